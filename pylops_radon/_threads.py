@@ -1,0 +1,95 @@
+"""Threads for the kernels, and a brake on those of BLAS.
+
+Kernels release the GIL and run on a plain thread pool. Numba's ``parallel=True`` is avoided
+because, without TBB, its threading layers abort on concurrent calls or after a fork.
+"""
+
+import os
+import threading
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from functools import cache, partial
+from typing import Any
+
+import numba
+import numpy as np
+from threadpoolctl import ThreadpoolController
+
+# Below this many inner-loop steps, waking a thread costs more than it saves.
+_WORK_PER_THREAD = 100_000
+
+
+def thread_count() -> int:
+    """Threads to use, as set by ``NUMBA_NUM_THREADS`` or `numba.set_num_threads`."""
+    return int(numba.get_num_threads())
+
+
+@cache
+def _pool() -> ThreadPoolExecutor:
+    return ThreadPoolExecutor(numba.config.NUMBA_NUM_THREADS, "pylops_radon")
+
+
+def _together(task: Callable[[], None], work: float) -> None:
+    """Run `task` on each thread that `work` justifies, this one included."""
+    count = min(thread_count(), int(work // _WORK_PER_THREAD))
+    others = [_pool().submit(task) for _ in range(count - 1)]
+    task()
+    for other in others:
+        if not other.cancel():  # one that has not started has nothing left to do
+            other.result()
+
+
+def run(kernel: Callable[..., None], work: float, *arguments: Any) -> None:
+    """Call ``kernel(*arguments, tickets)`` on several threads, which share the counter `tickets`.
+
+    Each task computes its outputs whole, so results do not depend on who takes it.
+    """
+    _together(partial(kernel, *arguments, np.zeros(1, np.int64)), work)
+
+
+def by_rows(action: Callable[[slice], None], rows: int, length: int) -> None:
+    """Call `action`, which should release the GIL, on blocks of rows that fit in the cache."""
+    size = 8 * max(1, 6000 // length)
+    starts = iter(range(0, rows, size))
+
+    def task() -> None:
+        for start in starts:
+            action(slice(start, min(start + size, rows)))
+
+    _together(task, 2 * rows * length)
+
+
+class _BlasBrake:
+    """Keeps BLAS on one thread while any solve is running, then restores its setting."""
+
+    def __init__(self) -> None:
+        self._controller: Any = None
+        self.reset()
+
+    def reset(self) -> None:
+        self._lock, self._users = threading.Lock(), 0
+
+    @contextmanager
+    def __call__(self) -> Iterator[None]:
+        with self._lock:
+            self._controller = self._controller or ThreadpoolController()
+            if not self._users:
+                self._limit = self._controller.limit(limits=1, user_api="blas")
+            self._users += 1
+        try:
+            yield
+        finally:
+            with self._lock:
+                self._users -= 1
+                if not self._users:
+                    self._limit.restore_original_limits()
+
+
+#: BLAS threads spin after each dot product, taking cores from the kernels, and they make its
+#: rounding depend on their number.
+serial_blas = _BlasBrake()
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_pool.cache_clear)
+    os.register_at_fork(after_in_child=serial_blas.reset)

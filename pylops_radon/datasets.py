@@ -1,0 +1,180 @@
+"""Gathers to try things on: synthetics with known answers, and public field data."""
+
+import os
+from collections.abc import Iterable
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ._checks import Array
+from .gather import Gather
+from .io.reading import PathLike, read_gathers
+from .velocity import VelocityFunction
+
+__all__ = [
+    "MarineCMP",
+    "fetch_gulf_of_mexico",
+    "fetch_viking_graben",
+    "marine_cmp",
+    "receiver_gather",
+    "ricker_event",
+]
+
+_DT = 0.004
+_FILES = {
+    "gom_cdp_nmo.su": (
+        "https://raw.githubusercontent.com/msacchi/SeismicLab/"
+        "f9d112f969a5e754753bd95a27d2e702f98b0784/SeismicLab_data/",
+        "84619fb223eb0146a7ca70833d77873385104418e70624f26e4c80209305e990",
+    ),
+    "mobil.npy": (
+        "https://raw.githubusercontent.com/PyLops/pylops/"
+        "cca7184e80da3af1ec27173df7905b676799ec23/testdata/deblending/",
+        "93124c87d7b907e53df05e02fca07a9aeb040aa5e4a0c797b3c002ae5ba9311d",
+    ),
+}
+
+
+def ricker_event(
+    taxis: ArrayLike, arrivals: ArrayLike, amplitudes: ArrayLike = 1.0, *, frequency: float = 22.0
+) -> Array:
+    """(traces, samples): a Ricker wavelet of peak `frequency` in Hz at each trace's arrival."""
+    lag = np.asarray(taxis, float) - np.asarray(arrivals, float)[:, None]
+    phase = np.minimum((np.pi * frequency * lag) ** 2, 200)
+    return np.asarray(amplitudes)[..., None] * (1 - 2 * phase) * np.exp(-phase)
+
+
+@dataclass(frozen=True, eq=False)
+class MarineCMP:
+    """A gather, its two parts, the primaries' velocities and a time above every multiple."""
+
+    gather: Gather
+    primaries: Array
+    multiples: Array
+    velocity_function: VelocityFunction
+    first_multiple: float
+
+
+def marine_cmp(
+    *,
+    corrected: bool = False,
+    water_bottom: float = 1.2,
+    offsets: ArrayLike | None = None,
+    samples: int = 1126,
+    seed: int = 0,
+) -> MarineCMP:
+    """A synthetic marine CMP: primaries with AVO, under sea-floor multiples and peg-legs.
+
+    Events follow closed-form traveltimes; no Radon operator makes them.
+
+    Parameters
+    ----------
+    corrected : bool
+        Place the events where NMO would move them, without stretch.
+    water_bottom : float
+        Its two-way time, in seconds.
+    offsets : array, optional
+        In metres. Default: 64 traces from 100 to 3250 m.
+    samples : int
+        Number of samples, at 4 ms.
+    seed : int
+        Chooses the reflectors.
+    """
+    random, taxis = np.random.default_rng(seed), _DT * np.arange(samples)
+    x = 100.0 + 50 * np.arange(64) if offsets is None else np.asarray(offsets, float)
+    picks = VelocityFunction(water_bottom + np.array([0, 1, 2.5, 5]), [1500, 1800, 2300, 2900])
+    count = max(1, round(7 * (taxis[-1] - water_bottom)))
+    depths = np.r_[0, np.sort(random.uniform(0.12, taxis[-1] - 1.4, count))]
+    sizes = np.r_[1, random.choice([-1, 1], count) * random.uniform(0.12, 0.35, count)]
+    gradients = np.r_[0, random.uniform(-0.4, 0.3, count)]
+    nmo = np.hypot(taxis, x[:, None] / picks(taxis))
+    nmo = np.minimum.accumulate(nmo[:, ::-1], axis=1)[:, ::-1]
+
+    def draw(events: Iterable[tuple[float, float, float, float]], flat: bool) -> Array:
+        total = np.zeros((len(x), samples), np.float32)
+        for t0, velocity, size, gradient in events:
+            arrivals = np.hypot(t0, x / velocity)
+            if corrected and flat:
+                arrivals = np.full(len(x), t0)
+            elif corrected:
+                pairs = zip(arrivals, nmo, strict=True)
+                arrivals = np.array([np.interp(t, row, taxis, right=1e3) for t, row in pairs])
+            total += ricker_event(taxis, arrivals, size * (1 + gradient * (x / 4000) ** 2))
+        return total
+
+    times = water_bottom + depths
+    primaries = draw(zip(times, picks(times), sizes, gradients, strict=True), True)
+    multiples = np.zeros_like(primaries)
+    for bounces in (1, 2):
+        extra = bounces * water_bottom
+        speeds = np.sqrt((picks(times) ** 2 * times + 1500**2 * extra) / (times + extra))
+        strengths = (-0.7) ** bounces * np.where(depths, bounces + 1, 1) * sizes
+        events = zip(times + extra, speeds, strengths, gradients, strict=True)
+        multiples += draw((event for event in events if event[0] < taxis[-1] - 0.15), False)
+    gather = Gather(primaries + multiples, taxis, x)
+    return MarineCMP(gather, primaries, multiples, picks, 2 * water_bottom - 0.1)
+
+
+def receiver_gather(*, seed: int = 0) -> Gather:
+    """A synthetic receiver gather of shifted hyperbolas: 64 shots 20 m apart, 2.4 s long.
+
+    Its offsets are the shots' positions.
+    """
+    random, taxis, x = np.random.default_rng(seed), _DT * np.arange(600), 20.0 * np.arange(64)
+    data = np.zeros((len(x), len(taxis)), np.float32)
+    for t0 in (0.35, 0.7, 1.1, 1.45, 1.8):
+        arrivals = np.hypot(t0, (x - random.uniform(150, 1100)) / random.uniform(1600, 2800))
+        data += ricker_event(
+            taxis, arrivals, random.choice([-1, 1]) * random.uniform(0.5, 1), frequency=20
+        )
+    return Gather(data, taxis, x)
+
+
+def _fetch(name: str, cache: PathLike | None, mirror: str | None) -> Path:
+    import pooch
+
+    origin, digest = _FILES[name]
+    folder = Path(cache or os.environ.get("PYLOPS_RADON_DATA") or pooch.os_cache("pylops_radon"))
+    url = (mirror or os.environ.get("PYLOPS_RADON_MIRROR") or origin).rstrip("/") + "/" + name
+    try:
+        return Path(pooch.retrieve(url, f"sha256:{digest}", name, folder))
+    except OSError as error:
+        raise ConnectionError(
+            f"{name} is not in {folder} and could not be downloaded from {url} "
+            f"({type(error).__name__}); copy it there to work offline"
+        ) from error
+
+
+def fetch_gulf_of_mexico(*, cache: PathLike | None = None, mirror: str | None = None) -> Gather:
+    """CMP 1010 of the Mississippi Canyon line: NMO-corrected, with multiples from 3.7 s.
+
+    The data were released by Western Geophysical, and are taken from M. D. Sacchi's SeismicLab.
+    The offsets are in feet.
+
+    Parameters
+    ----------
+    cache : path, optional
+        The folder that keeps the download. Default: the environment's ``PYLOPS_RADON_DATA``, or
+        the user's cache folder.
+    mirror : str, optional
+        The URL of a folder to download from instead. Default: ``PYLOPS_RADON_MIRROR``, if set.
+        The file's SHA-256 is checked either way.
+
+    Raises
+    ------
+    ConnectionError
+        If the file is not in the cache and cannot be downloaded.
+    """
+    return next(read_gathers(_fetch("gom_cdp_nmo.su", cache, mirror)))
+
+
+def fetch_viking_graben(*, cache: PathLike | None = None, mirror: str | None = None) -> Gather:
+    """60 shots of Mobil's Viking Graben line at one channel, with nearly flat events.
+
+    The data were released by Mobil, and are taken from PyLops' test data. The gather's offsets are
+    the shots' positions in metres. Parameters are as for `fetch_gulf_of_mexico`.
+    """
+    data = np.load(_fetch("mobil.npy", cache, mirror))
+    return Gather(data, _DT * np.arange(data.shape[1]), 25.0 * np.arange(len(data)))

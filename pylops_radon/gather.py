@@ -1,0 +1,116 @@
+"""A gather: traces with their time axis and offsets."""
+
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+from numpy.lib.mixins import NDArrayOperatorsMixin
+from numpy.typing import ArrayLike, DTypeLike
+
+from . import _checks
+from ._checks import Array
+
+
+@dataclass(frozen=True, init=False, eq=False, repr=False)
+class Gather(NDArrayOperatorsMixin):
+    """Traces with their time axis and offsets.
+
+    ``np.asarray(gather)`` is its data. Indexing and arithmetic give plain arrays.
+
+    Parameters
+    ----------
+    data : array
+        (traces, samples). It is copied; integers become floats.
+    taxis : array
+        Evenly spaced times, in seconds.
+    offsets : array
+        Offset of each trace, in any order and with any spacing or sign.
+    key : int or tuple of int, optional
+        The header value that the traces share, such as the CDP number.
+    headers : optional
+        The file's headers, as `read_gathers` attaches them for `write_gathers`.
+
+    Examples
+    --------
+    >>> import numpy as np, pylops_radon as pr
+    >>> pr.Gather(np.zeros((3, 500)), np.arange(500) * 0.004, [100, 200, 300])
+    <Gather 3 traces x 500 samples, 0 to 1.996 s, offsets 100 to 300>
+    """
+
+    data: Array
+    taxis: Array
+    offsets: Array
+    key: int | tuple[int, ...] | None = field(default=None, kw_only=True)
+    headers: Any = field(default=None, kw_only=True)
+
+    def __init__(
+        self,
+        data: ArrayLike,
+        taxis: ArrayLike,
+        offsets: ArrayLike,
+        *,
+        key: int | tuple[int, ...] | None = None,
+        headers: Any = None,
+    ) -> None:
+        taxis, offsets = _checks.axis(taxis, "taxis"), _checks.axis(offsets, "offsets")
+        if len(taxis) > 1:  # a file may hold one sample a trace, though no workflow takes that
+            _checks.time_axis(taxis)
+        data = _checks.traces(data, "data", len(offsets), len(taxis))
+        data = np.array(data, np.result_type(data.dtype, np.float32), order="C")
+        vars(self).update(data=data, taxis=taxis, offsets=offsets, key=key, headers=headers)
+
+    @property
+    def dt(self) -> float:
+        """The sample interval, in seconds."""
+        if len(self.taxis) == 1:
+            return float(getattr(self.headers, "dt", np.nan))
+        return _checks.interval(self.taxis)
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        """(traces, samples)."""
+        return self.data.shape
+
+    def with_data(self, data: ArrayLike) -> "Gather":
+        """The same axes, key and headers with other samples."""
+        return replace(self, data=np.asanyarray(data))
+
+    def header(self, name: str | int) -> Array:
+        """Each trace's value of a header field, by its Seismic Unix name or its first byte."""
+        if self.headers is None:
+            raise ValueError("this gather has no headers: it was not read from a file")
+        return self.headers.field(name)
+
+    def __len__(self) -> int:
+        return len(self.data)
+
+    def __getitem__(self, index: Any) -> Any:
+        return self.data[index]
+
+    def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> Array:
+        return np.array(self.data, dtype, copy=copy)
+
+    def __array_ufunc__(self, ufunc: np.ufunc, method: str, *inputs: Any, **options: Any) -> Any:
+        if any(isinstance(target, Gather) for target in options.get("out", ())):
+            raise TypeError("a Gather cannot be changed in place; use gather.with_data(...)")
+        arrays = [value.data if isinstance(value, Gather) else value for value in inputs]
+        return getattr(ufunc, method)(*arrays, **options)
+
+    def __repr__(self) -> str:
+        key = "" if self.key is None else f"{self.key}: "
+        return (
+            f"<Gather {key}{len(self)} traces x {len(self.taxis)} samples, "
+            f"{self.taxis[0]:g} to {self.taxis[-1]:g} s, "
+            f"offsets {self.offsets.min():g} to {self.offsets.max():g}>"
+        )
+
+
+def require_gather(gather: object) -> None:
+    """Refuse anything but a Gather whose samples are still finite."""
+    if not isinstance(gather, Gather):
+        raise TypeError(
+            f"expected a Gather, got {type(gather).__name__}; use Gather(data, taxis, offsets)"
+        )
+    if len(gather.taxis) < 2:
+        raise ValueError("the gather has only one sample in each trace")
+    _checks.finite(gather.data, "data")

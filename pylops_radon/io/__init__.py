@@ -1,0 +1,1 @@
+"""SEG-Y and SU files, and text files of picks, polygons and firing times."""

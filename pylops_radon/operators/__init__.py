@@ -1,0 +1,1 @@
+"""Linear operators. They know arrays only: no gather, file or plot."""

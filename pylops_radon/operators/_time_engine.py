@@ -1,0 +1,94 @@
+"""The time-variant engine: a geometry, a curve and the cells that are in use."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from .. import _checks, _threads
+from .._checks import Array
+from ._kernels import curves
+from ._kernels import time_variant as kernels
+from ._kernels.intrinsics import PAD
+
+
+@dataclass(frozen=True)
+class Curve:
+    """A function of `_kernels.curves` with its values.
+
+    `rows` has a line of parameters for each row of the panel, and `extra`, if the function needs
+    it, one value for each tau. No function means hyperbolas, with rows of (velocity, apex).
+    """
+
+    function: Callable[..., Any] | None
+    rows: Array
+    extra: Array | None = None
+
+    def address(self, dtype: np.dtype[Any]) -> int:
+        return int(curves.compile_builtin(self.function, dtype).address) if self.function else 0
+
+    def intercepts(self, tauaxis: Array) -> Array:
+        """These curves depend on tau**2, which would mirror negative taus into the data."""
+        return np.where(tauaxis < -1e-9, np.nan, tauaxis)
+
+    def extras(self, rows: Array, columns: Array) -> Array | None:
+        """The extra values (1 or traces, slots) of the slots at these panel indices."""
+        return None if self.extra is None else self.extra[columns][None]
+
+
+class TimeEngine:
+    """Applies `curve` to the cells that `mask` (rows, taus) keeps, or to all of them."""
+
+    def __init__(
+        self,
+        curve: Curve,
+        taxis: Array,
+        offsets: Array,
+        tauaxis: Array,
+        dtype: np.dtype[Any],
+        mask: Array | None = None,
+    ) -> None:
+        step, count = _checks.interval(taxis), len(curve.rows)
+        pattern = np.ones((1, len(tauaxis)), bool) if mask is None else np.array(mask)
+        self.slots, columns, bounds = kernels.couple(pattern, np.array(tauaxis), 1.001 * step)
+        if mask is None:  # every row has the same layout
+            firsts, self.bounds = np.zeros(count, np.int64), np.arange(count + 1) * bounds[1]
+        else:
+            firsts, self.bounds = bounds, bounds
+        self.curve, self.samples, self.traces = curve, len(taxis), len(offsets)
+        self.repeats = count if mask is None else 1
+        taus = curve.intercepts(tauaxis).astype(dtype)[columns]
+        extra = curve.extras(np.diff(bounds), columns)
+        self.geometry = (
+            np.array(offsets),
+            np.array(curve.rows, np.float64, order="C"),
+            taus,
+            taus[None] if extra is None else np.ascontiguousarray(extra, dtype),
+            firsts,
+            self.bounds,
+            np.array([1 - taxis[0] / step, 1 / step, len(taxis) + 1], dtype),
+        )
+
+    def spread(self, model: Array) -> Array:
+        packed = np.zeros(self.bounds[-1], model.dtype)
+        self._exchange(kernels.to_slots, model, packed)
+        data = np.empty((self.traces, self.samples), model.dtype)
+        self._run(kernels.spread, packed, data)
+        return data
+
+    def stack(self, data: Array) -> Array:
+        traces = np.zeros((self.traces, self.samples + PAD), data.dtype)
+        traces[:, 1 : self.samples + 1] = data
+        packed = np.empty(self.bounds[-1], data.dtype)
+        self._run(kernels.stack, packed, traces)
+        model = np.empty(self.repeats * len(self.slots), data.dtype)
+        self._exchange(kernels.from_slots, model, packed)
+        return model
+
+    def _exchange(self, kernel: Callable[..., None], model: Array, packed: Array) -> None:
+        kernel(model.reshape(self.repeats, -1), self.slots, packed.reshape(self.repeats, -1))
+
+    def _run(self, kernel: Callable[..., None], packed: Array, data: Array) -> None:
+        address = self.curve.address(data.dtype)
+        _threads.run(kernel, packed.size * self.traces / 4, packed, data, address, *self.geometry)

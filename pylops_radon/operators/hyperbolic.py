@@ -1,0 +1,60 @@
+"""The hyperbolic Radon transform."""
+
+import numpy as np
+from numpy.typing import ArrayLike, DTypeLike
+
+from ._time_engine import Curve
+from .time_variant import VelocityRadon
+
+
+class HyperbolicRadon(VelocityRadon):
+    r"""Hyperbolic Radon transform, from (velocities, taus) to (traces, samples).
+
+    Parameters
+    ----------
+    taxis : array
+        Evenly spaced times of the data, in seconds.
+    offsets : array
+        Offset of each trace, in any order and with any spacing or sign.
+    velocities : array
+        Velocities, in the offsets' unit per second.
+    tauaxis : array, optional
+        Zero-offset times of the model, in seconds. Default: `taxis`.
+    dtype : {"float64", "float32"}
+        Precision of the arithmetic and of the output.
+    name : str
+        Name used by `pylops.describe`.
+
+    Notes
+    -----
+    Each cell is spread, with linear interpolation, along
+
+    .. math:: t = \sqrt{\tau^2 + x^2 / v^2}.
+
+    Times are computed as they are needed; there is no table. Cells with negative :math:`\tau`
+    model nothing.
+
+    Examples
+    --------
+    >>> import numpy as np, pylops_radon as pr
+    >>> t = np.arange(500) * 0.004
+    >>> H = pr.HyperbolicRadon(t, [0, 1200], [1500, 2000])
+    >>> panel = np.zeros(H.dims)
+    >>> panel[1, 200] = 1  # 2000 m/s, 0.8 s
+    >>> t[(H @ panel).argmax(axis=1)]
+    array([0.8, 1. ])
+    """
+
+    def __init__(
+        self,
+        taxis: ArrayLike,
+        offsets: ArrayLike,
+        velocities: ArrayLike,
+        tauaxis: ArrayLike | None = None,
+        *,
+        dtype: DTypeLike = "float64",
+        name: str = "H",
+    ) -> None:
+        self._setup_velocities(taxis, offsets, velocities, tauaxis, dtype, name)
+        rows = np.column_stack([self.velocities, np.zeros_like(self.velocities)])
+        self._start(Curve(None, rows))

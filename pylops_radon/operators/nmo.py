@@ -1,0 +1,81 @@
+"""Normal-moveout correction."""
+
+from collections.abc import Callable
+
+import numpy as np
+from numpy.typing import ArrayLike, DTypeLike
+
+from .. import _checks
+from .._checks import Array
+from ._resample import Resample
+
+
+class NMO(Resample):
+    r"""Normal-moveout correction, from a raw gather to a corrected one.
+
+    The adjoint is not the way back: use `inverse` for that.
+
+    Parameters
+    ----------
+    taxis : array
+        Evenly spaced times, in seconds.
+    offsets : array
+        Offset of each trace.
+    velocity_function : VelocityFunction, callable, float or array
+        Stacking velocity against zero-offset time; an array has one value for each sample.
+    stretch_mute : float or None
+        Samples stretched by more than this factor are zeroed, as by ``smute`` in Seismic Unix.
+        Samples where the correction would run backwards in time are always zeroed.
+    dtype : {"float64", "float32"}
+        Precision of the arithmetic and of the output.
+    name : str
+        Name used by `pylops.describe`.
+
+    Attributes
+    ----------
+    live : array of bool
+        (traces, samples): false where the corrected gather is muted or beyond the record.
+
+    Notes
+    -----
+    The output at :math:`\tau` is the input, interpolated by a 12-point sinc, at
+
+    .. math:: t = \sqrt{\tau^2 + x^2 / v(\tau)^2}.
+    """
+
+    def __init__(
+        self,
+        taxis: ArrayLike,
+        offsets: ArrayLike,
+        velocity_function: Callable[[Array], ArrayLike] | ArrayLike,
+        *,
+        stretch_mute: float | None = 1.5,
+        dtype: DTypeLike = "float64",
+        name: str = "N",
+    ) -> None:
+        self.taxis, self.offsets = _checks.time_axis(taxis), _checks.axis(offsets, "offsets")
+        _checks.memory((len(self.offsets), len(self.taxis)), 8, "a gather")
+        speeds = _checks.velocities(_checks.sampled(velocity_function, self.taxis, "velocities"))
+        _checks.same_length_unit(self.taxis, self.offsets, speeds)
+        self._times = np.hypot(self.taxis, self.offsets[:, None] / speeds)
+        later = np.minimum.accumulate(self._times[:, ::-1], axis=1)[:, ::-1]
+        slope = np.gradient(self._times, _checks.interval(self.taxis), axis=1)
+        self.live = (self._times <= later) & (slope > 0) & (self.taxis >= 0)
+        self.live &= self._times <= self.taxis[-1]
+        if stretch_mute is not None:
+            self.live &= slope * _checks.number(stretch_mute, "stretch_mute", 1, above=True) >= 1
+        times = np.where(self.live, self._times, np.nan)
+        super().__init__(len(self.offsets), self.taxis, times, dtype, name)
+
+    def inverse(self) -> Resample:
+        """The operator that undoes the correction. What the mute removed stays zero."""
+        taus = np.full(self.dims, np.nan)
+        for row, times, live in zip(taus, self._times, self.live, strict=True):
+            if live.any():
+                row[:] = np.interp(self.taxis, times[live], self.taxis[live], np.nan, np.nan)
+        return Resample(len(taus), self.taxis, taus, self.dtype, f"{self.name}inv")
+
+    def _carry(self, live: Array) -> Array:
+        """Where the corrected gather is recorded, given where the raw one is."""
+        nearest = np.rint(np.where(self.live, self._positions, 0)).astype(int)
+        return self.live & np.take_along_axis(live, nearest, axis=1)

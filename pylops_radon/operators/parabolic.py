@@ -1,0 +1,58 @@
+"""The parabolic Radon transform."""
+
+import numpy as np
+from numpy.typing import ArrayLike, DTypeLike
+
+from .time_invariant import MoveoutRadon
+
+
+class ParabolicRadon(MoveoutRadon):
+    r"""Parabolic Radon transform, from (moveouts, samples) to (traces, samples).
+
+    Parameters
+    ----------
+    taxis : array
+        Evenly spaced times of the data and of the model, in seconds.
+    offsets : array
+        Offset of each trace, in any order and with any spacing or sign.
+    moveouts : array
+        Delays at the reference offset, in seconds. Even spacing is fastest.
+    reference_offset : float, optional
+        Default: the largest absolute offset.
+    band : (float, float), optional
+        Lowest and highest frequency, in Hz. Default: 0 to Nyquist.
+    dtype : {"float64", "float32"}
+        Precision of the arithmetic and of the output.
+    name : str
+        Name used by `pylops.describe`.
+
+    Notes
+    -----
+    Each row of the model is delayed, by a phase shift on a padded time axis, along
+
+    .. math:: t = \tau + q\,(x / x_\mathrm{ref})^2.
+
+    Examples
+    --------
+    >>> import numpy as np, pylops_radon as pr
+    >>> t = np.arange(500) * 0.004
+    >>> P = pr.ParabolicRadon(t, [0, 500, 1000], [0.0, 0.4])
+    >>> panel = np.zeros(P.dims)
+    >>> panel[1, 250] = 1  # 0.4 s of moveout, at 1 s
+    >>> t[(P @ panel).argmax(axis=1)]
+    array([1. , 1.1, 1.4])
+    """
+
+    def __init__(
+        self,
+        taxis: ArrayLike,
+        offsets: ArrayLike,
+        moveouts: ArrayLike,
+        reference_offset: float | None = None,
+        band: tuple[float, float] | None = None,
+        *,
+        dtype: DTypeLike = "float64",
+        name: str = "P",
+    ) -> None:
+        self._setup_moveouts(taxis, offsets, moveouts, reference_offset, band, dtype, name)
+        self._start(np.outer((self.offsets / self.reference_offset) ** 2, self.moveouts))

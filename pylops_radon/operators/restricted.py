@@ -1,0 +1,78 @@
+"""A time-variant transform on a subset of its panel."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._checks import Array
+from ._base import RealOperator
+
+if TYPE_CHECKING:
+    from .time_variant import TimeVariantRadon
+
+
+class RestrictedRadon(RealOperator):
+    """A time-variant Radon transform whose model holds only the cells that a mask keeps.
+
+    Work and model size are proportional to the number of cells kept (Sabbione and Sacchi, 2017).
+    Usually made by ``operator.restrict(mask)``.
+
+    Parameters
+    ----------
+    operator : TimeVariantRadon
+        The full transform, such as a `HyperbolicRadon`. Its dtype is kept.
+    mask : array of bool
+        True for each cell to keep, shaped as the operator's panel.
+    name : str
+        Name used by `pylops.describe`.
+
+    Examples
+    --------
+    >>> import numpy as np, pylops_radon as pr
+    >>> H = pr.HyperbolicRadon(np.arange(200) * 0.004, [0, 200, 400], [1500, 2000])
+    >>> mask = np.zeros(H.dims, bool)
+    >>> mask[1, 50:60] = True
+    >>> R = H.restrict(mask)
+    >>> R.dims, R.unpack(np.ones(10)).shape
+    ((10,), (2, 200))
+    """
+
+    def __init__(self, operator: "TimeVariantRadon", mask: ArrayLike, *, name: str = "R") -> None:
+        if not hasattr(operator, "adjoint_mask"):
+            raise TypeError(f"only time-variant transforms can be restricted, not {operator!r}")
+        self.operator, self.mask = operator, np.array(mask, order="C")
+        if self.mask.dtype != bool:
+            raise TypeError(f"mask must be boolean, not {self.mask.dtype}")
+        if self.mask.shape != operator.dims:
+            raise ValueError(f"mask must be shaped {operator.dims}, got {self.mask.shape}")
+        if not self.mask.any():
+            raise ValueError("mask keeps no cell")
+        self.mask.flags.writeable = False
+        self._engine = operator._engine_for(self.mask.reshape(-1, self.mask.shape[-1]))
+        super().__init__((len(self._engine.slots),), operator.dimsd, operator.dtype, name)
+
+    def _forward(self, model: Array) -> Array:
+        return self._engine.spread(model)
+
+    def _backward(self, data: Array) -> Array:
+        return self._engine.stack(data)
+
+    def _details(self) -> list[str]:
+        return [f"{self.mask.mean():.1%} of a {type(self.operator).__name__}"]
+
+    def pack(self, panel: ArrayLike) -> Array:
+        """The kept cells of a full panel, shaped or flat, as a model of this operator."""
+        panel = np.asarray(panel)
+        if panel.shape not in (self.mask.shape, (self.mask.size,)):
+            raise ValueError(f"panel must be shaped {self.mask.shape}, got {panel.shape}")
+        return panel.reshape(self.mask.shape)[self.mask]
+
+    def unpack(self, coefficients: ArrayLike) -> Array:
+        """A model of this operator as a full panel, with zeros in the other cells."""
+        coefficients = np.asarray(coefficients)
+        if coefficients.shape != self.dims:
+            raise ValueError(f"coefficients must be shaped {self.dims}, got {coefficients.shape}")
+        panel = np.zeros(self.mask.shape, coefficients.dtype)
+        panel[self.mask] = coefficients
+        return panel

@@ -1,0 +1,54 @@
+"""The figures that results draw of themselves."""
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from .._checks import Array
+from ..gather import Gather
+from ..operators.nmo import NMO
+from .axes import clip_level, plot_gather, plot_panel
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+def row_of_axes(count: int, width: float = 2.7) -> tuple["Figure", Any]:
+    """A figure of panels side by side that share their time axis."""
+    import matplotlib.pyplot as plt
+
+    size = (width * count + 0.5, 7)
+    figure, axes = plt.subplots(
+        1, count, figsize=size, sharey=True, squeeze=False, layout="constrained"
+    )
+    return figure, axes[0]
+
+
+def gather_row(axes: Any, views: dict[str, Gather], clip: float, xlabel: str | None = None) -> None:
+    """Draw titled gathers on one scale."""
+    for ax, (title, gather) in zip(axes, views.items(), strict=True):
+        plot_gather(gather, ax=ax, clip=clip).set(title=title, xlabel=xlabel or ax.get_xlabel())
+        ax.label_outer()
+
+
+def separation_figure(result: Any, gains: Array) -> "Figure":
+    """Input, panel and both parts of a separation, times `gains` along time."""
+    parts = (result.gather, result._events, result._rest)
+    names = ("Input", *result._titles)
+    views = {
+        name: part.with_data(part.data * gains) for name, part in zip(names, parts, strict=True)
+    }
+    clip = clip_level(views["Input"].data, 98)
+    if result.velocity_function is not None:
+        nmo = NMO(result.gather.taxis, result.gather.offsets, result.velocity_function)
+        for name in (names[0], names[2]):
+            views[f"{name}, NMO"] = views[name].with_data(nmo @ views[name].data)
+    figure, axes = row_of_axes(len(views) + 1)
+    if result.panel is None:
+        axes[1].text(0.5, 0.5, "Passed through", ha="center", transform=axes[1].transAxes)
+    else:
+        options = {"ax": axes[1], "mask": result.mask, "region": result.region_weights}
+        plot_panel(result.operator, result.panel, **options).label_outer()
+        axes[1].set_title("Panel and region")
+    gather_row(np.delete(axes, 1), views, clip)
+    return figure

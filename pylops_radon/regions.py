@@ -1,0 +1,224 @@
+"""Regions of a Radon panel: the cells whose events are to be modelled and subtracted."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from itertools import pairwise
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import ndimage
+
+from . import _checks
+from ._checks import Array
+from .velocity import VelocityFunction, require_velocity_function
+
+
+class Region(ABC):
+    """A part of a panel. Subclass it and write `weights` for a shape of your own.
+
+    Attributes
+    ----------
+    start : float
+        No cell at an earlier zero-offset time, in seconds, belongs to the region.
+    """
+
+    start: float = -np.inf
+    _parameter: str | None = None  # the kind of panel on which the region has a meaning
+
+    @abstractmethod
+    def weights(self, parameters: ArrayLike, tauaxis: ArrayLike) -> Array:
+        """(parameters, taus): 1 inside, 0 outside, and between them on the tapered edges."""
+
+    def _landmarks(self) -> Array:
+        """Parameter values that an automatic axis must reach."""
+        return np.empty(0)
+
+
+def ramp(position: ArrayLike) -> Array:
+    """A smooth rise from 0 at `position` 0 to 1 at 1."""
+    return np.sin(np.pi / 2 * np.clip(position, 0, 1)) ** 2
+
+
+def _edge(excess: Array, width: float) -> Array:
+    """A step where `excess` passes 0, smoothed over `width` around it."""
+    return ramp(excess / width + 0.5) if width else (excess > 0).astype(float)
+
+
+def onset(tauaxis: ArrayLike, start: float, width: float) -> Array:
+    """0 before `start`, rising to 1 over the `width` seconds after it."""
+    return _edge(np.asarray(tauaxis, float) - start - width / 2, width)
+
+
+def _start(start: float | None) -> float:
+    return -np.inf if start is None else _checks.number(start, "start")
+
+
+class SlowerThan(Region):
+    """The cells of a velocity panel that are slower than a share of the primaries' velocity.
+
+    Parameters
+    ----------
+    velocity_function : VelocityFunction
+        The primaries' stacking velocities.
+    ratio : float
+        The edge lies at this share of them.
+    start : float, optional
+        Zero-offset time of the region's top, in seconds.
+    taper : float
+        Width of the edge, as a share of the velocity.
+    time_taper : float
+        Seconds after `start` over which the region fades in.
+    """
+
+    _parameter = "velocities"
+
+    def __init__(
+        self,
+        velocity_function: VelocityFunction,
+        ratio: float = 0.93,
+        start: float | None = None,
+        *,
+        taper: float = 0.02,
+        time_taper: float = 0.04,
+    ) -> None:
+        self.velocity_function = require_velocity_function(velocity_function)
+        self.ratio = _checks.number(ratio, "ratio (a share, not a percentage)", 0, 2, above=True)
+        self.start, self.taper = _start(start), _checks.number(taper, "taper", 0, 1)
+        self.time_taper = _checks.number(time_taper, "time_taper", 0, 10)
+
+    def weights(self, parameters: ArrayLike, tauaxis: ArrayLike) -> Array:
+        shares = _checks.axis(parameters, "velocities")[:, None] / self.velocity_function(tauaxis)
+        return _edge(self.ratio - shares, self.taper) * onset(tauaxis, self.start, self.time_taper)
+
+    def _landmarks(self) -> Array:
+        return np.outer([1, self.ratio], self.velocity_function.velocities).ravel()
+
+    def __repr__(self) -> str:
+        return f"SlowerThan({self.velocity_function}, {self.ratio:g}, start={self.start:g})"
+
+
+class MoveoutAbove(Region):
+    """The cells of a moveout panel with more residual moveout than a cut.
+
+    Parameters
+    ----------
+    cut : float or array
+        Seconds of moveout at the reference offset. An array gives the cut at each of `times`;
+        it is linear between them and constant outside.
+    start : float, optional
+        Zero-offset time of the region's top, in seconds.
+    times : array, optional
+        Increasing times of a cut that varies, in seconds.
+    taper : float, optional
+        Width of the edge, in seconds of moveout. Default: a third of the cut.
+    time_taper : float
+        Seconds after `start` over which the region fades in.
+    """
+
+    _parameter = "moveouts"
+
+    def __init__(
+        self,
+        cut: ArrayLike,
+        start: float | None = None,
+        *,
+        times: ArrayLike | None = None,
+        taper: float | None = None,
+        time_taper: float = 0.04,
+    ) -> None:
+        self.cut = _checks.axis(cut, "cut")
+        if times is None and len(self.cut) > 1:
+            raise ValueError("a cut that varies needs times=, one for each value")
+        self.times = _checks.knots(0 if times is None else times, self.cut, "cuts")
+        self.start = _start(start)
+        self.taper = float(np.abs(self.cut).min() / 3 if taper is None else taper)
+        _checks.number(self.taper, "taper", 0)
+        self.time_taper = _checks.number(time_taper, "time_taper", 0, 10)
+
+    def weights(self, parameters: ArrayLike, tauaxis: ArrayLike) -> Array:
+        cut = np.interp(np.asarray(tauaxis, float), self.times, self.cut)
+        excess = _checks.axis(parameters, "moveouts")[:, None] - cut
+        return _edge(excess, self.taper) * onset(tauaxis, self.start, self.time_taper)
+
+    def _landmarks(self) -> Array:
+        return self.cut
+
+    def __repr__(self) -> str:
+        times = f", times={self.times.tolist()}" * (len(self.cut) > 1)
+        return f"MoveoutAbove({self.cut.squeeze().tolist()}, start={self.start:g}{times})"
+
+
+class Polygon(Region):
+    """The cells inside a polygon, on a panel of any curve.
+
+    Parameters
+    ----------
+    points : array
+        (corners, 2): each corner's zero-offset time in seconds, then its velocity, moveout or
+        other panel parameter.
+    time_taper : float
+        Seconds over which the region fades in from its edges; across the panel it fades over
+        two cells. 0 gives hard edges.
+    """
+
+    def __init__(self, points: ArrayLike, *, time_taper: float = 0.04) -> None:
+        self.points = np.array(_checks.real(points, "points"), float)
+        if self.points.ndim != 2 or self.points.shape[1] != 2 or len(self.points) < 3:
+            raise ValueError(
+                f"points must be at least 3 (time, parameter) pairs, got shape {self.points.shape}"
+            )
+        if not np.ptp(self.points, axis=0).all():
+            raise ValueError("the polygon has no area")
+        self.start = float(self.points[:, 0].min())
+        self.time_taper = _checks.number(time_taper, "time_taper", 0, 10)
+
+    def weights(self, parameters: ArrayLike, tauaxis: ArrayLike) -> Array:
+        values, rows = np.unique(_checks.axis(parameters, "parameters"), return_inverse=True)
+        taus, columns = np.unique(_checks.axis(tauaxis, "tauaxis"), return_inverse=True)
+        inside = np.zeros((len(values), len(taus)), bool)
+        for (t0, p0), (t1, p1) in zip(self.points, np.roll(self.points, 1, axis=0), strict=True):
+            if t0 != t1:  # each edge that lies to a cell's right flips it
+                crossing = p0 + (taus - t0) * (p1 - p0) / (t1 - t0)
+                inside ^= ((t0 <= taus) != (t1 <= taus)) & (values[:, None] < crossing)
+        weights = inside.astype(float)
+        if self.time_taper and len(taus) > 1 and not inside.all():
+            cell = (0.5, _checks.interval(taus) / self.time_taper)
+            weights = ramp(ndimage.distance_transform_edt(inside, sampling=cell))
+        return weights[np.ix_(rows, columns)]
+
+    def _landmarks(self) -> Array:
+        return self.points[:, 1]
+
+    def __repr__(self) -> str:
+        return f"Polygon({self.points.tolist()})"
+
+
+class RegionField:
+    """Regions along a line, each for a group of adjacent CDPs.
+
+    Parameters
+    ----------
+    regions : mapping
+        The `Region` of each (first CDP, last CDP), both included. Groups must not overlap.
+    """
+
+    def __init__(self, regions: Mapping[tuple[float, float], Region]) -> None:
+        self.regions = {group: regions[group] for group in sorted(regions)}
+        for (first, last), region in self.regions.items():
+            if not isinstance(region, Region):
+                raise TypeError(f"CDPs {first}-{last} need a region, got {region!r}")
+            if not first <= last:
+                raise ValueError(f"the group of CDPs {first}-{last} runs backwards")
+        for before, after in pairwise(self.regions):
+            if after[0] <= before[1]:
+                raise ValueError("CDP groups {}-{} and {}-{} overlap".format(*before, *after))
+
+    def at(self, cdp: float | None = None) -> Region:
+        """The region of a CDP, which may be left out if one region serves all."""
+        for (first, last), region in self.regions.items():
+            if (first, last) == (-np.inf, np.inf) or (cdp is not None and first <= cdp <= last):
+                return region
+        raise ValueError(f"CDP {cdp} is in none of the groups {list(self.regions)}")
+
+    def __repr__(self) -> str:
+        return f"<RegionField for CDPs {list(self.regions)}>"

@@ -1,0 +1,123 @@
+"""Damped least squares: by conjugate gradients, or directly at each frequency."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from pylops.optimization.cls_basic import CGLS as PyLopsCGLS
+
+from .._checks import Array
+from ._problem import Problem, Scaled, Solver, norm
+
+
+def conjugate_gradients(
+    matrix: Any,
+    target: Array,
+    damping: float,
+    iterations: int,
+    *,
+    start: Array | None = None,
+    tolerance: float = 0.0,
+    report: Callable[[float], None] | None = None,
+) -> tuple[Array, Array]:
+    """Minimise ``|target - matrix z|**2 + damping |z|**2``. Returns z and the residual."""
+    # PyLops confuses damp with its square on a warm start, so damp is made 1 (or 0) by scaling.
+    scale = float(damping) ** -0.5 if damping and start is not None else 1.0
+    solver = PyLopsCGLS(matrix if scale == 1 else Scaled(scale, matrix, None, matrix.dtype))
+    damp = float(damping) ** 0.5 if start is None else float(damping > 0)
+    z = solver.setup(target * scale, x0=start, niter=iterations, damp=damp, tol=0.0)
+    # Its tolerance is absolute, and iterating on rounding noise diverges.
+    enough = max(tolerance, 8 * float(np.finfo(target.dtype).eps)) ** 2 * float(solver.kold)
+    for _ in range(iterations):
+        if not solver.kold > enough:
+            break
+        better = solver.step(z)
+        if report:
+            report(solver.cost[-1] / scale)
+        if solver.iiter > 1 and solver.cost1[-1] > 1.001 * min(solver.cost1[1:]):
+            return z, target - matrix.matvec(z)
+        z = better
+    return z, solver.s / scale
+
+
+@dataclass(frozen=True, kw_only=True)
+class CGLS(Solver):
+    """Damped least squares (p = q = 2) by PyLops' conjugate gradients.
+
+    Parameters
+    ----------
+    mu : float
+        The trade-off; see `invert`.
+    iterations : int
+        The most steps. Each costs a forward and an adjoint.
+    tolerance : float
+        Stop when the gradient has fallen to this share of its first size.
+    relative : bool
+        False takes `mu` as it stands in the cost function.
+    """
+
+    mu: float = 1e-3
+    iterations: int = 30
+    tolerance: float = 1e-6
+    relative: bool = True
+
+    def _solve(self, problem: Problem) -> Array:
+        problem.expect(self.iterations)
+        return conjugate_gradients(
+            problem.matrix,
+            problem.target,
+            problem.tradeoff(self.mu, self.relative, 2, 2),
+            self.iterations,
+            tolerance=self.tolerance,
+            report=problem.record,
+        )[0]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Direct(Solver):
+    """Damped least squares (p = q = 2), solved at each frequency, for time-invariant transforms.
+
+    On an even parameter axis the normal matrix is Toeplitz, and Levinson's recursion solves it;
+    other axes use Cholesky's method. The solve treats the time beyond the record as zeros, and
+    takes one data weight for each trace and no model weights.
+
+    Parameters
+    ----------
+    mu : float
+        The trade-off, above 0; see `invert`.
+    relative : bool
+        False takes `mu` as it stands in the cost function.
+    """
+
+    mu: float = 1e-3
+    relative: bool = True
+
+    def _solve(self, problem: Problem) -> Array:
+        operator = problem.operator
+        if not hasattr(operator, "_least_squares"):
+            raise TypeError(
+                f"the direct solver needs a time-invariant transform such as ParabolicRadon, "
+                f"not {operator!r}; use 'cgls'"
+            )
+        if self.mu == 0:
+            raise ValueError("the direct solver needs mu above 0: low frequencies are singular")
+        weights = np.ones(operator.shape[0]) if problem.left is None else problem.left
+        if (
+            problem.right is not None
+            or not isinstance(weights, np.ndarray)
+            or np.ptp(weights.reshape(operator.dimsd), axis=1).any()
+        ):
+            raise ValueError(
+                "the direct solver takes one data weight for each trace and no model weights; "
+                "use 'cgls'"
+            )
+        damping = problem.tradeoff(self.mu, self.relative, 2, 2)
+        weights = weights.reshape(operator.dimsd)[:, 0]
+        z = operator._apply(
+            lambda data: operator._least_squares(data, weights, damping),
+            problem.data,
+            operator.dimsd,
+        )
+        problem.record(norm(problem.target - problem.matrix.matvec(z)))
+        return z

@@ -1,0 +1,1 @@
+"""Whole jobs on gathers. Each composes operators and calls a solver."""

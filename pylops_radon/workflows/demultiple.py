@@ -1,0 +1,209 @@
+"""Radon demultiple: model the multiples and subtract them."""
+
+from functools import partial
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .. import _checks
+from ..gather import Gather, require_gather
+from ..regions import MoveoutAbove, Region, SlowerThan
+from ..solvers.invert import SolverLike
+from ..solvers.least_squares import CGLS
+from ..velocity import VelocityFunction, require_velocity_function
+from ._fit import Fit
+from ._separation import model_region
+from ._transform import Transform
+from ._window import Window
+from .results import Demultiple
+from .water_bottom import pick_water_bottom
+
+_LEAD = 0.1  # seconds by which the region starts early, to take in the first multiple's wavelet
+
+
+def _start(
+    gather: Gather, water_bottom: float | str | None, picks: VelocityFunction | None
+) -> float:
+    require_gather(gather)
+    if water_bottom is None or not gather.data.any():
+        return -np.inf
+    if isinstance(water_bottom, str):
+        _checks.choice(water_bottom, "water_bottom, if not a time,", ["auto"])
+        water_bottom = pick_water_bottom(gather, picks)
+    time = _checks.number(water_bottom, "water_bottom", 0, above=True)
+    return 2 * time - min(_LEAD, time / 2)
+
+
+def _unresolved(region: Region, reference: float | None, window: Window) -> str | None:
+    """Why the spread cannot tell the primaries from the region's edge, if so."""
+    distances = np.abs(window.live_offsets)
+    ends = np.array([[distances.min()], [distances.max()]])
+    if isinstance(region, MoveoutAbove) and region.cut.min() > 0:
+        lags = (ends / (reference or np.abs(window.offsets).max())) ** 2 * region.cut
+    elif isinstance(region, SlowerThan) and region.ratio < 1:
+        shifts = ends / region.velocity_function(window.taxis)
+        lags = np.hypot(window.taxis, shifts / region.ratio) - np.hypot(window.taxis, shifts)
+    else:
+        return None
+    if (gap := (lags[1] - lags[0]).max()) * window.dominant > 0.25:
+        return None
+    return (
+        f"over offsets {distances.min():g} to {distances.max():g} the region's edge is only "
+        f"{1000 * gap:.2g} ms from the primaries, under a quarter period "
+        f"at {window.dominant:.0f} Hz"
+    )
+
+
+def _demultiple(
+    gather: Gather,
+    region: Region,
+    transform: Transform,
+    fit: Fit,
+    picks: VelocityFunction | None,
+    water_bottom: float | str | None,
+    gain: float,
+    **options: Any,
+) -> Demultiple:
+    start = _start(gather, water_bottom, picks and require_velocity_function(picks))
+    veto = partial(_unresolved, region, transform.options.get("reference_offset"))
+    model = model_region(
+        gather, region, transform, fit, start=start, gain=gain, veto=veto, **options
+    )
+    return Demultiple(gather, model, picks, gain)
+
+
+def demultiple_hyperbolic(
+    gather: Gather,
+    region: Region,
+    *,
+    solver: SolverLike | None = None,
+    recipe: str = "adaptive",
+    keep: float | None = None,
+    velocities: ArrayLike | None = None,
+    velocity_function: VelocityFunction | None = None,
+    water_bottom: float | str | None = None,
+    gain: float = 0.0,
+    progress: bool = False,
+) -> Demultiple:
+    """Remove multiples from a raw CMP gather with the restricted hyperbolic Radon transform.
+
+    Data above the region, mute zones and dead traces come back unchanged.
+
+    Parameters
+    ----------
+    gather : Gather
+        Before NMO.
+    region : SlowerThan or Polygon
+        Where the multiples lie in the velocity panel.
+    solver : str, settings or callable, optional
+        As for `invert`. A name gets settings that suit the data. Default: the recipe's.
+    recipe : {"adaptive", "paper"}
+        "adaptive" is a sparse inversion by FISTA on cells that are added where the residual's
+        adjoint is large. "paper" is that of Sabbione and Sacchi (2017): the 20% of cells with the
+        largest adjoint, and CGLS with adjoint weights and mu = 0.1.
+    keep : float, optional
+        Work on this share of the cells, chosen by the adjoint. 1 is the unrestricted transform.
+    velocities : array, optional
+        The panel's velocities. Default: from the data and the region.
+    velocity_function : VelocityFunction, optional
+        The primaries' velocities, for plots and for picking the water bottom. Default: those of
+        a `SlowerThan` region.
+    water_bottom : float or "auto", optional
+        Its two-way time in seconds, given or picked. The region then starts no earlier than
+        0.1 s before twice that time.
+    gain : float
+        Fit the data times ``t**gain``. The gain is removed again.
+    progress : bool
+        Show a progress bar.
+
+    Examples
+    --------
+    >>> import pylops_radon as pr
+    >>> cmp = pr.datasets.marine_cmp()
+    >>> region = pr.SlowerThan(cmp.velocity_function, 0.93, start=cmp.first_multiple)
+    >>> out = pr.demultiple_hyperbolic(cmp.gather, region)
+    >>> pr.quality(cmp.primaries, out.primaries) > 25
+    True
+    """
+    if _checks.choice(recipe, "recipe", ["adaptive", "paper"]) == "paper":
+        solver = CGLS(mu=0.1, relative=False) if solver is None else solver
+        keep = 0.2 if keep is None else keep
+    fit = Fit("fista" if solver is None else solver, keep, recipe == "paper", progress)
+    picks = velocity_function or getattr(region, "velocity_function", None)
+    if picks is None and water_bottom == "auto":
+        raise ValueError("picking the water bottom on a raw gather needs velocity_function")
+    transform = Transform("hyperbolic", velocities)
+    return _demultiple(gather, region, transform, fit, picks, water_bottom, gain)
+
+
+def demultiple_parabolic(
+    gather: Gather,
+    region: Region,
+    *,
+    solver: SolverLike = "fista",
+    moveouts: ArrayLike | None = None,
+    reference_offset: float | None = None,
+    band: tuple[float, float] | None = None,
+    velocity_function: VelocityFunction | None = None,
+    stretch_mute: float | None = 1.5,
+    water_bottom: float | str | None = None,
+    gain: float = 0.0,
+    progress: bool = False,
+) -> Demultiple:
+    """Remove multiples from a CMP gather with the parabolic Radon transform.
+
+    Data above the region, mute zones and dead traces come back unchanged.
+
+    Parameters
+    ----------
+    gather : Gather
+        NMO-corrected, unless `velocity_function` is given.
+    region : MoveoutAbove or Polygon
+        Where the multiples lie in the moveout panel.
+    solver : str, settings or callable
+        As for `invert`. A name gets settings that suit the data. "fista" and "irls" give high
+        resolution. "direct" is least squares at each frequency; where mute zones rule that out,
+        CGLS minimises the same cost.
+    moveouts : array, optional
+        The panel's moveouts, in seconds. Default: the range of the data's events, sampled within
+        the aliasing limit.
+    reference_offset : float, optional
+        The offset at which all moveouts are measured. Default: the gather's largest.
+    band : (float, float), optional
+        Frequencies to model, in Hz. Default: from the spectrum.
+    velocity_function : VelocityFunction, optional
+        Give it for a raw gather. The multiples are then modelled after NMO and moved back, so the
+        primaries come back raw and are never stretched.
+    stretch_mute : float or None
+        That NMO's stretch mute. Multiples inside the mute are not removed.
+    water_bottom : float or "auto", optional
+        Its two-way time in seconds, given or picked. The region then starts no earlier than
+        0.1 s before twice that time.
+    gain : float
+        Fit the data times ``t**gain``. The gain is removed again.
+    progress : bool
+        Show a progress bar.
+
+    Examples
+    --------
+    >>> import pylops_radon as pr
+    >>> cmp = pr.datasets.marine_cmp(corrected=True)
+    >>> out = pr.demultiple_parabolic(cmp.gather, pr.MoveoutAbove(0.06), water_bottom="auto")
+    >>> pr.quality(cmp.primaries, out.primaries) > 25
+    True
+    """
+    if reference_offset is not None:
+        _checks.number(abs(reference_offset), "reference_offset", 0, above=True)
+    options = {"reference_offset": reference_offset, "band": band}
+    return _demultiple(
+        gather,
+        region,
+        Transform("parabolic", moveouts, options),
+        Fit(solver, progress=progress),
+        velocity_function,
+        water_bottom,
+        gain,
+        correction=velocity_function,
+        stretch_mute=stretch_mute,
+    )
