@@ -6,7 +6,7 @@ because, without TBB, its threading layers abort on concurrent calls or after a 
 
 import os
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from functools import cache, partial
@@ -48,16 +48,22 @@ def run(kernel: Callable[..., None], work: float, *arguments: Any) -> None:
     _together(partial(kernel, *arguments, np.zeros(1, np.int64)), work)
 
 
-def by_rows(action: Callable[[slice], None], rows: int, length: int) -> None:
-    """Call `action`, which should release the GIL, on blocks of rows that fit in the cache."""
-    size = 8 * max(1, 6000 // length)
-    starts = iter(range(0, rows, size))
+def each(action: Callable[[Any], None], items: Iterable[Any], work: float) -> None:
+    """Call `action`, which should release the GIL, on each item."""
+    remaining = iter(list(items))
 
     def task() -> None:
-        for start in starts:
-            action(slice(start, min(start + size, rows)))
+        for item in remaining:
+            action(item)
 
-    _together(task, 2 * rows * length)
+    _together(task, work)
+
+
+def by_rows(action: Callable[[slice], None], rows: int, length: int) -> None:
+    """Call `action` on blocks of rows that fit in the cache."""
+    size = 8 * max(1, 6000 // length)
+    blocks = [slice(start, min(start + size, rows)) for start in range(0, rows, size)]
+    each(action, blocks, 2 * rows * length)
 
 
 class _BlasBrake:

@@ -92,5 +92,9 @@ class Headers:
         """Headers for new traces, each a copy of one of these."""
         return replace(self, raw=self.raw[traces], offsets=self.offsets[traces], positions=None)
 
+    def nearest(self, offsets: Array) -> "Headers":
+        """Headers for new traces, each a copy of the one at the nearest offset."""
+        return self.copied(np.abs(offsets[:, None] - self.offsets).argmin(axis=1))
+
     def __repr__(self) -> str:
         return f"<{len(self.raw)} trace headers from {self.layout.path.name}>"

@@ -1,40 +1,15 @@
 """The time-variant engine: a geometry, a curve and the cells that are in use."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from .. import _checks, _threads
 from .._checks import Array
-from ._kernels import curves
+from ._curve import Curve
 from ._kernels import time_variant as kernels
 from ._kernels.intrinsics import PAD
-
-
-@dataclass(frozen=True)
-class Curve:
-    """A function of `_kernels.curves` with its values.
-
-    `rows` has a line of parameters for each row of the panel, and `extra`, if the function needs
-    it, one value for each tau. No function means hyperbolas, with rows of (velocity, apex).
-    """
-
-    function: Callable[..., Any] | None
-    rows: Array
-    extra: Array | None = None
-
-    def address(self, dtype: np.dtype[Any]) -> int:
-        return int(curves.compile_builtin(self.function, dtype).address) if self.function else 0
-
-    def intercepts(self, tauaxis: Array) -> Array:
-        """These curves depend on tau**2, which would mirror negative taus into the data."""
-        return np.where(tauaxis < -1e-9, np.nan, tauaxis)
-
-    def extras(self, rows: Array, columns: Array) -> Array | None:
-        """The extra values (1 or traces, slots) of the slots at these panel indices."""
-        return None if self.extra is None else self.extra[columns][None]
 
 
 class TimeEngine:
@@ -50,6 +25,8 @@ class TimeEngine:
         mask: Array | None = None,
     ) -> None:
         step, count = _checks.interval(taxis), len(curve.rows)
+        if mask is None and curve.tabulated:
+            mask = np.ones((count, len(tauaxis)), bool)
         pattern = np.ones((1, len(tauaxis)), bool) if mask is None else np.array(mask)
         self.slots, columns, bounds = kernels.couple(pattern, np.array(tauaxis), 1.001 * step)
         if mask is None:  # every row has the same layout

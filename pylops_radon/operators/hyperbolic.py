@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
 
-from ._time_engine import Curve
+from ._curve import Curve
 from .time_variant import VelocityRadon
 
 

@@ -1,19 +1,60 @@
 """Radon transforms along curves that keep their shape at every intercept time."""
 
+from collections.abc import Callable
+
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
 
 from .. import _checks
 from .._checks import Array
 from ._base import RealOperator, span
+from ._curve import evaluated
 from ._frequency_engine import FrequencyEngine
 
 
 class TimeInvariantRadon(RealOperator):
-    """Radon transform in the frequency domain."""
+    """Radon transform along your own curve, from (parameters, samples) to (traces, samples).
+
+    It runs in the frequency domain, on the kernels of `ParabolicRadon`, and is fastest when the
+    delays step evenly from one parameter to the next. It is also the base class of the built-in
+    time-invariant transforms.
+
+    Parameters
+    ----------
+    taxis : array
+        Evenly spaced times of the data and of the model, in seconds.
+    offsets : array
+        Offset of each trace, in any order and with any spacing or sign.
+    parameters : array
+        The curve's parameter for each row of the panel.
+    curve : callable
+        ``curve(offset, parameter)``: the delay in seconds.
+    band : (float, float), optional
+        Lowest and highest frequency, in Hz. Default: 0 to Nyquist.
+    dtype : {"float64", "float32"}
+        Precision of the arithmetic and of the output.
+    name : str
+        Name used by `pylops.describe`.
+    """
 
     _parameter_name = "parameters"
     _unit_hint = "does the curve return seconds?"
+
+    def __init__(
+        self,
+        taxis: ArrayLike,
+        offsets: ArrayLike,
+        parameters: ArrayLike,
+        curve: Callable[[Array, Array], ArrayLike],
+        band: tuple[float, float] | None = None,
+        *,
+        dtype: DTypeLike = "float64",
+        name: str = "T",
+    ) -> None:
+        offsets, parameters = _checks.spread(offsets), _checks.axis(parameters, "parameters")
+        self._setup(taxis, offsets, parameters, band, dtype, name)
+        delays = evaluated(curve, offsets[:, None], parameters)
+        self._start(_checks.finite(delays, "the curve's (offset, parameter) table"))
 
     def _setup(
         self,

@@ -1,19 +1,71 @@
 """Radon transforms along curves whose shape changes with the intercept time."""
 
+from collections.abc import Callable
+
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
 
 from .. import _checks
 from .._checks import Array
 from ._base import RealOperator, span
-from ._time_engine import Curve, TimeEngine
+from ._curve import Curve, UserCurve
+from ._time_engine import TimeEngine
 from .restricted import RestrictedRadon
 
 
 class TimeVariantRadon(RealOperator):
-    """Radon transform in the time domain."""
+    """Radon transform along your own curve, from (parameters, taus) to (traces, samples).
+
+    It runs in the time domain, on the kernels of `HyperbolicRadon`. It is also the base class of
+    the built-in time-variant transforms.
+
+    Parameters
+    ----------
+    taxis : array
+        Evenly spaced times of the data, in seconds.
+    offsets : array
+        Offset of each trace, in any order and with any spacing or sign.
+    parameters : array
+        The curve's parameter for each row of the panel.
+    curve : callable
+        ``curve(tau, offset, parameter)``: the arrival time in seconds, or NaN for none. It is
+        compiled by Numba, with the globals that it reads frozen. If that fails, its times are
+        held in a table, with a warning.
+    tauaxis : array, optional
+        Intercept times of the model, in seconds. Default: `taxis`.
+    dtype : {"float64", "float32"}
+        Precision of the arithmetic and of the output.
+    name : str
+        Name used by `pylops.describe`.
+
+    Examples
+    --------
+    >>> import numpy as np, pylops_radon as pr
+    >>> t = np.arange(500) * 0.004
+    >>> op = pr.TimeVariantRadon(t, [0, -400], [5e-4], lambda tau, x, p: tau + p * abs(x))
+    >>> t[(op @ (t == 1)[None]).argmax(axis=1)]
+    array([1. , 1.2])
+    """
 
     _parameter_name = "parameters"
+
+    def __init__(
+        self,
+        taxis: ArrayLike,
+        offsets: ArrayLike,
+        parameters: ArrayLike,
+        curve: Callable[[float, float, float], float],
+        tauaxis: ArrayLike | None = None,
+        *,
+        dtype: DTypeLike = "float64",
+        name: str = "T",
+    ) -> None:
+        offsets, parameters = _checks.spread(offsets), _checks.axis(parameters, "parameters")
+        self._setup(taxis, offsets, parameters, tauaxis, dtype, name)
+        user = UserCurve(curve, parameters, offsets, self.tauaxis, self.dtype)
+        if np.mean((user.sample >= self.taxis[0]) & (user.sample <= self.taxis[-1])) < 0.03:
+            _checks.warn("the curve's times almost all miss the record; does it return seconds?")
+        self._start(user)
 
     def _setup(
         self,

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 from .. import _checks
 from .._checks import Array
 from ..gather import Gather, require_gather
+from ..operators.restricted import RestrictedRadon
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -109,7 +110,7 @@ def plot_panel(
         The amplitude drawn at full scale. Default: the 99.5th percentile.
     """
     values = _checks.real(panel, "panel")
-    if hasattr(operator, "unpack"):
+    if isinstance(operator, RestrictedRadon):
         values = operator.unpack(values) if values.shape == operator.dims else values
         mask, operator = operator.mask if mask is None else mask, operator.operator
     x, taus = operator.parameters, operator.tauaxis
@@ -153,4 +154,16 @@ def plot_convergence(result: Any, *, ax: "Axes | None" = None, label: str | None
     ax.set(xlabel="Step", ylabel="Relative misfit")
     if label:
         ax.legend()
+    return ax
+
+
+def plot_spectrum(spectrum: Any, picks: Any, ax: "Axes | None") -> "Axes":
+    """Draw a velocity spectrum, and a velocity function on it."""
+    ax, top = _axes(ax), clip_level(spectrum.values, 99.9)
+    image(
+        ax, spectrum.velocities, spectrum.tauaxis, spectrum.values, cmap="Blues", vmin=0, vmax=top
+    )
+    if picks is not None:
+        ax.plot(picks.velocities, picks.times, ".-", color="tab:red", linewidth=0.8, markersize=3)
+    ax.set(xlabel="Velocity", ylabel="Zero-offset time (s)")
     return ax

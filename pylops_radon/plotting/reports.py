@@ -52,3 +52,13 @@ def separation_figure(result: Any, gains: Array) -> "Figure":
         axes[1].set_title("Panel and region")
     gather_row(np.delete(axes, 1), views, clip)
     return figure
+
+
+def comparison_figure(
+    before: Gather, after: Gather, titles: tuple[str, str, str], xlabel: str | None = None
+) -> "Figure":
+    """Two gathers and their difference."""
+    figure, axes = row_of_axes(3, 3.2)
+    views = (before, after, before.with_data(before.data - after.data))
+    gather_row(axes, dict(zip(titles, views, strict=True)), clip_level(after.data), xlabel)
+    return figure

@@ -80,12 +80,13 @@ class Problem:
         if np.iscomplexobj(data):
             self.dtype = np.result_type(self.dtype, np.complex64)
         self.operator, self.dims = operator, tuple(operator.dims)
-        self.left = data_weights
+        self.left, self.dimsd = data_weights, tuple(operator.dimsd)
         if isinstance(data_weights, LinearOperator):
             if data_weights.shape[1] != data.size:
                 raise ValueError(
                     f"data_weights takes {data_weights.shape[1]} values, not {data.size}"
                 )
+            self.dimsd = tuple(data_weights.dimsd)
         elif data_weights is not None:
             self.left = self._weights(data_weights, operator.dimsd, "data_weights")
         self.right = None
@@ -171,7 +172,7 @@ class Solver(ABC):
         for name, value in vars(self).items():
             if name in limits:
                 _checks.number(value, name, *limits[name])
-            elif name in ("iterations", "rounds", "window"):
+            elif name in ("iterations", "rounds", "window", "data_window"):
                 _checks.count(value, name)
             elif name in ("floor", "first_mu") and value is not None:
                 _checks.number(value, name, 0, above=True)

@@ -27,6 +27,8 @@ class IRLS(Solver):
     window : int
         Above 1, model weights come from the envelope over this many samples of the last axis.
         About one period of the wavelet suits a Radon panel.
+    data_window : int
+        The same for the residual's weights, when p < 2. It suits noise that comes in bursts.
     floor : float
         Amplitudes below this share of the largest are weighted alike.
     relative : bool
@@ -39,6 +41,7 @@ class IRLS(Solver):
     rounds: int = 10
     iterations: int = 10
     window: int = 1
+    data_window: int = 1
     floor: float = 1e-3
     relative: bool = True
 
@@ -49,7 +52,7 @@ class IRLS(Solver):
         # Each round solves for u = z / right, in which the reweighted penalty is plain damping.
         left: Array | float = (problem.size / problem.target.size**0.5) ** (p / 2 - 1)
         right: Array | float = problem.typical ** (1 - q / 2)
-        start = None
+        start, length = None, problem.dimsd[-1]
         for done in range(self.rounds):
             matrix = Scaled(left if p < 2 else None, problem.matrix, right, dtype)
             u, residual = conjugate_gradients(
@@ -60,7 +63,7 @@ class IRLS(Solver):
             if not (z.any() and residual.any()):
                 break
             if p < 2:
-                left = self._floored(np.abs(residual)) ** (p / 2 - 1)
+                left = self._floored(amplitude(residual, length, self.data_window)) ** (p / 2 - 1)
             if q < 2:
                 right = self._floored(amplitude(z, problem.dims[-1], self.window)) ** (1 - q / 2)
             # Keeping u applies the new weights at once, which drains small cells much faster

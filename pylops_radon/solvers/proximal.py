@@ -56,11 +56,10 @@ class _RestrictedMisfit(_Misfit):
         pull = problem.matrix.rmatvec(self.residual) if x.any() else problem.adjoint
         sizes = amplitude(pull, problem.dims[-1], self.window)
         mask = (sizes >= min(threshold, sizes.max())) | (x != 0) | (y != 0)
-        self.cells, problem.domain = np.flatnonzero(mask), mask.reshape(problem.dims)
+        restricted = problem.operator.restrict(mask.reshape(problem.dims))
+        self.cells, problem.domain = np.flatnonzero(restricted.mask), restricted.mask
         right = None if problem.right is None else problem.right[self.cells]
-        self.matrix = Scaled(
-            problem.left, problem.operator.restrict(problem.domain), right, x.dtype
-        )
+        self.matrix = Scaled(problem.left, restricted, right, x.dtype)
 
     def _predict(self, x: Array) -> Array:
         return self.matrix.matvec(x[self.cells])

@@ -9,6 +9,7 @@ from .. import _checks
 from .._checks import Array
 from ..operators._filter import WeightedFilter
 from ..operators.time_variant import strongest
+from ..solvers._problem import Solver
 from ..solvers.invert import NAMES, Inversion, SolverLike, invert
 from ..solvers.irls import IRLS
 from ..solvers.least_squares import CGLS, Direct
@@ -30,18 +31,29 @@ def _settings(solver: SolverLike, window: Window) -> SolverLike:
         "cgls": CGLS(mu=3e-3),
         "direct": Direct(mu=3e-3),
     }
-    return tuned.get(_checks.choice(solver, "solver", NAMES), solver)
+    return tuned.get(solver) or NAMES[_checks.choice(solver, "solver", NAMES)]()
+
+
+def _with_mu(solver: Any, mu: float) -> SolverLike:
+    if not isinstance(solver, Solver):
+        raise ValueError("mu cannot be passed on to a solver that is a function")
+    changes: dict[str, Any] = {"mu": _checks.number(mu, "mu", 0)}
+    if isinstance(solver, ISTA) and not 0 < mu <= (solver.first_mu or 0):
+        changes["first_mu"] = None
+    return replace(solver, **changes)
 
 
 @dataclass(frozen=True)
 class Fit:
     """How to fit.
 
+    `mu` replaces the solver's trade-off.
     `keep` is the share of a time-variant panel to work on, or None to size that from the data.
     `adjoint_weights` penalises each cell by the inverse of its adjoint's amplitude.
     """
 
     solver: SolverLike = "fista"
+    mu: float | None = None
     keep: float | None = None
     adjoint_weights: bool = False
     progress: bool = False
@@ -53,8 +65,10 @@ class Fit:
     def __call__(self, operator: Any, window: Window, weights: Array) -> Inversion:
         """The inversion for `weights` (traces, samples), with the model as a full panel."""
         solver, data_weights = _settings(self.solver, window), weights
+        if self.mu is not None:
+            solver = _with_mu(solver, self.mu)
         if isinstance(solver, Direct):
-            if hasattr(operator, "restrict") or np.ptp(weights, axis=1).any():
+            if not hasattr(operator, "_least_squares") or np.ptp(weights, axis=1).any():
                 solver = CGLS(mu=solver.mu, relative=solver.relative, iterations=60)
         elif isinstance(solver, ISTA) or (isinstance(solver, IRLS) and solver.p == 2):
             data_weights = WeightedFilter(weights, window.emphasis(), operator.dtype)
@@ -85,4 +99,4 @@ class Fit:
         restricted = operator.restrict(mask)
         penalty = None if penalty is None else restricted.pack(penalty)
         result = solve(restricted, solver, model_weights=penalty)
-        return replace(result, model=restricted.unpack(result.model), mask=mask)
+        return replace(result, model=restricted.unpack(result.model), mask=restricted.mask)

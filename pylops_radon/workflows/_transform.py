@@ -8,9 +8,14 @@ from numpy.typing import ArrayLike
 
 from .. import _checks
 from .._checks import Array
+from ..operators.avo import AVORadon
+from ..operators.foster_mosher import FosterMosherRadon
+from ..operators.fourth_order import FourthOrderRadon
 from ..operators.hyperbolic import HyperbolicRadon
 from ..operators.linear import LinearRadon
 from ..operators.parabolic import ParabolicRadon
+from ..operators.shifted_hyperbolic import ShiftedHyperbolicRadon
+from ..operators.stretched import StretchedRadon
 from ..operators.time_invariant import TimeInvariantRadon
 from ..operators.time_variant import TimeVariantRadon
 from . import _axes
@@ -20,6 +25,10 @@ CURVES: dict[str, Any] = {
     "parabolic": ParabolicRadon,
     "hyperbolic": HyperbolicRadon,
     "linear": LinearRadon,
+    "foster-mosher": FosterMosherRadon,
+    "stretched": StretchedRadon,
+    "fourth-order": FourthOrderRadon,
+    "shifted-hyperbolic": ShiftedHyperbolicRadon,
 }
 
 
@@ -30,12 +39,18 @@ class Transform:
     curve: Any
     parameters: ArrayLike | None = None
     options: dict[str, Any] = field(default_factory=dict)
+    avo: bool = False
 
     def __post_init__(self) -> None:
         if isinstance(self.curve, str):
             _checks.choice(self.curve, "curve", CURVES)
-        elif not isinstance(self.curve, TimeInvariantRadon | TimeVariantRadon):
-            raise TypeError(f"curve must be a name or a Radon operator, got {self.curve!r}")
+        elif (
+            not isinstance(self.curve, TimeInvariantRadon | TimeVariantRadon | StretchedRadon)
+            or len(self.curve.dims) != 2
+        ):
+            raise TypeError(
+                f"curve must be a name or a Radon operator with a 2-D panel, got {self.curve!r}"
+            )
         elif self.parameters is not None or self.options:
             raise ValueError("an operator has its own parameters and options; give no others")
 
@@ -50,8 +65,12 @@ class Transform:
 
     def build(self, window: Window, start: float, landmarks: Array, record: float) -> Any:
         """The operator. Its axis reaches `landmarks` and resolves events from `start` down."""
-        if self.ready:
-            return self._matching(window)
+        operator = (
+            self._matching(window) if self.ready else self._new(window, start, landmarks, record)
+        )
+        return AVORadon(operator, weights=window.live.any(axis=1)) if self.avo else operator
+
+    def _new(self, window: Window, start: float, landmarks: Array, record: float) -> Any:
         make = CURVES[self.curve]
         options: dict[str, Any] = {"dtype": "float32", **self.options}
         if self.kind == "moveouts" and options.get("reference_offset") is None:
@@ -68,7 +87,9 @@ class Transform:
             if (landmarks > 0).any():
                 _checks.same_length_unit(window.taxis, window.offsets, landmarks[landmarks > 0])
             axis = _axes.velocity_axis(window, start, landmarks)
-        if issubclass(make, TimeVariantRadon):
+        if make is StretchedRadon and window.taxis[0] > 0.4:
+            options.setdefault("shallowest", window.taxis[0] / 2)
+        if self.kind == "velocities":
             options.setdefault("tauaxis", _axes.tau_axis(window, _checks.velocities(axis).min()))
         elif options.get("band") is None:
             options["band"] = window.band

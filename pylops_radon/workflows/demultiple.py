@@ -78,11 +78,13 @@ def demultiple_hyperbolic(
     region: Region,
     *,
     solver: SolverLike | None = None,
+    mu: float | None = None,
     recipe: str = "adaptive",
     keep: float | None = None,
     velocities: ArrayLike | None = None,
     velocity_function: VelocityFunction | None = None,
     water_bottom: float | str | None = None,
+    avo: bool = False,
     gain: float = 0.0,
     progress: bool = False,
 ) -> Demultiple:
@@ -98,6 +100,8 @@ def demultiple_hyperbolic(
         Where the multiples lie in the velocity panel.
     solver : str, settings or callable, optional
         As for `invert`. A name gets settings that suit the data. Default: the recipe's.
+    mu : float, optional
+        Replaces the solver's trade-off. Larger values give a sparser or smoother panel.
     recipe : {"adaptive", "paper"}
         "adaptive" is a sparse inversion by FISTA on cells that are added where the residual's
         adjoint is large. "paper" is that of Sabbione and Sacchi (2017): the 20% of cells with the
@@ -112,6 +116,8 @@ def demultiple_hyperbolic(
     water_bottom : float or "auto", optional
         Its two-way time in seconds, given or picked. The region then starts no earlier than
         0.1 s before twice that time.
+    avo : bool
+        Let amplitudes vary as A + B x**2 along each curve, at twice the cost; see `AVORadon`.
     gain : float
         Fit the data times ``t**gain``. The gain is removed again.
     progress : bool
@@ -129,11 +135,11 @@ def demultiple_hyperbolic(
     if _checks.choice(recipe, "recipe", ["adaptive", "paper"]) == "paper":
         solver = CGLS(mu=0.1, relative=False) if solver is None else solver
         keep = 0.2 if keep is None else keep
-    fit = Fit("fista" if solver is None else solver, keep, recipe == "paper", progress)
+    fit = Fit("fista" if solver is None else solver, mu, keep, recipe == "paper", progress)
     picks = velocity_function or getattr(region, "velocity_function", None)
     if picks is None and water_bottom == "auto":
         raise ValueError("picking the water bottom on a raw gather needs velocity_function")
-    transform = Transform("hyperbolic", velocities)
+    transform = Transform("hyperbolic", velocities, avo=avo)
     return _demultiple(gather, region, transform, fit, picks, water_bottom, gain)
 
 
@@ -142,12 +148,14 @@ def demultiple_parabolic(
     region: Region,
     *,
     solver: SolverLike = "fista",
+    mu: float | None = None,
     moveouts: ArrayLike | None = None,
     reference_offset: float | None = None,
     band: tuple[float, float] | None = None,
     velocity_function: VelocityFunction | None = None,
     stretch_mute: float | None = 1.5,
     water_bottom: float | str | None = None,
+    avo: bool = False,
     gain: float = 0.0,
     progress: bool = False,
 ) -> Demultiple:
@@ -165,6 +173,8 @@ def demultiple_parabolic(
         As for `invert`. A name gets settings that suit the data. "fista" and "irls" give high
         resolution. "direct" is least squares at each frequency; where mute zones rule that out,
         CGLS minimises the same cost.
+    mu : float, optional
+        Replaces the solver's trade-off. Larger values give a sparser or smoother panel.
     moveouts : array, optional
         The panel's moveouts, in seconds. Default: the range of the data's events, sampled within
         the aliasing limit.
@@ -180,6 +190,8 @@ def demultiple_parabolic(
     water_bottom : float or "auto", optional
         Its two-way time in seconds, given or picked. The region then starts no earlier than
         0.1 s before twice that time.
+    avo : bool
+        Let amplitudes vary as A + B x**2 along each curve, at twice the cost; see `AVORadon`.
     gain : float
         Fit the data times ``t**gain``. The gain is removed again.
     progress : bool
@@ -199,8 +211,8 @@ def demultiple_parabolic(
     return _demultiple(
         gather,
         region,
-        Transform("parabolic", moveouts, options),
-        Fit(solver, progress=progress),
+        Transform("parabolic", moveouts, options, avo),
+        Fit(solver, mu, progress=progress),
         velocity_function,
         water_bottom,
         gain,

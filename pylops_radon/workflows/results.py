@@ -21,6 +21,7 @@ class _Separation:
         self._gain = gain
         self.gather, self.velocity_function = gather, velocity_function
         self._events = gather.with_data(model.events)
+        self._others = model.others
         self._rest = gather.with_data(gather.data - model.events)
         self.panel, self.operator, self.mask = model.panel, model.operator, model.mask
         self.region_weights, self.misfit, self.skipped = model.region, model.misfit, model.skipped
@@ -61,7 +62,7 @@ class Demultiple(_Separation):
         The input, and two parts that add up to it.
     panel : array
         The model (parameters, taus) of the fitted part of the gather, after any gain and NMO.
-        That part starts a little above the region.
+        That part starts a little above the region. With AVO, it has a leading axis of two terms.
     operator : pylops.LinearOperator
         The transform from `panel` to that part.
     region_weights : array
@@ -86,4 +87,30 @@ class Demultiple(_Separation):
     @property
     def primaries(self) -> Gather:
         """The input less the multiples."""
+        return self._rest
+
+    @property
+    def modelled_primaries(self) -> Gather:
+        """What the panel outside the region predicts: zero above the part that was fitted."""
+        return self.gather.with_data(self._others)
+
+
+class Isolation(_Separation):
+    """What `isolate` returns.
+
+    It has the attributes of a `Demultiple`, with `event` and `rest` for its two parts. With a
+    split, `panel` and `mask` have a leading axis of (near, far), and `misfit` has both histories,
+    one after the other.
+    """
+
+    _titles = ("Event", "Rest")
+
+    @property
+    def event(self) -> Gather:
+        """The events in the region, in true amplitude."""
+        return self._events
+
+    @property
+    def rest(self) -> Gather:
+        """The input less the event."""
         return self._rest

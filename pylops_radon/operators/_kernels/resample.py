@@ -15,12 +15,17 @@ TAPS = 12
 _PHASES = 4096
 
 
+def windowed_sinc(fractions: Array, taps: int, beta: float) -> Array:
+    """Kaiser-windowed weights (fractions, taps) for points that far past the earlier middle tap."""
+    distance = np.arange(taps) - (taps // 2 - 1) - fractions[:, None]
+    window = np.i0(beta * np.sqrt(1 - (2 * distance / taps) ** 2)) / np.i0(beta)
+    return np.where(fractions[:, None] == 0, distance == 0, np.sinc(distance) * window)
+
+
 @cache
 def sinc_table(dtype: np.dtype) -> Array:
-    """Weights (fractions, taps): a Kaiser-windowed sinc, within 0.2% up to 65% of Nyquist."""
-    distance = np.arange(TAPS) - (TAPS // 2 - 1) - np.arange(_PHASES + 1)[:, None] / _PHASES
-    window = np.i0(6.2 * np.sqrt(1 - (2 * distance / TAPS) ** 2)) / np.i0(6.2)
-    return (np.sinc(distance) * window).astype(dtype)
+    """Weights for each fraction of a sample, good to 0.2% up to 65% of the Nyquist frequency."""
+    return windowed_sinc(np.arange(_PHASES + 1) / _PHASES, TAPS, 6.2).astype(dtype)
 
 
 @kernel

@@ -1,0 +1,33 @@
+"""The apex axis that the two apex-shifted transforms share."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .. import _checks
+from .._checks import Array
+
+
+def is_even(values: Array) -> bool:
+    """Whether there are several values at one spacing, rising or falling."""
+    steps = np.diff(values)
+    return bool(steps.size and steps[0] and np.ptp(steps) <= 1e-6 * abs(steps[0]))
+
+
+def usual_spacing(positions: Array) -> float:
+    """The usual distance between neighbouring positions."""
+    steps = np.diff(np.unique(positions))
+    if not steps.size:
+        raise ValueError("all positions are the same; is the geometry missing?")
+    return float(
+        max(np.quantile(steps, 0.5, method="lower"), np.ptp(positions) / (4 * len(positions)))
+    )
+
+
+def apex_axis(positions: Array, apexes: ArrayLike | None) -> Array:
+    """The given apexes; or the positions, if they are even; or an even axis over them."""
+    if apexes is not None:
+        return _checks.axis(apexes, "apexes")
+    if is_even(positions):
+        return positions
+    count = round(np.ptp(positions) / usual_spacing(positions)) + 1
+    return np.linspace(positions.min(), positions.max(), count)

@@ -1,0 +1,62 @@
+"""The apex-shifted hyperbolic Radon transform in the time domain."""
+
+import numpy as np
+from numpy.typing import ArrayLike, DTypeLike
+
+from .. import _checks
+from ._apexes import apex_axis
+from ._curve import Curve
+from .time_variant import TimeVariantRadon
+
+
+class ApexShiftedRadon(TimeVariantRadon):
+    r"""Apex-shifted hyperbolas, from (velocities, apexes, taus) to (traces, samples).
+
+    Its cost grows with traces times apexes; `StoltRadon` is the fast counterpart.
+
+    Parameters
+    ----------
+    taxis : array
+        Evenly spaced times of the data, in seconds.
+    positions : array
+        Position of each trace, in any order and with any spacing.
+    velocities : array
+        Velocities, in the positions' unit per second.
+    apexes : array, optional
+        Positions of the apexes. Default: `positions` if they are evenly spaced, or else an even
+        axis over them.
+    tauaxis : array, optional
+        Apex times of the model, in seconds. Default: `taxis`.
+    dtype : {"float64", "float32"}
+        Precision of the arithmetic and of the output.
+    name : str
+        Name used by `pylops.describe`.
+
+    Notes
+    -----
+    Each cell is spread, with linear interpolation, along
+
+    .. math:: t = \sqrt{\tau^2 + (x - a)^2 / v^2}.
+    """
+
+    _parameter_name = "velocities"
+
+    def __init__(
+        self,
+        taxis: ArrayLike,
+        positions: ArrayLike,
+        velocities: ArrayLike,
+        *,
+        apexes: ArrayLike | None = None,
+        tauaxis: ArrayLike | None = None,
+        dtype: DTypeLike = "float64",
+        name: str = "A",
+    ) -> None:
+        self.positions = _checks.spread(positions, "positions")
+        self.velocities = _checks.velocities(velocities)
+        self.apexes = apex_axis(self.positions, apexes)
+        inner = (len(self.apexes),)
+        self._setup(taxis, self.positions, self.velocities, tauaxis, dtype, name, inner)
+        _checks.same_length_unit(self.taxis, self.positions - self.positions.min(), self.velocities)
+        rows = np.stack(np.meshgrid(self.velocities, self.apexes, indexing="ij"), axis=-1)
+        self._start(Curve(None, rows.reshape(-1, 2)))

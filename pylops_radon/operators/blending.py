@@ -1,0 +1,165 @@
+"""Continuous recording of overlapping shots."""
+
+from collections.abc import Callable
+
+import numpy as np
+from numpy.typing import ArrayLike, DTypeLike
+
+from .. import _checks, _threads
+from .._checks import Array
+from ._base import RealOperator, span
+from ._kernels import blending as kernels
+from ._kernels.resample import windowed_sinc
+
+
+class Blending(RealOperator):
+    r"""The blending operator: shot records, delayed by their firing times, summed into one record.
+
+    It maps (shots, samples) to (record,), or (shots, receivers, samples) to (receivers, record).
+    The adjoint is pseudo-deblending.
+
+    Parameters
+    ----------
+    taxis : array
+        Evenly spaced times of each shot's record, in seconds. The continuous record has the same
+        sampling and starts at the same time.
+    firing_times : array
+        Seconds from the start of recording to each shot. They may fall between samples, be in
+        any order, and coincide.
+    receivers : int, optional
+        The number of receivers. By default there is one, without an axis of its own.
+    record_samples : int, optional
+        Length of the continuous record. Default: just enough for the last shot.
+    dtype : {"float64", "float32"}
+        Precision of the arithmetic and of the output.
+    name : str
+        Name used by `pylops.describe`.
+
+    Attributes
+    ----------
+    fold : array
+        The number of shots that are being recorded at each sample of the record.
+
+    Notes
+    -----
+    .. math:: b(t) = \sum_s d_s(t - t_s).
+
+    Fractions of a sample use a 24-point sinc, good to 0.1% up to 80% of the Nyquist frequency.
+    Nothing wraps around.
+
+    Examples
+    --------
+    >>> import numpy as np, pylops_radon as pr
+    >>> B = pr.Blending(np.arange(3) * 0.004, [0.008, 0.0])
+    >>> B @ np.array([[1.0, 2, 3], [10, 20, 30]])
+    array([10., 20., 31.,  2.,  3.])
+    """
+
+    def __init__(
+        self,
+        taxis: ArrayLike,
+        firing_times: ArrayLike,
+        receivers: int | None = None,
+        *,
+        record_samples: int | None = None,
+        dtype: DTypeLike = "float64",
+        name: str = "B",
+    ) -> None:
+        self.taxis = _checks.time_axis(taxis)
+        self.firing_times = _checks.axis(firing_times, "firing_times")
+        samples, dt = len(self.taxis), _checks.interval(self.taxis)
+        delays = np.round(self.firing_times / dt, 6)
+        _check_times(self.firing_times, dt, samples, record_samples)
+        length = record_samples or int(np.ceil(delays.max())) + samples
+        inner = () if receivers is None else (_checks.count(receivers, "receivers"),)
+        super().__init__((len(delays), *inner, samples), (*inner, length), dtype, name)
+        whole, lead = np.floor(delays).astype(np.int64), kernels.TAPS // 2 - 1
+        self._starts = whole - lead
+        self._taps = windowed_sinc(delays - whole, kernels.TAPS, 7.2).astype(self.dtype)
+
+    @property
+    def fold(self) -> Array:
+        starts = np.rint(self.firing_times / _checks.interval(self.taxis)).astype(int)
+        size = max(starts.max() + len(self.taxis) + 1, self.dimsd[-1])
+        change = np.bincount(starts, minlength=size) - np.bincount(
+            starts + len(self.taxis), minlength=size
+        )
+        return np.cumsum(change)[: self.dimsd[-1]]
+
+    def _run(self, kernel: Callable[..., None], shots: Array, record: Array) -> None:
+        cube = shots.reshape(len(shots), -1, shots.shape[-1])
+        work = shots.size * (cube.shape[1] > 1)
+        _threads.run(kernel, work, cube, np.atleast_2d(record), self._starts, self._taps)
+
+    def _forward(self, model: Array) -> Array:
+        record = np.zeros(self.dimsd, self.dtype)
+        self._run(kernels.blend, model, record)
+        return record
+
+    def _backward(self, data: Array) -> Array:
+        shots = np.zeros(self.dims, self.dtype)
+        self._run(kernels.comb, shots, data)
+        return shots
+
+    def _details(self) -> list[str]:
+        return [span("fired at", self.firing_times) + " s"]
+
+
+def _check_times(times: Array, dt: float, samples: int, record_samples: int | None) -> None:
+    if times.min() < 0:
+        raise ValueError(
+            f"firing times count from the start of recording, but one is {times.min():g} s"
+        )
+    last, shot = times.max(), samples * dt
+    if record_samples is None:
+        if len(times) > 1 and np.median(np.diff(np.sort(times))) > 20 * shot:
+            raise ValueError(
+                f"firing times up to {last:g} leave gaps of many {shot:g} s records; they look "
+                "like samples or milliseconds, not seconds (give record_samples if they are right)"
+            )
+        return
+    duration = _checks.count(record_samples, "record_samples") * dt
+    if last + shot > duration + 1.5 * dt:
+        units = {"milliseconds": 1e-3, "samples": dt}
+        fitting = [
+            name for name, unit in units.items() if 0.5 < (last * unit + shot) / duration < 1.1
+        ]
+        hint = f"they look like {' or '.join(fitting)}, not seconds"
+        if not fitting or last < 5 * duration:
+            hint = "they are seconds from the start of the record; pad a record that ends early"
+        raise ValueError(
+            f"the firing times do not fit the record: the last shot, at {last:g} s, ends at "
+            f"{last + shot:g} s but the record at {duration:g} s; {hint}"
+        )
+
+
+def dithered_times(
+    shots: int,
+    duration: float,
+    saving: float = 0.5,
+    *,
+    dither: float = 0.5,
+    seed: int | None = None,
+) -> Array:
+    """Random firing times for one source, in seconds, starting at 0.
+
+    Parameters
+    ----------
+    shots : int
+        The number of shots.
+    duration : float
+        Length of one shot's record, in seconds.
+    saving : float
+        The share of time saved: shots are ``(1 - saving) * duration`` apart on average.
+    dither : float
+        Each shot is early or late by up to this share of that interval. Up to 0.5, the shots
+        stay in order.
+    seed : int, optional
+        Makes the times repeatable.
+    """
+    saving = _checks.number(saving, "saving (a share, not a percentage)", 0, 0.999)
+    interval = (1 - saving) * _checks.number(duration, "duration", 0, above=True)
+    dither = _checks.number(dither, "dither", 0, 1)
+    jitter = np.random.default_rng(seed).uniform(-dither, dither, _checks.count(shots, "shots"))
+    jitter[0] = 0
+    return interval * (np.arange(shots) + jitter)

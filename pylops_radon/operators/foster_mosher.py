@@ -1,0 +1,44 @@
+"""Foster and Mosher's time-invariant hyperbolic Radon transform."""
+
+import numpy as np
+from numpy.typing import ArrayLike, DTypeLike
+
+from .. import _checks
+from .time_invariant import MoveoutRadon
+
+
+class FosterMosherRadon(MoveoutRadon):
+    r"""Hyperbolas focused at one depth, from (moveouts, samples) to (traces, samples).
+
+    Parameters
+    ----------
+    taxis, offsets, moveouts
+        As for `ParabolicRadon`.
+    depth : float
+        The focusing depth, in the offsets' unit. For a raw event, velocity times zero-offset
+        time is exact. A large depth gives parabolas.
+    reference_offset, band, dtype, name
+        As for `ParabolicRadon`.
+
+    Notes
+    -----
+    .. math:: t = \tau + q\,\frac{\sqrt{x^2 + z^2} - z}{\sqrt{x_\mathrm{ref}^2 + z^2} - z}.
+    """
+
+    def __init__(
+        self,
+        taxis: ArrayLike,
+        offsets: ArrayLike,
+        moveouts: ArrayLike,
+        depth: float,
+        *,
+        reference_offset: float | None = None,
+        band: tuple[float, float] | None = None,
+        dtype: DTypeLike = "float64",
+        name: str = "F",
+    ) -> None:
+        self._setup_moveouts(taxis, offsets, moveouts, reference_offset, band, dtype, name)
+        self.depth = _checks.number(depth, "depth", 0, above=True)
+        x = np.append(self.offsets, self.reference_offset)
+        shape = x**2 / (np.hypot(x, self.depth) + self.depth)  # without cancellation
+        self._start(np.outer(shape[:-1] / shape[-1], self.moveouts))

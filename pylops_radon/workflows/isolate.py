@@ -1,0 +1,89 @@
+"""Isolates the events in a region of any Radon panel."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from numpy.typing import ArrayLike
+
+from ..gather import Gather
+from ..regions import Region
+from ..solvers.invert import SolverLike
+from ..velocity import VelocityFunction, require_velocity_function
+from ._fit import Fit
+from ._separation import model_region
+from ._transform import Transform
+from ._weighting import Weighting
+from .results import Isolation
+
+
+def isolate(
+    gather: Gather,
+    region: Region,
+    curve: Any = "parabolic",
+    *,
+    parameters: ArrayLike | None = None,
+    options: Mapping[str, Any] | None = None,
+    solver: SolverLike = "fista",
+    mu: float | None = None,
+    weighting: str | None = None,
+    taper: float = 0.0,
+    split: float | None = None,
+    avo: bool = False,
+    velocity_function: VelocityFunction | None = None,
+    stretch_mute: float | None = 1.5,
+    gain: float = 0.0,
+    progress: bool = False,
+) -> Isolation:
+    """Separate the events in a region of a Radon panel from the rest, both in true amplitude.
+
+    Parameters
+    ----------
+    gather : Gather
+        Mute zones and dead traces are left out of the fit, and stay zero.
+    region : Region
+        Where the events lie in the panel.
+    curve : str or operator
+        "parabolic", "hyperbolic", "linear", "foster-mosher", "stretched", "fourth-order" or
+        "shifted-hyperbolic"; or a Radon operator on the gather's axes, such as one with your own
+        curve.
+    parameters : array, optional
+        The panel's moveouts, velocities or slownesses. Default: from the data and the region.
+    options : mapping, optional
+        Keywords for the named curve's operator, such as ``{"heterogeneity": 1.3}``.
+    solver : str, settings or callable
+        As for `invert`. A name gets settings that suit the data. "fista" and "irls" give high
+        resolution; "direct" and "cgls" give least squares, as in Oppert and Brown.
+    mu : float, optional
+        Replaces the solver's trade-off. Larger values give a sparser or smoother panel.
+    weighting : {None, "offset", "offset-squared"}
+        Weight the misfit by the offset or its square. That favours events that grow with offset,
+        such as converted waves.
+    taper : float
+        Fade the weight over this share of the largest offset, which reduces smearing.
+    split : float, optional
+        Give the traces nearer and farther than this offset separate panels, as for an event whose
+        phase changes at the critical angle.
+    avo : bool
+        Let amplitudes vary as A + B x**2 along each curve, at twice the cost; see `AVORadon`.
+    velocity_function : VelocityFunction, optional
+        Fit after NMO with these velocities, and move the event back.
+    stretch_mute : float or None
+        That NMO's stretch mute.
+    gain : float
+        Fit the data times ``t**gain``. The gain is removed again.
+    progress : bool
+        Show a progress bar.
+    """
+    model = model_region(
+        gather,
+        region,
+        Transform(curve, parameters, dict(options or {}), avo),
+        Fit(solver, mu, progress=progress),
+        gain=gain,
+        correction=velocity_function and require_velocity_function(velocity_function),
+        stretch_mute=stretch_mute,
+        weighting=Weighting(weighting, taper, split),
+    )
+    return Isolation(
+        gather, model, velocity_function or getattr(region, "velocity_function", None), gain
+    )

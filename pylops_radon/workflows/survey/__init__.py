@@ -1,0 +1,1 @@
+"""Applies a function of a gather to a whole file."""
