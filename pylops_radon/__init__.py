@@ -35,6 +35,7 @@ from .workflows.demultiple import demultiple_hyperbolic, demultiple_parabolic
 from .workflows.interpolate import interpolate
 from .workflows.isolate import isolate
 from .workflows.results import Demultiple, Isolation
+from .workflows.stack import SurveyComparison, compare_surveys, stack
 from .workflows.survey.process import SurveyReport, process_survey
 from .workflows.velocity_analysis import VelocitySpectrum, velocity_spectrum
 from .workflows.water_bottom import pick_water_bottom
@@ -71,12 +72,14 @@ __all__ = [
     "StoltMapping",
     "StoltRadon",
     "StretchedRadon",
+    "SurveyComparison",
     "SurveyReport",
     "TimeInvariantRadon",
     "TimeVariantRadon",
     "VelocityField",
     "VelocityFunction",
     "VelocitySpectrum",
+    "compare_surveys",
     "datasets",
     "deblend",
     "demultiple_hyperbolic",
@@ -96,6 +99,7 @@ __all__ = [
     "read_gathers",
     "read_polygons",
     "read_velocities",
+    "stack",
     "velocity_spectrum",
     "write_gathers",
 ]

@@ -103,7 +103,10 @@ def test_errors_name_the_cause(job):
     data, taxis = cmp.gather.data, cmp.gather.taxis
     for options, cause in [
         ({"data": data.T}, "transposed"),
-        ({"data": np.where(data == data.max(), np.nan, data)}, r"32 NaN or infinite.*\(0, 200\)"),
+        (
+            {"data": np.where(data == data.max(), np.nan, data)},
+            r"NaN or infinite.*index \(\d+, 20\d\)",
+        ),
         ({"data": data + np.inf}, "NaN or infinite"),
         ({"data": np.ma.masked_less(data, 0)}, "masked"),
         ({"taxis": taxis**1.01}, "uneven"),

@@ -29,7 +29,7 @@ def test_full_and_restricted_match_numpy_and_their_adjoints(geometry, step, shar
     H = pr.HyperbolicRadon(taxis, offsets, V, taus)
     panel, mask = noise(H.dims, seed), np.random.default_rng(seed).random(H.dims) < share
     mask[0, 0] = True
-    R = H.restrict(mask)
+    R = H.restrict(mask, forceflat=False)
     np.testing.assert_allclose(H @ panel, reference(taxis, offsets, V, taus, panel), atol=1e-9)
     np.testing.assert_allclose(R @ R.pack(panel), H @ (panel * mask), atol=1e-9)
     assert adjoint_error(H, seed) < 1e-10

@@ -22,11 +22,12 @@ class RealOperator(LinearOperator):
         dimsd: tuple[int, ...],
         dtype: DTypeLike,
         name: str,
+        forceflat: bool | None = None,
     ) -> None:
         dtype = _checks.precision(dtype)
         _checks.memory(dims, dtype.itemsize, "a model")
         _checks.memory(dimsd, dtype.itemsize, "data")
-        super().__init__(dtype=dtype, dims=dims, dimsd=dimsd, name=name)
+        super().__init__(dtype=dtype, dims=dims, dimsd=dimsd, name=name, forceflat=forceflat)
 
     def _forward(self, model: Array) -> Array:
         raise NotImplementedError

@@ -8,7 +8,7 @@ from scipy import fft, linalg
 from .. import _checks, _threads
 from .._checks import Array
 from ._kernels import time_invariant as kernels
-from ._kernels.lanes import LANES
+from ._kernels.code import LANES
 
 # Zeros beyond the longest delay, which keep the tails of fractional shifts from wrapping.
 _GUARD = 32

@@ -9,7 +9,7 @@ from .. import _checks, _threads
 from .._checks import Array
 from ._curve import Curve
 from ._kernels import time_variant as kernels
-from ._kernels.intrinsics import PAD
+from ._kernels.couples import PAD
 
 
 class TimeEngine:

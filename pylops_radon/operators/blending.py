@@ -30,6 +30,9 @@ class Blending(RealOperator):
         The number of receivers. By default there is one, without an axis of its own.
     record_samples : int, optional
         Length of the continuous record. Default: just enough for the last shot.
+    forceflat : bool
+        One receiver's record is one-dimensional, so it counts as flat. Flat input gives flat
+        output, which PyProximal needs. False makes ``B.H @ record`` return (shots, samples).
     dtype : {"float64", "float32"}
         Precision of the arithmetic and of the output.
     name : str
@@ -62,6 +65,7 @@ class Blending(RealOperator):
         receivers: int | None = None,
         *,
         record_samples: int | None = None,
+        forceflat: bool = True,
         dtype: DTypeLike = "float64",
         name: str = "B",
     ) -> None:
@@ -72,7 +76,13 @@ class Blending(RealOperator):
         _check_times(self.firing_times, dt, samples, record_samples)
         length = record_samples or int(np.ceil(delays.max())) + samples
         inner = () if receivers is None else (_checks.count(receivers, "receivers"),)
-        super().__init__((len(delays), *inner, samples), (*inner, length), dtype, name)
+        super().__init__(
+            (len(delays), *inner, samples),
+            (*inner, length),
+            dtype,
+            name,
+            (forceflat and not inner) or None,
+        )
         whole, lead = np.floor(delays).astype(np.int64), kernels.TAPS // 2 - 1
         self._starts = whole - lead
         self._taps = windowed_sinc(delays - whole, kernels.TAPS, 7.2).astype(self.dtype)

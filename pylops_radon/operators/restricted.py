@@ -24,6 +24,9 @@ class RestrictedRadon(RealOperator):
         The full transform, such as a `HyperbolicRadon`. Its dtype is kept.
     mask : array of bool
         True for each cell to keep, shaped as the operator's panel.
+    forceflat : bool
+        The model is one-dimensional, so it counts as flat. Flat input gives flat output, which
+        PyProximal needs. False makes ``R @ model`` return (traces, samples).
     name : str
         Name used by `pylops.describe`.
 
@@ -38,7 +41,14 @@ class RestrictedRadon(RealOperator):
     ((10,), (2, 200))
     """
 
-    def __init__(self, operator: "TimeVariantRadon", mask: ArrayLike, *, name: str = "R") -> None:
+    def __init__(
+        self,
+        operator: "TimeVariantRadon",
+        mask: ArrayLike,
+        *,
+        forceflat: bool = True,
+        name: str = "R",
+    ) -> None:
         if not hasattr(operator, "adjoint_mask"):
             raise TypeError(f"only time-variant transforms can be restricted, not {operator!r}")
         self.operator, self.mask = operator, np.array(mask, order="C")
@@ -50,7 +60,9 @@ class RestrictedRadon(RealOperator):
             raise ValueError("mask keeps no cell")
         self.mask.flags.writeable = False
         self._engine = operator._engine_for(self.mask.reshape(-1, self.mask.shape[-1]))
-        super().__init__((len(self._engine.slots),), operator.dimsd, operator.dtype, name)
+        super().__init__(
+            (len(self._engine.slots),), operator.dimsd, operator.dtype, name, forceflat or None
+        )
 
     def _forward(self, model: Array) -> Array:
         return self._engine.spread(model)

@@ -30,9 +30,10 @@ class StoltRadon(RealOperator):
         Evenly spaced positions of the apexes. Default: `positions` if they are evenly spaced, or
         else an even axis over them.
     padding : float or (float, float)
-        Zeros added along (position, time), as a share of each length. Without any, hyperbolas
-        that leave one edge come back at the other, and cells near the ends of the record have
-        weak ghosts. 1 doubles both axes and costs about four times as much.
+        Zeros added along (position, time), as a share of each length. The FFTs are periodic, so
+        each hyperbola has copies one padded length to either side, whose flanks cross the gather
+        later. The default keeps them below the true curve on every trace. They vanish once the
+        padding along position spans velocity times record length. 0 is fastest.
     band : (float, float), optional
         Lowest and highest frequency, in Hz. Default: all but 0 and Nyquist.
     dtype : {"float64", "float32"}
@@ -57,7 +58,7 @@ class StoltRadon(RealOperator):
         velocities: ArrayLike,
         *,
         apexes: ArrayLike | None = None,
-        padding: float | tuple[float, float] = 0.0,
+        padding: float | tuple[float, float] = (1.0, 0.0),
         band: tuple[float, float] | None = None,
         dtype: DTypeLike = "float64",
         name: str = "S",
@@ -101,7 +102,11 @@ class StoltRadon(RealOperator):
         spectra = np.empty((len(model), rows, self.mapping.width), self.mapping.dtype)
 
         def transform(v: int) -> None:
-            spectra[v] = fft.fft(self._over_time(model[v]), rows, axis=0, overwrite_x=True)
+            plane, apexes = spectra[v], self.dims[1]
+            plane[:apexes], plane[apexes:] = self._over_time(model[v]), 0
+            result = fft.fft(plane, axis=0, overwrite_x=True)
+            if not np.may_share_memory(result, plane):
+                plane[:] = result
 
         _threads.each(transform, range(len(model)), 8 * spectra.size)
         summed = self.mapping._map(spectra, False)

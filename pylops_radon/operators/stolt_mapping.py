@@ -85,13 +85,14 @@ class StoltMapping(LinearOperator):
         obliquity = f / np.maximum(mapped, 1e-30) * (position < self.width + 1)
         # Interpolation is best for times near 0, so the record's middle is moved there and back.
         middle, start = self.taxis.mean(), self.taxis[0]
+        phases = obliquity * np.exp(2j * np.pi * (mapped * middle - f * start))
+        table = np.concatenate([_cubic(position % 1), phases[..., None].view(float)], axis=-1)
+        centring = np.exp(2j * np.pi * f * (start - middle)) * (f > 0) * (f >= self.band[0])
+        self._real = np.finfo(self.dtype).dtype
         self._tables = (
             position.astype(np.uint32) + np.uint32(kernels.TAPS - 1),
-            _cubic(position % 1).astype(np.finfo(self.dtype).dtype),
-            (obliquity * np.exp(2j * np.pi * (mapped * middle - f * start))).astype(dtype),
-            (np.exp(2j * np.pi * f * (start - middle)) * (f > 0) * (f >= self.band[0])).astype(
-                dtype
-            ),
+            table.astype(self._real).reshape(*table.shape[:2], -1),
+            centring.astype(dtype),
         )
 
     def _map(self, spectra: Array, adjoint: bool) -> Array:
@@ -99,7 +100,7 @@ class StoltMapping(LinearOperator):
         out = np.empty((*(self.dims if adjoint else self.dimsd)[:-1], self.width), self.dtype)
         kernel: Any = kernels.migrate if adjoint else kernels.demigrate
         model, data = (out, spectra) if adjoint else (spectra, out)
-        _threads.run(kernel, 8 * model.size, model, data, *self._tables)
+        _threads.run(kernel, 8 * model.size, model.view(self._real), data, *self._tables)
         return out
 
     def _apply(self, x: Array, adjoint: bool) -> Array:

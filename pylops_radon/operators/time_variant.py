@@ -105,9 +105,9 @@ class TimeVariantRadon(RealOperator):
     def _details(self) -> list[str]:
         return [span(self._parameter_name, self.parameters), span("tau", self.tauaxis) + " s"]
 
-    def restrict(self, mask: ArrayLike) -> RestrictedRadon:
+    def restrict(self, mask: ArrayLike, *, forceflat: bool = True) -> RestrictedRadon:
         """The transform on the cells where the boolean `mask`, shaped as the panel, is true."""
-        return RestrictedRadon(self, mask)
+        return RestrictedRadon(self, mask, forceflat=forceflat)
 
     def adjoint_mask(
         self, data: ArrayLike, *, fraction: float | None = None, threshold: float | None = None

@@ -7,7 +7,7 @@ import numpy as np
 from .._checks import Array
 from ..gather import Gather
 from ..operators.nmo import NMO
-from .axes import clip_level, plot_gather, plot_panel
+from .axes import clip_level, image, plot_gather, plot_panel
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -61,4 +61,31 @@ def comparison_figure(
     figure, axes = row_of_axes(3, 3.2)
     views = (before, after, before.with_data(before.data - after.data))
     gather_row(axes, dict(zip(titles, views, strict=True)), clip_level(after.data), xlabel)
+    return figure
+
+
+def sections_figure(sections: dict[str, list[Gather]], gain: float) -> "Figure":
+    """Stacks above and near-offset sections below, each row on one scale."""
+    import matplotlib.pyplot as plt
+
+    figure, axes = plt.subplots(
+        2, 3, figsize=(15, 10), sharex=True, sharey=True, layout="constrained"
+    )
+    for ax, (name, traces) in zip(axes.flat, sections.items(), strict=True):
+        dt, top = traces[0].dt, min(trace.taxis[0] for trace in traces)
+        shifts = [round((trace.taxis[0] - top) / dt) for trace in traces]
+        data = np.array(
+            [np.pad(t.data[0], (n, max(shifts) - n)) for t, n in zip(traces, shifts, strict=True)]
+        )
+        taxis, numbered = top + dt * np.arange(data.shape[1]), isinstance(traces[0].key, int)
+        data = data * np.maximum(taxis, 0) ** gain
+        if name.endswith("before"):
+            clip = clip_level(data, 98)
+        x = np.array(
+            [trace.key for trace in traces] if numbered else range(1, len(traces) + 1), float
+        )
+        image(ax, x, taxis, data, cmap="gray_r", vmin=-clip, vmax=clip)
+        title = name.replace("near", "near offset").replace("_", ", ").capitalize()
+        ax.set(title=title, xlabel="Key" if numbered else "Gather", ylabel="Time (s)")
+        ax.label_outer()
     return figure

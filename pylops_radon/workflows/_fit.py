@@ -8,6 +8,7 @@ import numpy as np
 from .. import _checks
 from .._checks import Array
 from ..operators._filter import WeightedFilter
+from ..operators.avo import AVORadon
 from ..operators.time_variant import strongest
 from ..solvers._problem import Solver
 from ..solvers.invert import NAMES, Inversion, SolverLike, invert
@@ -17,15 +18,15 @@ from ..solvers.proximal import FISTA, ISTA
 from ._window import Window
 
 
-def _sparse(window: Window) -> FISTA:
-    return FISTA(mu=7e-4, first_mu=0.5, iterations=60, window=window.period)
+def _sparse(window: Window, terms: int = 1) -> FISTA:
+    return FISTA(mu=7e-4, first_mu=0.5, iterations=60 * terms, window=window.period)
 
 
-def _settings(solver: SolverLike, window: Window) -> SolverLike:
+def _settings(solver: SolverLike, window: Window, terms: int) -> SolverLike:
     if not isinstance(solver, str):
         return solver
     tuned: dict[str, SolverLike] = {
-        "fista": _sparse(window),
+        "fista": _sparse(window, terms),
         "ista": ISTA(mu=3e-3, first_mu=0.5, iterations=300, window=window.period),
         "irls": IRLS(mu=5e-4, rounds=10, iterations=12, window=window.period),
         "cgls": CGLS(mu=3e-3),
@@ -64,7 +65,8 @@ class Fit:
 
     def __call__(self, operator: Any, window: Window, weights: Array) -> Inversion:
         """The inversion for `weights` (traces, samples), with the model as a full panel."""
-        solver, data_weights = _settings(self.solver, window), weights
+        terms = 2 if isinstance(operator, AVORadon) else 1  # AVO and moveout are slow to tell apart
+        solver, data_weights = _settings(self.solver, window, terms), weights
         if self.mu is not None:
             solver = _with_mu(solver, self.mu)
         if isinstance(solver, Direct):

@@ -126,6 +126,8 @@ def model_region(
     events, gains = np.zeros_like(gather.data), gain_curve(taxis, gain)
     if skipped:
         return Model(events, events, skipped=skipped)
+    weighting = weighting or Weighting()
+    gains = gains * weighting.scales(gather.offsets)
     data, live = gather.data * gains, recorded(gather.data)
     if correction is not None:
         nmo = NMO(taxis, gather.offsets, correction, stretch_mute=stretch_mute, dtype=data.dtype)
@@ -143,7 +145,7 @@ def model_region(
     weights = _region_weights(region, operator, start, transform.kind)
     if veto and (reason := veto(window)):
         return Model(events, events, skipped=passed_through(gather, reason))
-    parts = (weighting or Weighting()).parts(window)
+    parts = weighting.parts(window)
     fits = [fit(operator, window, part.weights) for part in parts]
 
     def modelled(share: Array) -> Array:

@@ -35,10 +35,15 @@ class Weighting:
             )
         _checks.number(self.taper, "taper (a share of the largest offset)", 0, 1)
 
+    def scales(self, offsets: Array) -> Array:
+        """(traces, 1): what the data are multiplied by. Zero offset keeps a tenth, to be undone."""
+        shares = np.abs(offsets) / np.abs(offsets).max()
+        return (0.1 + 0.9 * shares ** _POWERS[self.name]).astype(np.float32)[:, None]
+
     def parts(self, window: Window) -> list[Part]:
         distances = np.abs(window.offsets)
         shares = distances / np.abs(window.live_offsets).max()
-        weights = shares ** _POWERS[self.name]
+        weights = np.ones(len(shares))
         if self.taper:  # the last trace keeps a little weight, so that it is still fitted
             weights = weights * (0.05 + 0.95 * ramp((1 - shares) / self.taper))
         groups = [np.ones(len(distances), bool)]

@@ -197,7 +197,9 @@ def deblend(
             f"record must be (record samples,) or (receivers, record samples), and at least one "
             f"shot long; got {record.shape}"
         )
-    B = Blending(taxis, firing_times, record_samples=record.shape[-1], dtype="float32")
+    B = Blending(
+        taxis, firing_times, record_samples=record.shape[-1], forceflat=False, dtype="float32"
+    )
     if len(positions) != B.dims[0]:
         raise ValueError(f"there are {B.dims[0]} firing times but {len(positions)} positions")
     _check_dither(B)

@@ -1,7 +1,6 @@
 """Radon demultiple: model the multiples and subtract them."""
 
 from functools import partial
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -55,20 +54,43 @@ def _unresolved(region: Region, reference: float | None, window: Window) -> str 
     )
 
 
-def _demultiple(
+def recipe_fit(
+    recipe: str, solver: SolverLike | None, mu: float | None, keep: float | None, progress: bool
+) -> Fit:
+    """A recipe, with whatever of it the caller replaces."""
+    if _checks.choice(recipe, "recipe", ["adaptive", "paper"]) == "adaptive":
+        return Fit("fista" if solver is None else solver, mu, keep, False, progress)
+    solver = CGLS(mu=0.1, relative=False) if solver is None else solver
+    return Fit(solver, mu, 0.2 if keep is None else keep, True, progress)
+
+
+def demultiple_with(
     gather: Gather,
     region: Region,
     transform: Transform,
     fit: Fit,
     picks: VelocityFunction | None,
+    *,
     water_bottom: float | str | None,
     gain: float,
-    **options: Any,
+    start: float | None = None,
+    stretch_mute: float | None = None,
 ) -> Demultiple:
-    start = _start(gather, water_bottom, picks and require_velocity_function(picks))
-    veto = partial(_unresolved, region, transform.options.get("reference_offset"))
+    """Demultiple on any curve. Velocity curves take the raw gather; others its NMO by `picks`."""
+    raw = transform.kind == "velocities"
+    if raw and picks is None and water_bottom == "auto":
+        raise ValueError("picking the water bottom on a raw gather needs its velocities")
+    top = _start(gather, water_bottom, picks and require_velocity_function(picks))
     model = model_region(
-        gather, region, transform, fit, start=start, gain=gain, veto=veto, **options
+        gather,
+        region,
+        transform,
+        fit,
+        start=top if start is None else max(top, start),
+        gain=gain,
+        correction=None if raw else picks,
+        stretch_mute=stretch_mute,
+        veto=partial(_unresolved, region, transform.options.get("reference_offset")),
     )
     return Demultiple(gather, model, picks, gain)
 
@@ -117,7 +139,7 @@ def demultiple_hyperbolic(
         Its two-way time in seconds, given or picked. The region then starts no earlier than
         0.1 s before twice that time.
     avo : bool
-        Let amplitudes vary as A + B x**2 along each curve, at twice the cost; see `AVORadon`.
+        Let amplitudes vary as A + B x**2 along each curve, at 4 times the cost; see `AVORadon`.
     gain : float
         Fit the data times ``t**gain``. The gain is removed again.
     progress : bool
@@ -132,15 +154,15 @@ def demultiple_hyperbolic(
     >>> pr.quality(cmp.primaries, out.primaries) > 25
     True
     """
-    if _checks.choice(recipe, "recipe", ["adaptive", "paper"]) == "paper":
-        solver = CGLS(mu=0.1, relative=False) if solver is None else solver
-        keep = 0.2 if keep is None else keep
-    fit = Fit("fista" if solver is None else solver, mu, keep, recipe == "paper", progress)
-    picks = velocity_function or getattr(region, "velocity_function", None)
-    if picks is None and water_bottom == "auto":
-        raise ValueError("picking the water bottom on a raw gather needs velocity_function")
-    transform = Transform("hyperbolic", velocities, avo=avo)
-    return _demultiple(gather, region, transform, fit, picks, water_bottom, gain)
+    return demultiple_with(
+        gather,
+        region,
+        Transform("hyperbolic", velocities, avo=avo),
+        recipe_fit(recipe, solver, mu, keep, progress),
+        velocity_function or getattr(region, "velocity_function", None),
+        water_bottom=water_bottom,
+        gain=gain,
+    )
 
 
 def demultiple_parabolic(
@@ -191,7 +213,7 @@ def demultiple_parabolic(
         Its two-way time in seconds, given or picked. The region then starts no earlier than
         0.1 s before twice that time.
     avo : bool
-        Let amplitudes vary as A + B x**2 along each curve, at twice the cost; see `AVORadon`.
+        Let amplitudes vary as A + B x**2 along each curve, at 4 times the cost; see `AVORadon`.
     gain : float
         Fit the data times ``t**gain``. The gain is removed again.
     progress : bool
@@ -208,14 +230,13 @@ def demultiple_parabolic(
     if reference_offset is not None:
         _checks.number(abs(reference_offset), "reference_offset", 0, above=True)
     options = {"reference_offset": reference_offset, "band": band}
-    return _demultiple(
+    return demultiple_with(
         gather,
         region,
         Transform("parabolic", moveouts, options, avo),
         Fit(solver, mu, progress=progress),
         velocity_function,
-        water_bottom,
-        gain,
-        correction=velocity_function,
+        water_bottom=water_bottom,
+        gain=gain,
         stretch_mute=stretch_mute,
     )

@@ -56,15 +56,16 @@ def isolate(
     mu : float, optional
         Replaces the solver's trade-off. Larger values give a sparser or smoother panel.
     weighting : {None, "offset", "offset-squared"}
-        Weight the misfit by the offset or its square. That favours events that grow with offset,
-        such as converted waves.
+        Transform the data times the offset or its square, as Oppert and Brown do, and remove that
+        weight again. It makes events that grow with offset, such as converted waves, stand out in
+        the panel, but costs accuracy at near offsets.
     taper : float
-        Fade the weight over this share of the largest offset, which reduces smearing.
+        Fade the misfit's weight over this share of the largest offset, which reduces smearing.
     split : float, optional
         Give the traces nearer and farther than this offset separate panels, as for an event whose
         phase changes at the critical angle.
     avo : bool
-        Let amplitudes vary as A + B x**2 along each curve, at twice the cost; see `AVORadon`.
+        Let amplitudes vary as A + B x**2 along each curve, at 4 times the cost; see `AVORadon`.
     velocity_function : VelocityFunction, optional
         Fit after NMO with these velocities, and move the event back.
     stretch_mute : float or None

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator
 from typing import Any
 
 import numba
+import numpy as np
 from numba.extending import intrinsic
 
 # Fused multiply-add only: NaN must survive, and sums must keep their order.
@@ -40,3 +41,11 @@ def tasks(tickets: Any, stop: int, step: int) -> Iterator[int]:
         if task >= stop:
             return
         yield task
+
+
+@kernel
+def scratch(size: int, dtype: np.dtype) -> Any:
+    """An array that starts on a cache line."""
+    space = np.zeros(size + 64, dtype)
+    skip = (-np.intp(space.ctypes.data) & 63) // space.itemsize
+    return space[skip : skip + size]

@@ -2,8 +2,6 @@
 
 It supports ``+``, ``-`` and ``*``. LLVM maps it to whatever vector width the CPU has, so the
 kernels that use it do not depend on auto-vectorisation. Loads and stores check no bounds.
-
-Numba's cache does not notice edits to this file: delete ``__pycache__`` after one.
 """
 
 import operator
@@ -14,8 +12,7 @@ from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic, models, overload, register_model
 
-LANES = 16
-FUSE = ("contract",)
+from .code import FUSE, LANES, repeat, shuffle
 
 
 class _Lanes(types.Type):
@@ -38,17 +35,6 @@ def _pack(builder: Any, real: Any, imag: Any) -> Any:
 
 def _parts(builder: Any, *values: Any) -> list[Any]:
     return [builder.extract_value(value, i) for value in values for i in (0, 1)]
-
-
-def shuffle(builder: Any, a: Any, b: Any, order: Any) -> Any:
-    """Code for the lanes `order` of vectors `a` and `b` joined."""
-    return builder.shuffle_vector(a, b, ir.VectorType(ir.IntType(32), len(order))(list(order)))
-
-
-def repeat(builder: Any, scalar: Any) -> Any:
-    """Code for a vector with `scalar` in every lane."""
-    one = builder.insert_element(ir.VectorType(scalar.type, 1)(None), scalar, ir.IntType(32)(0))
-    return shuffle(builder, one, one, [0] * LANES)
 
 
 def _pointer(context: Any, builder: Any, kind: Any, array: Any, row: Any, column: Any) -> Any:

@@ -9,7 +9,8 @@ import numpy as np
 
 from ..._checks import Array
 from . import kernel, tasks
-from .lanes import LANES, conjugate, fill, load, over_real, store
+from .code import LANES
+from .lanes import conjugate, fill, load, over_real, store
 
 
 @kernel

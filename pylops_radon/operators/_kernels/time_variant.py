@@ -1,6 +1,6 @@
 """Spreading and stacking along curves, with linear interpolation and no tables.
 
-Cells are laid out in slots by `couple`, as `intrinsics` needs them. Row ``r`` of the panel owns
+Cells are laid out in slots by `couple`, as `couples` needs them. Row ``r`` of the panel owns
 ``slots[bounds[r]:bounds[r + 1]]``, whose intercepts start at ``taus[firsts[r]]``. `curve` is the
 address of a function from `curves`, or 0 for hyperbolas whose `rows` are (velocity, apex).
 """
@@ -8,9 +8,9 @@ address of a function from `curves`, or 0 for hyperbolas whose `rows` are (veloc
 import numpy as np
 
 from ..._checks import Array
-from . import kernel, tasks
-from .intrinsics import PAD, call_curve, gather, locate, scatter, split
-from .lanes import LANES
+from . import kernel, scratch, tasks
+from .code import LANES
+from .couples import PAD, call_curve, gather, locate, scatter, split
 
 BLOCK = 2 * LANES
 _CHUNK = 2048  # slots at a time
@@ -68,14 +68,6 @@ def from_slots(model: Array, slots: Array, packed: Array) -> None:
 
 
 @kernel
-def _scratch(size: int, dtype: np.dtype) -> Array:
-    """An array that starts on a cache line."""
-    space = np.zeros(size + 64, dtype)
-    skip = (-np.intp(space.ctypes.data) & 63) // space.itemsize
-    return space[skip : skip + size]
-
-
-@kernel
 def _position(time: float, clock: tuple[float, ...]) -> tuple[int, float]:
     """Index and weight of one cell, for blocks whose couples are too far apart."""
     position = (np.sqrt(time * time + clock[3]) if clock[3] >= 0 else time) * clock[1] + clock[0]
@@ -91,9 +83,9 @@ def spread(
 ) -> None:  # fmt: skip
     """Slots to data, threaded over traces."""
     samples, real = data.shape[1], data.dtype.type
-    shares, index = _scratch(2 * _CHUNK, data.dtype), _scratch(_CHUNK, np.int32)
-    times = _scratch(_CHUNK, data.dtype) if curve else taus
-    sums = _scratch(_TRACES * 4 * (samples + PAD), data.dtype).reshape(_TRACES, -1)
+    shares, index = scratch(2 * _CHUNK, data.dtype), scratch(_CHUNK, np.int32)
+    times = scratch(_CHUNK, data.dtype) if curve else taus
+    sums = scratch(_TRACES * 4 * (samples + PAD), data.dtype).reshape(_TRACES, -1)
     for group in tasks(tickets, len(offsets), _TRACES):
         size = min(_TRACES, len(offsets) - group)
         sums[:] = 0
@@ -130,8 +122,8 @@ def stack(
 ) -> None:  # fmt: skip
     """Working traces to slots, threaded over rows."""
     real, chunk = packed.dtype.type, _CHUNK
-    cells, distances = _scratch(chunk, packed.dtype), _scratch(chunk, packed.dtype)
-    times, index = _scratch(chunk, packed.dtype) if curve else taus, _scratch(chunk, np.int32)
+    cells, distances = scratch(chunk, packed.dtype), scratch(chunk, packed.dtype)
+    times, index = scratch(chunk, packed.dtype) if curve else taus, scratch(chunk, np.int32)
     for r in tasks(tickets, len(rows), 1):
         for start in range(bounds[r], bounds[r + 1], chunk):
             n, first = min(chunk, bounds[r + 1] - start), firsts[r] + start - bounds[r]

@@ -12,6 +12,7 @@ from typing import Any
 
 import numpy as np
 
+from ... import _checks
 from ...io.reading import Index
 from ...io.writing import Spool, beside, check_output, sync
 from ._task import Outcome
@@ -122,6 +123,7 @@ class Journal:
         for k, spool in self.spools.items():
             output = self.state["outputs"][k]
             if output["spool"] is None:
+                _checks.warn(f"{spool.path} is not written: no gather gave it any traces")
                 spool.discard()
                 continue
             present = np.repeat(~np.isin(np.arange(len(index)), output["absent"]), index.folds)

@@ -9,8 +9,6 @@ time 0, the sampling rate, the first position that misses the data, and a shift.
 is negative, the `times` are intercepts, and the hyperbola ``sqrt(times**2 + shift)`` is taken
 here, where the square roots overlap other work. Positions are clamped to the working trace,
 whatever the times are; nothing else checks bounds.
-
-Numba's cache does not notice edits to this file: delete ``__pycache__`` after one.
 """
 
 from collections.abc import Iterator
@@ -21,48 +19,22 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
 
-from .lanes import FUSE, LANES, repeat, shuffle
+from .code import FUSE, I32, LANES, Code, repeat, shuffle
 
 PAD = 8
-_I32, _I64 = ir.IntType(32), ir.IntType(64)
+_I64 = ir.IntType(64)
 # Where each couple's four samples lie after `_transposed`, which stays within 128-bit groups.
 _PLACE = [16 * (lane % 4) + 4 * (lane // 4) for lane in range(LANES)]
 
 
-class _Code:
-    """Builds instructions from an intrinsic's arguments, which it knows by position."""
-
-    def __init__(self, context: Any, builder: Any, signature: Any, values: Any) -> None:
-        self.context, self.builder = context, builder
-        self.kinds, self.values = signature.args, values
-
-    def pointer(self, array: int, index: Any = None, scale: int = 1, row: Any = None) -> Any:
-        b = self.builder
-        view = self.context.make_array(self.kinds[array])(self.context, b, self.values[array])
-        start = view.data
-        if row is not None:
-            start = b.gep(start, [b.mul(row, b.extract_value(view.shape, 1))])
-        return start if index is None else b.gep(start, [b.mul(index, index.type(scale))])
-
-    def _vector(self, pointer: Any, skip: int, lanes: int) -> Any:
-        kind = ir.VectorType(pointer.type.pointee, lanes)
-        return self.builder.bitcast(self.builder.gep(pointer, [_I32(skip)]), kind.as_pointer())
-
-    def load(self, pointer: Any, skip: int = 0, lanes: int = LANES) -> Any:
-        return self.builder.load(self._vector(pointer, skip, lanes), align=4)
-
-    def store(self, value: Any, pointer: Any, skip: int = 0) -> None:
-        self.builder.store(value, self._vector(pointer, skip, value.type.count), align=4)
-
-    def add_to(self, value: Any, pointer: Any, skip: int = 0) -> None:
-        old = self.load(pointer, skip, value.type.count)
-        self.store(self.builder.fadd(old, value, flags=FUSE), pointer, skip)
+class _Code(Code):
+    """Adds the steps that several of these intrinsics share."""
 
     def indices(self, array: int, k: Any) -> Iterator[Any]:
         """The indices of the block at cell `k`, each loaded when it is asked for."""
         b, start = self.builder, self.pointer(array, k)
         for lane in range(LANES):
-            yield b.zext(b.load(b.gep(start, [_I32(lane)])), _I64)
+            yield b.zext(b.load(b.gep(start, [I32(lane)])), _I64)
 
     def least(self, a: Any, limit: Any) -> Any:
         """The smaller one, and `limit` where `a` is NaN."""
@@ -70,13 +42,6 @@ class _Code:
 
     def most(self, a: Any, limit: Any) -> Any:
         return self.builder.select(self.builder.fcmp_ordered(">", a, limit), a, limit)
-
-    def mix(self, *terms: tuple[Any, Any]) -> Any:
-        """The sum of the terms' products."""
-        total, *others = (self.builder.fmul(a, b, flags=FUSE) for a, b in terms)
-        for other in others:
-            total = self.builder.fadd(total, other, flags=FUSE)
-        return total
 
     def locate(self, times: int, k: Any, clock: int) -> tuple[Any, Any, Any, Any]:
         """Each couple's first sample, both cells' distances from it, and whether all fit."""
@@ -99,7 +64,7 @@ class _Code:
             self.most(self.least(self.mix((time, rate), (origin, one)), end), _all(end, 0))
             for time in both
         )
-        whole = b.fptosi(lead, ir.VectorType(_I32, LANES))
+        whole = b.fptosi(lead, ir.VectorType(I32, LANES))
         lead, follow = (b.fsub(position, b.sitofp(whole, end.type)) for position in (lead, follow))
         fits = b.and_(
             b.fcmp_ordered(">=", follow, _all(end, 0)), b.fcmp_ordered("<=", follow, _all(end, 2))

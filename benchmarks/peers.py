@@ -1,0 +1,52 @@
+"""PyLops' own operators and recipes, set up to compute what ours do."""
+
+import numpy as np
+import pylops
+from pylops import signalprocessing
+from pylops.optimization.sparsity import fista
+
+
+def radon2d(taxis, offsets, velocities):
+    """It needs rising, even offsets, a time axis from 0, and scaled velocities."""
+    scale = ((taxis[1] - taxis[0]) / (offsets[1] - offsets[0])) ** 2
+    return signalprocessing.Radon2D(
+        taxis, offsets, velocities * scale, kind="hyperbolic", centeredh=False,
+        engine="numba", dtype="float32",
+    )  # fmt: skip
+
+
+def fourier_radon2d(ours):
+    """With the band and the FFT length of our parabolic transform."""
+    engine = ours._engine
+    return signalprocessing.FourierRadon2D(
+        ours.taxis, ours.offsets, ours.moveouts / ours.reference_offset**2, engine.nfft,
+        flims=(engine.low, engine.low + engine.count), kind="parabolic",
+        engine="numba", dtype="float32",
+    )  # fmt: skip
+
+
+def blending(shape, dt, times, **options):
+    shots, receivers, samples = shape
+    return pylops.waveeqprocessing.BlendingContinuous(
+        samples, receivers, shots, dt, times, **options
+    )
+
+
+def patched_fk(record, times, shape, dt):
+    """The deblending of PyLops' tutorial, as a function. Its step size is found beforehand."""
+    window, overlap, spectrum = (20, 80), (10, 40), (128, 65)
+    dims = signalprocessing.patch2d_design(shape, window, overlap, spectrum)[1]
+    fk = signalprocessing.FFT2D(window, nffts=(128, 128), real=True, dtype="float32")
+    patches = signalprocessing.Patch2D(fk.H, dims, shape, window, overlap, spectrum, "hanning")
+    op = blending((shape[0], 1, shape[1]), dt, times, dtype="complex64") @ patches
+    data = np.pad(record, (0, 2))[: op.shape[0]].astype("complex64")
+    vector = op.rmatvec(data)
+    for _ in range(10):
+        vector = op.rmatvec(op.matvec(vector / np.linalg.norm(vector)))
+    step, decay = float(1 / np.linalg.norm(vector)), (np.exp(-0.05 * np.arange(60)) + 0.2) / 1.2
+
+    def run():
+        model = fista(op, data, niter=60, eps=5.0, alpha=step, decay=decay.astype("f4"), tol=0)[0]
+        return patches.matvec(model.ravel()).real.reshape(shape)
+
+    return run

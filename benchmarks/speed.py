@@ -1,0 +1,144 @@
+"""Our operators and workflows against PyLops', in float32 on two threads."""
+
+from timing import hardware, medians, pair, shown, table
+
+# isort: split
+
+import sys
+
+import numpy as np
+import peers
+import scores
+from pylops.optimization.basic import cgls
+from pylops.optimization.sparsity import fista
+from reference_data import require_cases
+
+import pylops_radon as pr
+
+VELOCITIES, MOVEOUTS = np.linspace(1000, 3200, 441), np.linspace(-0.5, 1.5, 175)
+
+
+def at_least(name, found, least):
+    if not found >= least:
+        sys.exit(f"{name}: Q is {found:.1f} dB, under {least}; the timings would mean nothing")
+    return f"{found:.1f} dB"
+
+
+def agree(ours, theirs, data, least=40):
+    """Both directions give the same, but for the record's last samples."""
+    data = data.reshape(ours.dimsd) * (np.arange(ours.dimsd[-1]) < ours.dimsd[-1] - 2)
+    model = ours.rmatvec(data.ravel())
+    at_least("adjoint", pr.quality(theirs.rmatvec(data.ravel()), model), least)
+    forward = [op.matvec(model).reshape(ours.dimsd)[:, :-2] for op in (theirs, ours)]
+    at_least("forward", pr.quality(*forward), least)
+
+
+def row(work, peer, ours, theirs, least):
+    ratio = theirs / ours
+    return (
+        work,
+        peer,
+        shown(ours),
+        shown(theirs),
+        f"{ratio:.3g}x",
+        f"{least}x{' (missed)' * (ratio < least)}",
+    )
+
+
+def hyperbolic(cases):
+    case = cases.deep_water()
+    gather = pr.Gather(case.data, case.t, np.abs(case.offsets))
+    H = pr.HyperbolicRadon(case.t, gather.offsets, VELOCITIES, dtype="float32")
+    R = H.restrict(H.adjoint_mask(case.data, fraction=0.2))
+    peer = peers.radon2d(case.t, gather.offsets, VELOCITIES)
+    agree(H, peer, case.data)
+    kept = R.rmatvec(case.data.ravel())
+    at_least("restricted", pr.quality(peer.matvec(R.unpack(kept).ravel()), R.matvec(kept)), 40)
+    full, restricted, theirs = medians(pair(H), pair(R), pair(peer), repeats=21)
+    yield row("Hyperbolic pair, 441 velocities", "`Radon2D`", full, theirs, 12)
+    yield row("Restricted pair, top 20%", "`Radon2D`", restricted, theirs, 40)
+    yield row("Restricted pair, top 20%", "our full pair", restricted, full, 4)
+    picks = pr.VelocityFunction(case.pick_times, case.pick_velocities)
+
+    def run():
+        return pr.demultiple_hyperbolic(gather, pr.SlowerThan(picks, 0.93, case.first_multiple))
+
+    q = at_least("hyperbolic", cases.primaries_quality(case, run().primaries), 26)
+    times = medians(run, lambda: cgls(peer, case.data.ravel(), niter=30, tol=0), repeats=3)
+    yield row(f"`demultiple_hyperbolic`, Q = {q}", "30 CGLS steps on `Radon2D`", *times, 20)
+    times = medians(
+        lambda: pr.HyperbolicRadon(case.t, gather.offsets, VELOCITIES, dtype="float32"),
+        lambda: peers.radon2d(case.t, gather.offsets, VELOCITIES),
+        repeats=3,
+    )
+    yield row("Building the hyperbolic operator", "`Radon2D`", *times, 100)
+
+
+def parabolic(cases):
+    case, region = cases.deep_water(True), pr.MoveoutAbove(0.06)
+    gather = pr.Gather(case.data, case.t, case.offsets)
+    P = pr.ParabolicRadon(case.t, case.offsets, MOVEOUTS, band=(0, 75), dtype="float32")
+    peer = peers.fourier_radon2d(P)
+    agree(P, peer, case.data)
+
+    def least_squares():
+        options = {"moveouts": np.linspace(-0.5, 1.5, 126), "band": (0, 75), "solver": "direct"}
+        return pr.demultiple_parabolic(gather, region, **options)
+
+    q = at_least("least squares", cases.primaries_quality(case, least_squares().primaries), 13)
+    ours, direct, theirs = medians(pair(P), least_squares, pair(peer))
+    yield row("Parabolic pair, 175 moveouts, 0-75 Hz", "`FourierRadon2D`", ours, theirs, 12)
+    work = f"Least-squares `demultiple_parabolic`, 126 moveouts, Q = {q}"
+    yield row(work, "one `FourierRadon2D` pair", direct, theirs, 2)
+
+    def run():
+        return pr.demultiple_parabolic(gather, region)
+
+    q = at_least("parabolic", cases.primaries_quality(case, run().primaries), 26)
+    options = {"niter": 50, "eps": 0.5, "alpha": 1 / (92 * 175), "tol": 0}
+    times = medians(run, lambda: fista(peer, case.data.ravel(), **options), repeats=3)
+    yield row(f"`demultiple_parabolic`, Q = {q}", "50 FISTA steps on `FourierRadon2D`", *times, 25)
+
+
+def deblending(cases):
+    truth, arguments = scores.blended(cases, "mobil")
+    record, times, taxis, _ = arguments
+    cube = np.repeat(truth[:, None] * np.hanning(1000), 120, axis=1).astype("float32")
+    B = pr.Blending(taxis, times, 120, dtype="float32")
+    ways = [
+        peers.blending(cube.shape, cases.DT, times, shiftall=way, dtype="float32")
+        for way in (False, True)
+    ]
+    for peer in ways:
+        length = min(B.dimsd[1], peer.dimsd[1])
+        at_least("blending", pr.quality((peer @ cube)[:, :length], (B @ cube)[:, :length]), 40)
+    ours, *theirs = medians(pair(B), *map(pair, ways))
+    yield row(
+        "Blending pair, 60 x 120 x 1000",
+        "`BlendingContinuous`, its faster mode",
+        ours,
+        min(theirs),
+        5,
+    )
+    recipe = peers.patched_fk(record, times, truth.shape, cases.DT)
+    q = at_least("deblend", pr.quality(truth, pr.deblend(*arguments).data), 19.5)
+    theirs = at_least("recipe", pr.quality(truth, recipe()), 17)
+    times = medians(lambda: pr.deblend(*arguments), recipe, repeats=5)
+    yield row(
+        f"`deblend` of the Viking Graben gather, Q = {q}",
+        f"patched f-k, 60 steps, Q = {theirs}",
+        *times,
+        8,
+    )
+
+
+if __name__ == "__main__":
+    cases = require_cases()
+    print(hardware())
+    parts = [
+        part
+        for part in (hyperbolic, parabolic, deblending)
+        if part.__name__ in sys.argv[1:] or not sys.argv[1:]
+    ]
+    header = ["Work", "Peer", "Our time", "Its time", "Ratio", "Least allowed"]
+    table(header, (line for part in parts for line in part(cases)))

@@ -1,0 +1,42 @@
+"""The ``pylops-radon`` command."""
+
+import sys
+import warnings
+from typing import Any
+
+import typer
+
+from . import deblend, demo, demultiple, info, interpolate, stack, transform
+from ._options import expanded
+
+_app = typer.Typer(
+    help="Radon transforms on SEG-Y and SU files. Times are in seconds, frequencies in Hz.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+for _command in (
+    demo.demo, info.info, demultiple.demultiple, transform.transform, interpolate.interpolate,
+    stack.stack, stack.compare, deblend.deblend,
+):  # fmt: skip
+    _app.command()(expanded(_command))
+
+
+def _say(kind: str, message: Any) -> None:
+    print(f"{kind}: {' '.join(str(message).split())}", file=sys.stderr)
+
+
+def main(arguments: list[str] | None = None) -> None:
+    """Run a command. Errors and warnings are one line each, on standard error."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("default", UserWarning)
+        warnings.showwarning = lambda message, *_: _say("warning", message)
+        try:
+            _app(arguments, prog_name="pylops-radon")
+        except OSError as error:
+            _say("error", f"{error.filename}: {error.strerror}" if error.filename else error)
+            sys.exit(1)
+        except (ValueError, RuntimeError, ImportError, MemoryError) as error:
+            _say("error", error)
+            sys.exit(1)

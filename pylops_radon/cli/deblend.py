@@ -1,0 +1,97 @@
+"""``pylops-radon deblend``."""
+
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Annotated
+
+import numpy as np
+import typer
+from typer import Argument, Option
+
+from .. import _checks
+from .._checks import Array
+from ..gather import Gather
+from ..io import _headers
+from ..io.reading import read_gathers
+from ..io.text import read_shots
+from ..io.writing import beside, check_output, write_gathers
+from ..workflows.deblend import deblend as deblend_record
+from ._options import Interval, Overwrite, Plot, Progress, check_plot, shows
+
+
+def _shot_gathers(
+    records: Gather, data: Array, shots: list[int], positions: Array | None
+) -> Iterator[Gather]:
+    for k, (shot, traces) in enumerate(zip(shots, data, strict=True)):
+        headers, offsets = records.headers.copied(np.arange(len(records))), records.offsets
+        order = headers.layout.order
+        _headers.put(headers.raw, order, "fldr", shot)
+        if positions is not None:
+            scale = _headers.factor(headers.field("scalco"))
+            _headers.put(headers.raw, order, "sx", positions[k] / scale)
+            offsets = np.rint(headers.field("gx") * scale - positions[k])
+        yield Gather(traces, records.taxis[: traces.shape[1]], offsets, key=shot, headers=headers)
+
+
+def _save(path: Path, data: Array) -> None:
+    draft = beside(path, ".writing")
+    try:
+        with draft.open("wb") as file:
+            np.save(file, data)
+        draft.replace(path)
+    finally:
+        draft.unlink(missing_ok=True)
+
+
+def deblend(
+    source: Annotated[Path, Argument(metavar="IN", help="One continuous trace for each receiver.")],
+    destination: Annotated[Path, Argument(metavar="OUT", help="The separated shot gathers.")],
+    times: Annotated[Path, Option(help="Columns of firing time, or shot, time and position.")],
+    duration: Annotated[float, Option(help="Seconds in each shot's record.")],
+    method: Annotated[str, Option(help="inversion or robust.")] = "inversion",
+    basis: Annotated[str, Option(help="auto, local or stolt.")] = "auto",
+    dt: Interval = None,
+    plot: Plot = None,
+    overwrite: Overwrite = False,
+    progress: Progress = None,
+) -> None:
+    """Separate the shots of continuous, blended records.
+
+    Without positions, the shots are taken as evenly spaced in the order of their numbers. For
+    records too long for a trace, IN may be a .npy array (receivers, samples), with --dt; OUT is
+    then a .npy array (shots, receivers, samples).
+
+    \b
+    Example:
+      pylops-radon deblend blended.su shots.su --times firing.csv --duration 4 --plot qc.png
+    """
+    check_output(destination, overwrite, source, times)
+    check_plot(plot, overwrite, source, destination)
+    firing, numbers, positions = read_shots(times)
+    shots, records = numbers or list(range(1, len(firing) + 1)), None
+    if source.suffix != ".npy":
+        records = next(read_gathers(source, None, dt=dt))
+        record, step, start = records.data, records.dt, records.taxis[0]
+    elif dt is None or destination.suffix != ".npy":
+        raise ValueError(f"{source}: a .npy input needs --dt, and a .npy output")
+    else:
+        record, step, start = np.load(source), _checks.number(dt, "--dt", 0, above=True), 0.0
+    if not 2 * step <= duration <= step * record.shape[-1]:
+        raise ValueError(f"--duration {duration:g} does not fit the record; it is in seconds")
+    taxis = start + step * np.arange(round(duration / step))
+    try:
+        along = shots if positions is None else positions
+        result = deblend_record(
+            record, firing, taxis, along, method, basis, progress=shows(progress)
+        )
+    except (TypeError, ValueError) as error:
+        raise ValueError(f"{source} with {times}: {error}") from None
+    if records is None or destination.suffix == ".npy":
+        _save(destination, result.data)
+    else:
+        write_gathers(
+            destination, _shot_gathers(records, result.data, shots, positions), overwrite=overwrite
+        )
+    if plot is not None:
+        result.plot(receiver=len(np.atleast_2d(record)) // 2).savefig(plot, dpi=110)
+    typer.echo(f"{len(shots)} shots separated")

@@ -1,0 +1,37 @@
+"""``pylops-radon demo``."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from ..datasets import marine_cmp
+from ..metrics import quality
+from ..regions import SlowerThan
+from ..workflows.demultiple import demultiple_hyperbolic
+from ._options import check_plot
+
+
+def demo(
+    plot: Annotated[Path, typer.Option(help="The figure to write.")] = Path("demo.png"),
+) -> None:
+    """Demultiple a synthetic gather, print Q and write a figure.
+
+    \b
+    Example:
+      pylops-radon demo
+    """
+    check_plot(plot, True)
+    typer.echo("Demultiple of a synthetic marine gather (the first run compiles the kernels)")
+    cmp = marine_cmp()
+    region = SlowerThan(cmp.velocity_function, 0.93, start=cmp.first_multiple)
+    result = demultiple_hyperbolic(cmp.gather, region)
+    below = cmp.gather.taxis >= cmp.first_multiple
+    before, after = (
+        quality(cmp.primaries[:, below], g[:, below]) for g in (cmp.gather, result.primaries)
+    )
+    typer.echo(
+        f"Q of the primaries under the multiples: {before:.1f} dB before, {after:.1f} dB after"
+    )
+    result.plot().savefig(plot, dpi=100)
+    typer.echo(f"Wrote {plot}")

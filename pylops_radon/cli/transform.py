@@ -1,0 +1,93 @@
+"""``pylops-radon transform``."""
+
+from functools import lru_cache, partial
+from pathlib import Path
+from typing import Annotated
+
+import numpy as np
+from typer import Option
+
+from .._checks import Array
+from ..gather import Gather
+from ..io.reading import Index, Key
+from ..io.writing import check_output
+from ..workflows._fit import Fit
+from ..workflows._panel import fit_panel
+from ..workflows._separation import passed_through, too_few_traces
+from ..workflows._transform import Transform
+from ..workflows._window import Window, recorded
+from ..workflows.panel_traces import from_traces, to_traces
+from ._options import Input, Modelling, Offsets, Output, Reading, Running, offset_axis
+
+
+def _forward(transform: Transform, fit: Fit, gather: Gather) -> list[Gather | None]:
+    if too_few_traces(gather):
+        return [None]
+    window = Window.cut(gather.data, recorded(gather.data), gather.taxis, gather.offsets, 0)
+    operator, result = fit_panel(window, transform, fit)
+    return [to_traces(gather, operator, result.model * window.scale)]
+
+
+@lru_cache(maxsize=1)
+def _panels(path: Path, reading: Reading, _modified: int) -> tuple[Index, dict[Key, int]]:
+    index = reading.index(path)
+    return index, {index[number][0]: number for number in range(len(index))}
+
+
+def _back_onto(path: Path, reading: Reading, modified: int, gather: Gather) -> Array:
+    index, numbers = _panels(path, reading, modified)
+    if gather.key not in numbers:
+        passed_through(gather, f"{path.name} has no panel for it")
+        return gather.data
+    panel = index.gather(numbers[gather.key])
+    return from_traces(panel, gather.taxis, gather.offsets) * recorded(gather.data)
+
+
+def _back_at(offsets: Array, panel: Gather) -> Gather:
+    headers = panel.headers.copied(np.zeros(len(offsets), int))
+    headers.raw[:, 216:] = 0  # these traces are no longer a panel
+    data = from_traces(panel, panel.taxis, offsets)
+    return Gather(data, panel.taxis, offsets, key=panel.key, headers=headers)
+
+
+def transform(
+    source: Input,
+    destination: Output,
+    modelling: Modelling,
+    running: Running,
+    inverse: Annotated[bool, Option("--inverse", help="From panels back to gathers.")] = False,
+    like: Annotated[
+        Path | None, Option(help="With --inverse: take offsets, mutes and headers from this file.")
+    ] = None,
+    offsets: Offsets = None,
+) -> None:
+    """Write each gather's Radon panel or, with --inverse, the gathers that panels predict.
+
+    Panels record their curve and axis in their headers, so --inverse needs only --like or
+    --offsets. Gathers with fewer than three traces get no panel.
+
+    \b
+    Examples:
+      pylops-radon transform nmo.su panels.su --curve parabolic --parameters -0.2 1.2 141
+      pylops-radon transform panels.su back.su --inverse --like nmo.su
+    """
+    if not inverse:
+        if like or offsets:
+            raise ValueError("--like and --offsets go with --inverse")
+        options = modelling.options(running.index(source).largest_offset)
+        chosen = Transform(modelling.curve, modelling.axis, options, modelling.avo)
+        running(
+            partial(_forward, chosen, Fit(modelling.solver or "fista", modelling.mu)),
+            source,
+            [destination],
+        )
+    elif modelling != Modelling():
+        raise ValueError("--inverse takes the curve and its settings from the panels' headers")
+    elif offsets and not like:
+        running(partial(_back_at, offset_axis(*offsets)), source, destination)
+    elif like and not offsets:
+        check_output(destination, True, source)
+        found = (source.absolute(), Reading(running.key, running.dt), source.stat().st_mtime_ns)
+        running(partial(_back_onto, *found), like, destination)
+    else:
+        raise ValueError("--inverse needs either --like or --offsets")

@@ -1,0 +1,48 @@
+"""Writes SEG-Y and SU bytes without the package, so that its reader is tested independently."""
+
+import struct
+
+import numpy as np
+
+FIELDS = {
+    "tracl": (1, "i"), "fldr": (9, "i"), "cdp": (21, "i"), "offset": (37, "i"),
+    "scalco": (71, "h"), "sx": (73, "i"), "sy": (77, "i"), "gx": (81, "i"), "gy": (85, "i"),
+    "counit": (89, "h"), "delrt": (109, "h"), "ns": (115, "H"), "dt": (117, "H"),
+    "iline": (189, "i"), "xline": (193, "i"), "sctrh": (215, "h"), "last": (237, "i"),
+}  # fmt: skip
+KINDS = {2: "i4", 3: "i2", 5: "f4", 6: "f8", 8: "i1", 9: "i8", 10: "u4", 11: "u2", 16: "u1"}
+
+
+def sample_bytes(trace, code, order):
+    endian = "big" if order == ">" else "little"
+    if code == 7:
+        return b"".join(int(v).to_bytes(3, endian, signed=True) for v in trace)
+    if code == 1:  # whole numbers from 16 to 255 are 0.xx in hexadecimal, times 16**2
+        words = [(v < 0) << 31 | 66 << 24 | abs(v) << 16 for v in map(int, trace)]
+        return b"".join(word.to_bytes(4, endian) for word in words)
+    return np.asarray(trace).astype(order + KINDS[code]).tobytes()
+
+
+def traces(data, order=">", code=5, **fields):
+    fields = {"ns": np.shape(data)[1], "dt": 4000, "tracl": np.arange(len(data)) + 1} | fields
+    content = b""
+    for k, trace in enumerate(data):
+        header = bytearray(240)
+        for name, values in fields.items():
+            byte, kind = FIELDS[name]
+            value = np.broadcast_to(values, len(data))[k]
+            struct.pack_into(order + kind, header, byte - 1, int(value))
+        content += header + sample_bytes(trace, code, order)
+    return content
+
+
+def segy(data, order=">", code=5, binary=(), extended=b"", **fields):
+    reel = bytearray("C 1 TEST".ljust(3200).encode("cp037") + bytes(400))
+    usual = [(3217, "H", 4000), (3221, "H", np.shape(data)[1]), (3225, "H", code)]
+    for byte, kind, value in [*usual, *binary]:
+        struct.pack_into(order + kind, reel, byte - 1, value)
+    return bytes(reel) + extended + traces(data, order, code, **fields)
+
+
+def trace_headers(path, samples, start=0):
+    return np.fromfile(path, np.uint8, offset=start).reshape(-1, 240 + 4 * samples)[:, :240]

@@ -1,0 +1,101 @@
+import numpy as np
+import pylops
+import pytest
+
+import pylops_radon as pr
+
+SHOTS = pr.datasets.receiver_gather()
+T, X = SHOTS.taxis, SHOTS.offsets
+TIMES = pr.dithered_times(64, 2.4, seed=0)
+RECORD = pr.Blending(T, TIMES) @ SHOTS.data
+
+
+@pytest.mark.parametrize(
+    ("options", "least"),
+    [
+        ({}, 30),
+        ({"basis": "stolt"}, 28),
+        ({"basis": "stolt", "velocities": [1600, 2100, 2800]}, 28),
+        ({"basis": pylops.signalprocessing.FFT2D(SHOTS.shape, real=True).H}, 9),
+        ({"method": "robust"}, 21),
+        ({"method": "robust", "basis": "local", "p": 1.1, "q": 1.2}, 14),
+    ],
+)
+def test_methods_and_bases(options, least):
+    assert pr.quality(SHOTS, pr.deblend(RECORD, TIMES, T, X, **options).data) > least
+
+
+@pytest.mark.parametrize("reweight", [True, False])
+def test_p_1_beats_p_2_on_blending_noise(reweight):
+    one, two = (
+        pr.quality(
+            SHOTS, pr.deblend(RECORD, TIMES, T, X, "robust", "stolt", p=p, reweight=reweight).data
+        )
+        for p in (1, 2)
+    )
+    assert one > two + 6
+
+
+def test_auto_does_well_on_flat_events():
+    flat = sum(
+        pr.datasets.ricker_event(T, t0 + 2e-5 * X * np.sin(9 * t0))
+        for t0 in np.arange(0.2, 2.2, 0.17)
+    )
+    record = pr.Blending(T, TIMES) @ flat
+    assert pr.quality(flat, pr.deblend(record, TIMES, T, X).data) > 30
+    assert pr.quality(flat, pr.deblend(record, TIMES, T, X, "robust").data) > 15
+
+
+@pytest.mark.parametrize("basis", ["auto", "stolt"])
+def test_missing_and_shuffled_shots_in_any_units(basis):
+    kept = np.random.default_rng(0).permutation(64)[:56]
+    record = pr.Blending(T, TIMES[kept]) @ SHOTS[kept]
+    out = pr.deblend(record, TIMES[kept], T, X[kept], basis=basis).data
+    assert pr.quality(SHOTS[kept], out) > 25
+    other = pr.deblend(1e-9 * record, TIMES[kept], T, X[kept] / 1000, basis=basis).data
+    assert pr.quality(out, 1e9 * other) > 50
+
+
+def test_cube_with_a_dead_receiver_and_a_longer_record(capsys):
+    cube = np.stack([SHOTS, 0 * SHOTS, -1e3 * SHOTS[::-1]], axis=1)
+    record = np.pad(pr.Blending(T, TIMES, 3) @ cube, ((0, 0), (0, 77)))
+    out = pr.deblend(record, TIMES, T, X, progress=True)
+    assert "receiver" in capsys.readouterr().err
+    assert min(pr.quality(cube[:, k], out.data[:, k]) for k in (0, 2)) > 30
+    assert not out.data[:, 1].any()
+    assert [ax.get_title() for ax in out.plot(receiver=2).axes][1] == "Deblended"
+
+
+@pytest.mark.parametrize(
+    ("times", "cause"),
+    [
+        (TIMES * 1000, "look like milliseconds"),
+        (TIMES / 0.004, "look like samples"),
+        (TIMES + 3, "do not fit the record"),
+        (TIMES - 1, "from the start of recording"),
+        (TIMES[:-1], "63 firing times but 64 positions"),
+    ],
+)
+def test_bad_firing_times(times, cause):
+    with pytest.raises(ValueError, match=cause):
+        pr.deblend(RECORD, times, T, X)
+
+
+def test_other_bad_input():
+    with pytest.raises(ValueError, match="samples or milliseconds"):
+        pr.Blending(T, TIMES * 1000)
+    for record, options, cause in [
+        (np.stack([RECORD] * 2).T, {}, "receivers, record samples"),
+        (RECORD, {"p": 2}, "method='robust'"),
+        (RECORD, {"basis": pylops.Identity(5)}, "basis must be"),
+    ]:
+        with pytest.raises(ValueError, match=cause):
+            pr.deblend(record, TIMES, T, X, **options)
+
+
+@pytest.mark.parametrize(
+    "times", [1.2 * np.arange(64), 2.0 * (np.arange(64) // 2) + 0.3 * (np.arange(64) % 2)]
+)
+def test_undithered_times_warn(times):
+    with pytest.warns(UserWarning, match="not dithered.*coherent"):
+        pr.deblend(pr.Blending(T, times) @ SHOTS.data, times, T, X)
