@@ -40,7 +40,7 @@ def row(work, peer, ours, theirs, least):
         peer,
         shown(ours),
         shown(theirs),
-        f"{ratio:.3g}x",
+        f"{ratio:.{int(ratio < 100)}f}x",
         f"{least}x{' (missed)' * (ratio < least)}",
     )
 

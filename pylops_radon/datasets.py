@@ -85,8 +85,8 @@ def marine_cmp(
     random, taxis = np.random.default_rng(seed), _DT * np.arange(samples)
     x = 100.0 + 50 * np.arange(64) if offsets is None else np.asarray(offsets, float)
     picks = VelocityFunction(water_bottom + np.array([0, 1, 2.5, 5]), [1500, 1800, 2300, 2900])
-    count = max(1, round(7 * (taxis[-1] - water_bottom)))
-    depths = np.r_[0, np.sort(random.uniform(0.12, taxis[-1] - 1.4, count))]
+    count = max(1, round(7 * (taxis[-1] - 1.2)))
+    depths = np.r_[0, np.sort(random.uniform(0.12, max(taxis[-1] - 1.4, 0.5), count))]
     sizes = np.r_[1, random.choice([-1, 1], count) * random.uniform(0.12, 0.35, count)]
     gradients = np.r_[0, random.uniform(-0.4, 0.3, count)]
     nmo = np.hypot(taxis, x[:, None] / picks(taxis))

@@ -12,6 +12,7 @@ import pylops_radon as pr
 from pylops_radon.datasets import ricker_event
 
 T, X = DT * np.arange(400), 20.0 * np.arange(48)
+LINE = 20.0 * np.arange(80)
 pytestmark = pytest.mark.filterwarnings("ignore:(velocities|offsets) up to")
 
 
@@ -44,14 +45,16 @@ def test_dithered_times():
     np.testing.assert_array_equal(times, pr.dithered_times(2000, 4.0, 0.75, seed=1))
 
 
-@pytest.mark.parametrize("positions", [X, X[::-1] + 5e5, np.delete(X + 4 * np.sin(X), [7, 30, 31])])
+@pytest.mark.parametrize(
+    "positions", [LINE, LINE[::-1] + 5e5, np.delete(LINE + 4 * np.sin(LINE), [7, 30, 31])]
+)
 @pytest.mark.parametrize("start", [0, 0.3])
 def test_spikes_land_on_the_shifted_hyperbola(positions, start):
     taxis = start + T
     classical = pr.ApexShiftedRadon(taxis, positions, [1800, 2500])
     for op, apex in [
         (classical, 10),
-        (pr.StoltRadon(taxis, positions, [1800, 2500], padding=3), 10),
+        (pr.StoltRadon(taxis, positions, [1800, 2500], padding=1), 40),
         (pr.StoltRadon(taxis, positions, [1800, 2500]), 24),
     ]:
         expected = np.hypot(taxis[220], (positions - op.apexes[apex]) / 2500)

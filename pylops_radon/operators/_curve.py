@@ -32,8 +32,8 @@ class Curve:
         """These curves depend on tau**2, which would mirror negative taus into the data."""
         return np.where(tauaxis < -1e-9, np.nan, tauaxis)
 
-    def extras(self, counts: Array, columns: Array) -> Array | None:
-        """The extra values (1 or traces, slots), from the rows' slot counts and slots' taus."""
+    def extras(self, rows: Array, columns: Array) -> Array | None:
+        """The extra values (1 or traces, slots), given each slot's row and tau index."""
         return None if self.extra is None else self.extra[columns][None]
 
 
@@ -84,10 +84,10 @@ class UserCurve(Curve):
     def intercepts(self, tauaxis: Array) -> Array:
         return tauaxis
 
-    def extras(self, counts: Array, columns: Array) -> Array | None:
+    def extras(self, rows: Array, columns: Array) -> Array | None:
         if self.extra is None:
             return None
-        return self.extra[:, np.repeat(np.arange(len(counts)), counts), columns]
+        return self.extra[:, rows, columns]
 
     def __getstate__(self) -> dict[str, Any]:
         return vars(self) | {"function": cloudpickle.dumps(self.function), "_compiled": None}

@@ -32,8 +32,8 @@ class StoltRadon(RealOperator):
     padding : float or (float, float)
         Zeros added along (position, time), as a share of each length. The FFTs are periodic, so
         each hyperbola has copies one padded length to either side, whose flanks cross the gather
-        later. The default keeps them below the true curve on every trace. They vanish once the
-        padding along position spans velocity times record length. 0 is fastest.
+        as ghosts. With the default they arrive after the true curve on every trace; they are gone
+        once the padding along position spans velocity times record length. 0 is fastest.
     band : (float, float), optional
         Lowest and highest frequency, in Hz. Default: all but 0 and Nyquist.
     dtype : {"float64", "float32"}

@@ -6,8 +6,8 @@ LLVM maps the vectors to whatever the CPU has.
 
 A working trace has one zero in front and `PAD` - 1 behind. ``clock`` holds the position in it of
 time 0, the sampling rate, the first position that misses the data, and a shift. Unless the shift
-is negative, the `times` are intercepts, and the hyperbola ``sqrt(times**2 + shift)`` is taken
-here, where the square roots overlap other work. Positions are clamped to the working trace,
+is negative, the `times` are intercepts, and the hyperbola ``sqrt(times**2 + shift * extra)`` is
+taken here, where the square roots overlap other work. Positions are clamped to the working trace,
 whatever the times are; nothing else checks bounds.
 """
 
@@ -43,7 +43,7 @@ class _Code(Code):
     def most(self, a: Any, limit: Any) -> Any:
         return self.builder.select(self.builder.fcmp_ordered(">", a, limit), a, limit)
 
-    def locate(self, times: int, k: Any, clock: int) -> tuple[Any, Any, Any, Any]:
+    def locate(self, times: int, k: Any, clock: int, extra: int) -> tuple[Any, Any, Any, Any]:
         """Each couple's first sample, both cells' distances from it, and whether all fit."""
         b, start = self.builder, self.pointer(times, k)
         numbers = [b.extract_value(self.values[clock], i) for i in range(4)]
@@ -55,7 +55,11 @@ class _Code(Code):
             root = cgutils.get_or_insert_function(
                 b.module, ir.FunctionType(end.type, [end.type]), name
             )
-            roots, inside = [b.call(root, [self.mix((t, t), (shift, one))]) for t in given], b.block
+            shifts = b.fmul(shift, self.load(self.pointer(extra, k)))
+            roots, inside = (
+                [b.call(root, [self.mix((t, t), (shifts, one))]) for t in given],
+                b.block,
+            )
         both = [b.phi(end.type) for _ in given]
         for time, plain, rooted in zip(both, given, roots, strict=True):
             time.add_incoming(plain, before)
@@ -122,7 +126,7 @@ def call_curve(
 @intrinsic
 def split(
     _: Any, index: Any, times: Any, k: Any, clock: Any, shares: Any, cells: Any, start: Any,
-    at: Any,
+    at: Any, extra: Any,
 ) -> Any:  # fmt: skip
     """Write the indices and four shares of each couple in a block, from `k` on.
 
@@ -132,7 +136,7 @@ def split(
 
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         code, k = _Code(context, builder, signature, values), values[2]
-        whole, lead, follow, fits = code.locate(1, builder.add(values[7], k), 3)
+        whole, lead, follow, fits = code.locate(1, builder.add(values[7], k), 3, 8)
         code.store(builder.shl(whole, _all(whole, 2)), code.pointer(0, k))
         source, target = code.pointer(5, builder.add(values[6], k)), code.pointer(4, k, 2)
         with builder.if_else(fits, likely=True) as (close, apart):
@@ -151,7 +155,7 @@ def split(
         return fits
 
     i = types.intp
-    return types.boolean(index, times, i, clock, shares, cells, i, i), generate
+    return types.boolean(index, times, i, clock, shares, cells, i, i, extra), generate
 
 
 @intrinsic
@@ -168,18 +172,20 @@ def scatter(_: Any, sums: Any, j: Any, index: Any, shares: Any, k: Any) -> Any:
 
 
 @intrinsic
-def locate(_: Any, index: Any, times: Any, k: Any, clock: Any, distances: Any, at: Any) -> Any:
+def locate(
+    _: Any, index: Any, times: Any, k: Any, clock: Any, distances: Any, at: Any, extra: Any
+) -> Any:
     """As `split`, but write the cells' distances from their couple's first sample."""
 
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         code = _Code(context, builder, signature, values)
-        whole, lead, follow, fits = code.locate(1, builder.add(values[5], values[2]), 3)
+        whole, lead, follow, fits = code.locate(1, builder.add(values[5], values[2]), 3, 6)
         code.store(whole, code.pointer(0, values[2]))
         code.store(lead, code.pointer(4, values[2]))
         code.store(follow, code.pointer(4, values[2]), LANES)
         return fits
 
-    return types.boolean(index, times, types.intp, clock, distances, types.intp), generate
+    return types.boolean(index, times, types.intp, clock, distances, types.intp, extra), generate
 
 
 @intrinsic

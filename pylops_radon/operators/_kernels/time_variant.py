@@ -2,7 +2,8 @@
 
 Cells are laid out in slots by `couple`, as `couples` needs them. Row ``r`` of the panel owns
 ``slots[bounds[r]:bounds[r + 1]]``, whose intercepts start at ``taus[firsts[r]]``. `curve` is the
-address of a function from `curves`, or 0 for hyperbolas whose `rows` are (velocity, apex).
+address of a function from `curves`, or 0 for hyperbolas whose `rows` are (velocity, apex) and
+whose shift in t**2 is scaled by `extra`.
 """
 
 import numpy as np
@@ -13,32 +14,32 @@ from .code import LANES
 from .couples import PAD, call_curve, gather, locate, scatter, split
 
 BLOCK = 2 * LANES
-_CHUNK = 2048  # slots at a time
+CHUNK = 2048  # slots at a time
 _LAG = 2 * BLOCK  # scattering trails the arithmetic, so that its addresses are known early
 _TRACES, _ROWS = 2, 16  # traces that share one reading of this many rows
 
 
 @kernel
-def couple(mask: Array, tauaxis: Array, reach: float) -> tuple[Array, Array, Array]:
+def couple(mask: Array, tauaxis: Array, reach: float, joined: bool) -> tuple[Array, ...]:
     """Lay out the cells that `mask` keeps, coupling those within `reach` seconds of each other.
 
-    Returns each cell's slot, each slot's tau index (empty slots repeat a neighbour's) and the
-    rows' bounds.
+    Rows are filled up to whole blocks, unless they are `joined`. Returns each cell's slot, each
+    slot's tau and row (empty slots repeat a neighbour's), and the rows' bounds.
     """
     slots = np.empty(np.count_nonzero(mask), np.uint32)
     columns = np.empty(2 * len(slots) + BLOCK * len(mask), np.uint32)
-    bounds = np.zeros(len(mask) + 1, np.int64)
-    kept = np.empty(mask.shape[1] + 1, np.int64)
-    cell = 0
+    owners, bounds = np.empty_like(columns), np.zeros(len(mask) + 1, np.int64)
+    kept = np.zeros(mask.shape[1] + 1, np.int64)
+    cell = couples = 0
     for r in range(len(mask)):
-        n = 0
+        n = i = 0
         for k in range(mask.shape[1]):
             kept[n] = k
             n += mask[r, k]
-        i = couples = 0
-        while i < n or couples % LANES:
-            slot = bounds[r] + couples // LANES * BLOCK + couples % LANES
-            columns[slot] = columns[slot + LANES] = kept[min(i, n - 1)]
+        while i < n or (couples % LANES and not (joined and r < len(mask) - 1)):
+            slot = couples // LANES * BLOCK + couples % LANES
+            columns[slot] = columns[slot + LANES] = kept[max(min(i, n - 1), 0)]
+            owners[slot] = owners[slot + LANES] = r
             if i < n:
                 slots[cell + i] = slot
                 i += 1
@@ -47,8 +48,8 @@ def couple(mask: Array, tauaxis: Array, reach: float) -> tuple[Array, Array, Arr
                     i += 1
             couples += 1
         cell += n
-        bounds[r + 1] = bounds[r] + 2 * couples
-    return slots, columns[: bounds[-1]], bounds
+        bounds[r + 1] = 2 * couples
+    return slots, columns[: bounds[-1]], owners[: bounds[-1]], bounds
 
 
 @kernel
@@ -68,9 +69,11 @@ def from_slots(model: Array, slots: Array, packed: Array) -> None:
 
 
 @kernel
-def _position(time: float, clock: tuple[float, ...]) -> tuple[int, float]:
+def _position(time: float, extra: float, clock: tuple[float, ...]) -> tuple[int, float]:
     """Index and weight of one cell, for blocks whose couples are too far apart."""
-    position = (np.sqrt(time * time + clock[3]) if clock[3] >= 0 else time) * clock[1] + clock[0]
+    position = (np.sqrt(time * time + clock[3] * extra) if clock[3] >= 0 else time) * clock[
+        1
+    ] + clock[0]
     if 0 <= position < clock[2]:
         return int(position), position - np.floor(position)
     return 0, 0.0
@@ -83,8 +86,8 @@ def spread(
 ) -> None:  # fmt: skip
     """Slots to data, threaded over traces."""
     samples, real = data.shape[1], data.dtype.type
-    shares, index = scratch(2 * _CHUNK, data.dtype), scratch(_CHUNK, np.int32)
-    times = scratch(_CHUNK, data.dtype) if curve else taus
+    shares, index = scratch(2 * CHUNK, data.dtype), scratch(CHUNK, np.int32)
+    times = scratch(CHUNK, data.dtype) if curve else taus
     sums = scratch(_TRACES * 4 * (samples + PAD), data.dtype).reshape(_TRACES, -1)
     for group in tasks(tickets, len(offsets), _TRACES):
         size = min(_TRACES, len(offsets) - group)
@@ -95,15 +98,17 @@ def spread(
             for r in range(top, min(top + _ROWS, len(rows))):
                 shift = -1 if curve else ((offset - rows[r, 1]) / rows[r, 0]) ** 2
                 clock = (timing[0], timing[1], timing[2], real(shift))
-                for start in range(bounds[r], bounds[r + 1], _CHUNK):
-                    n, at = min(_CHUNK, bounds[r + 1] - start), firsts[r] + start - bounds[r]
+                for start in range(bounds[r], bounds[r + 1], CHUNK):
+                    n, at = min(CHUNK, bounds[r + 1] - start), firsts[r] + start - bounds[r]
                     if curve:
                         call_curve(curve, n, offset, rows, r, taus, extra, line, at, times)
                         at = 0
                     for k in range(0, n + _LAG, BLOCK):
-                        if k < n and not split(index, times, k, clock, shares, packed, start, at):
+                        if k < n and not split(
+                            index, times, k, clock, shares, packed, start, at, extra
+                        ):
                             for c in range(k, k + BLOCK):
-                                i, weight = _position(times[at + c], clock)
+                                i, weight = _position(times[at + c], extra[0, at + c], clock)
                                 sums[g, 4 * i] += (1 - weight) * packed[start + c]
                                 sums[g, 4 * i + 1] += weight * packed[start + c]
                         if k >= _LAG:
@@ -121,7 +126,7 @@ def stack(
     extra: Array, firsts: Array, bounds: Array, timing: Array, tickets: Array,
 ) -> None:  # fmt: skip
     """Working traces to slots, threaded over rows."""
-    real, chunk = packed.dtype.type, _CHUNK
+    real, chunk = packed.dtype.type, CHUNK
     cells, distances = scratch(chunk, packed.dtype), scratch(chunk, packed.dtype)
     times, index = scratch(chunk, packed.dtype) if curve else taus, scratch(chunk, np.int32)
     for r in tasks(tickets, len(rows), 1):
@@ -136,9 +141,9 @@ def stack(
                     line = min(j, len(extra) - 1)
                     call_curve(curve, n, offsets[j], rows, r, taus, extra, line, first, times)
                 for k in range(0, n, BLOCK):
-                    if not locate(index, times, k, clock, distances, at):
+                    if not locate(index, times, k, clock, distances, at, extra):
                         for c in range(k, k + BLOCK):
-                            i, weight = _position(times[at + c], clock)
+                            i, weight = _position(times[at + c], extra[0, at + c], clock)
                             cells[c] += (1 - weight) * traces[j, i] + weight * traces[j, i + 1]
                             index[c] = traces.shape[1] - 4  # so that `gather` reads zeros
                 for k in range(0, n, BLOCK):

@@ -1,0 +1,98 @@
+"""Growth of time and memory with size, the kernels' rates, and restricted against full inversion."""
+
+from timing import hardware, medians, pair, shown, table
+
+# isort: split
+
+import tracemalloc
+
+import numpy as np
+from reference_data import require_cases
+
+import pylops_radon as pr
+
+
+def build(kind, traces=92, samples=1751, rows=175):
+    taxis, offsets = 7 / 1750 * np.arange(samples), np.linspace(20, 4875, traces)
+    if kind == "parabolic":
+        return pr.ParabolicRadon(
+            taxis, offsets, np.linspace(-0.5, 1.5, rows), band=(0, 75), dtype="f4"
+        )
+    return pr.HyperbolicRadon(taxis, offsets, np.linspace(1000, 3200, rows), dtype="f4")
+
+
+def memory(kind, **sizes):
+    """Peak bytes of building the operator and running a pair, input and output included."""
+    tracemalloc.start()
+    pair(build(kind, **sizes))()
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return peak
+
+
+def growth():
+    for kind in ("hyperbolic", "parabolic"):
+        for sizes in ({"traces": 920}, {"samples": 17510}, {"rows": 1750}):
+            small, large = medians(pair(build(kind)), pair(build(kind, **sizes)))
+            yield (
+                kind,
+                *sizes,
+                f"{large / small:.1f}x",
+                f"{memory(kind, **sizes) / memory(kind):.1f}x",
+            )
+
+
+def rates(case):
+    H, P = build("hyperbolic", rows=441), build("parabolic")
+    R = H.restrict(H.adjoint_mask(case.data, fraction=0.2))
+    own = pr.TimeVariantRadon(
+        H.taxis,
+        H.offsets,
+        1 / H.velocities,
+        lambda t, x, p: np.sqrt(t * t + (p * x) ** 2),
+        dtype="f4",
+    )
+    B = pr.Blending(0.004 * np.arange(1000), pr.dithered_times(60, 4, seed=0), 120, dtype="f4")
+    for name, op, count, unit in [
+        ("Hyperbolic", H, 92 * H.shape[1], "interpolations"),
+        ("Restricted", R, 92 * R.shape[1], "interpolations"),
+        ("Your own curve", own, 92 * H.shape[1], "interpolations"),
+        ("Parabolic, FFTs included", P, 92 * 175 * P._engine.count, "complex multiply-adds"),
+        ("Blending", B, B.shape[1], "samples"),
+    ]:
+        model, data = (np.ones(n, "f4") for n in op.shape[::-1])
+        times = medians(lambda o=op, m=model: o.matvec(m), lambda o=op, d=data: o.rmatvec(d))
+        yield name, *(f"{count / t / 1e9:.1f}" for t in times), unit
+
+
+def equal_misfit(case):
+    """Sabbione and Sacchi's comparison: adjoint-weighted CGLS on 20% of the panel and on all."""
+    taxis, data = case.t[375:], case.data[:, 375:]
+    H = pr.HyperbolicRadon(taxis, case.offsets, np.linspace(1000, 3200, 441), dtype="f4")
+    adjoint = np.abs(H.H @ data)
+    weights = 1 / (adjoint / adjoint.max() + 1e-6)
+    R = H.restrict(H.adjoint_mask(data, fraction=0.2))
+
+    def solve(op, steps):
+        solver = pr.CGLS(mu=0.1, relative=False, iterations=steps)
+        return pr.invert(op, data, solver, model_weights=weights if op is H else R.pack(weights))
+
+    target = solve(R, 30).misfit[-1]
+    steps = int(np.argmax(solve(H, 60).misfit <= target)) + 1
+    restricted, full = medians(lambda: solve(R, 30), lambda: solve(H, steps), repeats=5)
+    print(
+        f"\nTo a misfit of {target:.3f}: restricted, 30 steps, {shown(restricted)}; "
+        f"full, {steps} steps, {shown(full)}; {full / restricted:.1f}x"
+    )
+
+
+if __name__ == "__main__":
+    case = require_cases().deep_water()
+    print(hardware())
+    table(["Kernel", "Forward", "Adjoint", "Billions a second of"], rates(case))
+    table(["Transform", "Ten times the", "Time", "Memory"], growth())
+    arrays = 4 * (2 * 441 + 92) * 1751
+    print(
+        f"\nHyperbolic, beyond input and output: {(memory('hyperbolic', rows=441) - arrays) / 1e6:.1f} MB"
+    )
+    equal_misfit(case)

@@ -1,0 +1,98 @@
+"""Demultiple and stack a synthetic line of 1801 gathers of 92 x 1751, with the commands.
+
+Usage: python benchmarks/survey.py FOLDER. It needs 3 GB there, and about a quarter of an hour.
+"""
+
+import subprocess
+import sys
+import time
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+import psutil
+from timing import hardware, table
+
+import pylops_radon as pr
+
+GATHERS, OFFSETS = 1801, np.rint(20.72 + 53.34 * np.arange(92))
+
+
+@cache
+def model(water_bottom):
+    return pr.datasets.marine_cmp(water_bottom=water_bottom, offsets=OFFSETS, samples=1751)
+
+
+def at(cdp):
+    """A rolling sea floor; the fold falls to 1 over 182 gathers at each end."""
+    cmp = model(0.004 * round(470 + 45 * np.sin(cdp / 170) + 15 * np.sin(cdp / 47)))
+    return cmp, min(92, 1 + cdp // 2, 1 + (GATHERS - 1 - cdp) // 2)
+
+
+def gathers(cdps, part):
+    for cdp in cdps:
+        cmp, fold = at(cdp)
+        yield pr.Gather(getattr(cmp, part)[:fold], cmp.gather.taxis, OFFSETS[:fold], key=cdp)
+
+
+def command(folder, line):
+    """Seconds, and the peak resident memory of all its processes in MB."""
+    start, peak = time.perf_counter(), 0
+    arguments = [sys.executable, "-m", "pylops_radon", *line.split(), "--overwrite"]
+    child = psutil.Popen(arguments, cwd=folder, stdout=subprocess.DEVNULL)
+    while child.poll() is None:
+        try:
+            family = [child, *child.children(recursive=True)]
+            peak = max(peak, sum(member.memory_info().rss for member in family))
+        except psutil.NoSuchProcess:
+            pass
+        time.sleep(0.2)
+    if child.returncode:
+        sys.exit(f"failed: {line}")
+    return time.perf_counter() - start, peak / 1e6
+
+
+def main(folder):
+    folder.mkdir(exist_ok=True)
+    for name, step in (("line", 1), ("tenth", 10), ("warm", 600)):
+        pr.write_gathers(
+            folder / f"{name}.su", gathers(range(0, GATHERS, step), "gather"), overwrite=True
+        )
+    picks = {cdp: at(cdp)[0].velocity_function for cdp in range(0, GATHERS, 10)}
+    rows = [
+        (cdp, t, v) for cdp, f in picks.items() for t, v in zip(f.times, f.velocities, strict=True)
+    ]
+    np.savetxt(folder / "picks.txt", rows, "%g")
+    job = "--method hyperbolic --velocity picks.txt --water-bottom auto --threads 1 --workers"
+    command(folder, f"demultiple warm.su out.su {job} 1")
+    runs = [("tenth", 181, 1), ("tenth", 181, 2), ("line", GATHERS, 2)]
+    results = [command(folder, f"demultiple {name}.su out.su {job} {n}") for name, _, n in runs]
+    results.append(command(folder, "stack out.su stack.su --velocity picks.txt"))
+    command(folder, "compare line.su out.su --velocity picks.txt --plot qc.png --sections qc.su")
+    print(hardware())
+    names = ["demultiple"] * 3 + ["stack"]
+    table(
+        ["Command", "Gathers", "Workers", "Seconds", "Gathers a second", "Peak MB, all processes"],
+        [
+            (name, count, workers, f"{seconds:.0f}", f"{count / seconds:.1f}", f"{peak:.0f}")
+            for name, (_, count, workers), (seconds, peak) in zip(
+                names, [*runs, runs[-1]], results, strict=True
+            )
+        ],
+    )
+    one, two, whole, _ = np.array(results)
+    print(f"\nTwo workers are {one[0] / two[0]:.2f}x as fast as one.")
+    print(
+        "Ten times the gathers take {:.1f}x the time and {:.2f}x the memory.".format(*whole / two)
+    )
+    full, field = range(182, GATHERS - 182, 10), pr.VelocityField(picks)
+    truth = np.vstack([pr.stack(g, field.at(g.key)) for g in gathers(full, "primaries")])
+    for name in ("qc_stack_before.su", "stack.su"):
+        section = next(pr.read_gathers(folder / name, None))[list(full)]
+        print(
+            f"Q of {name} at full fold, below 3.2 s: {pr.quality(truth[:, 800:], section[:, 800:]):.1f} dB"
+        )
+
+
+if __name__ == "__main__":
+    main(Path(sys.argv[1]))

@@ -1,0 +1,168 @@
+"""The package as a whole: imports, caching, memory, data sets and plots."""
+
+import ast
+import hashlib
+import os
+import shutil
+import subprocess
+import sys
+import threading
+import tracemalloc
+from functools import partial
+from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
+from pathlib import Path
+
+import matplotlib.pyplot as plt
+import numpy as np
+import pytest
+from helpers import DT, noise, spike
+from seismic_files import traces
+
+import pylops_radon as pr
+
+SOURCE = Path(pr.__file__).parent
+LAYERS = [
+    {"_checks", "_threads"},
+    {"operators", "gather", "velocity", "metrics"},
+    {"solvers", "regions"},
+    {"io", "plotting"},
+    {"workflows", "datasets"},
+    {"cli"},
+    {"__init__", "__main__"},
+]
+
+
+def python(script, **options):
+    return subprocess.check_output([sys.executable, "-c", script], text=True, **options).split()
+
+
+def test_imports_run_one_way():
+    rank = {name: k for k, layer in enumerate(LAYERS) for name in layer}
+    for path in SOURCE.rglob("*.py"):
+        parts = path.relative_to(SOURCE).with_suffix("").parts
+        for node in ast.walk(ast.parse(path.read_text())):
+            if isinstance(node, ast.ImportFrom) and node.level == len(parts):
+                for name in [node.module] if node.module else [alias.name for alias in node.names]:
+                    target = name.partition(".")[0]
+                    assert rank[target] <= rank[parts[0]], f"{path} imports {target}"
+                    if parts[0] in ("operators", "solvers"):
+                        assert target in ("_checks", "_threads", "operators"), path
+
+
+def test_import_loads_no_heavy_extras():
+    script = "import sys, pylops_radon; print(*sys.modules)"
+    assert not {"matplotlib", "typer", "pooch", "dask", "distributed", "loky"} & set(python(script))
+
+
+USE = """
+import numpy as np, pylops_radon as pr
+from pylops_radon.operators._kernels import time_variant as kernels
+H = pr.HyperbolicRadon(np.arange(99) * 0.004, [0, 100], [1500])
+assert abs((H @ np.ones(H.dims))[0, 5] - 1) < 1e-9
+print(sum(kernels.spread.stats.cache_hits.values()), kernels.spread.stats.cache_path, pr.__file__)
+"""
+
+
+def test_a_second_process_loads_the_kernels_from_the_cache():
+    python(USE)
+    assert python(USE)[0] == "1"
+
+
+def test_install_where_no_cache_can_be_written(tmp_path):
+    copy = shutil.copytree(
+        SOURCE, tmp_path / "pylops_radon", ignore=shutil.ignore_patterns("__pycache__")
+    )
+    blocked = copy / "operators" / "_kernels" / "__pycache__"
+    blocked.touch()  # a file in a folder's place stops even root
+    environment = {k: v for k, v in os.environ.items() if k != "NUMBA_CACHE_DIR"}
+    environment |= {"HOME": str(blocked), "XDG_CACHE_HOME": str(blocked)}
+    assert python(USE, cwd=tmp_path, env=environment) == ["0", "None", str(copy / "__init__.py")]
+
+
+def test_hyperbolic_operator_holds_no_tables():
+    def use():
+        H = pr.HyperbolicRadon(
+            DT * np.arange(1751), 53.0 * np.arange(92), np.linspace(1000, 3200, 441), dtype="f4"
+        )
+        return H.H @ (H @ model)
+
+    model = np.ones((441, 1751), "f4")
+    use()
+    tracemalloc.start()
+    use()
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert model.nbytes < peak < 30e6
+
+
+def test_workflows_do_not_depend_on_the_thread_count(raw, flat):
+    import numba
+
+    def results():
+        region = pr.SlowerThan(raw.velocity_function, 0.93, 1.5)
+        return [
+            pr.demultiple_hyperbolic(raw.gather, region).primaries,
+            pr.demultiple_parabolic(flat.gather, pr.MoveoutAbove(0.05)).primaries,
+        ]
+
+    usual, threaded = numba.get_num_threads(), results()
+    numba.set_num_threads(1)
+    try:
+        np.testing.assert_array_equal(results(), threaded)
+    finally:
+        numba.set_num_threads(usual)
+
+
+def test_field_data_are_fetched_checked_and_cached(tmp_path, monkeypatch):
+    served, cache = tmp_path / "served", tmp_path / "cache"
+    served.mkdir()
+    data = noise((4, 20)).astype("f4")
+    np.save(served / "mobil.npy", data)
+    (served / "gom_cdp_nmo.su").write_bytes(traces(data))
+    server = ThreadingHTTPServer(
+        ("127.0.0.1", 0), partial(SimpleHTTPRequestHandler, directory=served)
+    )
+    threading.Thread(target=server.serve_forever, daemon=True).start()
+    options = {"cache": cache, "mirror": f"http://127.0.0.1:{server.server_port}"}
+    fetchers = pr.datasets.fetch_gulf_of_mexico, pr.datasets.fetch_viking_graben
+    try:
+        with pytest.raises(ValueError, match="SHA256"):
+            fetchers[0](**options)
+        digests = {
+            path.name: ("", hashlib.sha256(path.read_bytes()).hexdigest())
+            for path in served.iterdir()
+        }
+        monkeypatch.setattr(pr.datasets, "_FILES", digests)
+        for fetch in fetchers:
+            np.testing.assert_array_equal(fetch(**options), data)
+    finally:
+        server.shutdown()
+        server.server_close()
+    monkeypatch.setenv("PYLOPS_RADON_DATA", str(cache))
+    monkeypatch.setenv("PYLOPS_RADON_MIRROR", options["mirror"])
+    np.testing.assert_array_equal(fetchers[1](), data)
+    with pytest.raises(ConnectionError, match="work offline"):
+        fetchers[1](cache=tmp_path / "empty")
+
+
+def test_pinned_digests_are_those_of_the_public_files(data_folder):
+    for name, (_, digest) in pr.datasets._FILES.items():
+        assert hashlib.sha256((data_folder / name).read_bytes()).hexdigest() == digest
+
+
+def test_plots_draw_on_physical_axes_and_return_them(raw):
+    _, axes = plt.subplots(1, 4)
+    gather = pr.Gather(raw.gather[::-1], raw.gather.taxis, raw.gather.offsets[::-1])
+    assert pr.plot_gather(gather, ax=axes[0]) is axes[0]
+    np.testing.assert_array_equal(axes[0].images[0].get_array(), raw.gather.data.T)
+    assert axes[0].images[0].get_extent() == pytest.approx([65, 2305, 2.798, -0.002])
+    assert len(pr.plot_gather(gather, ax=axes[1], style="wiggle").lines) == 32
+    H = pr.HyperbolicRadon(gather.taxis, gather.offsets, [1500, 2000, 2500], [1.0, 1.5, 2.0])
+    R = H.restrict(spike(H, 1, 2) > 0)
+    assert pr.plot_panel(R, [7.0], ax=axes[2]) is axes[2]
+    assert (axes[2].images[0].get_array()[2, 1], axes[2].get_xlim()) == (7, (1250, 2750))
+    result = pr.invert(H, gather)
+    assert pr.plot_convergence(result, ax=axes[3], label="CGLS") is axes[3]
+    np.testing.assert_array_equal(axes[3].lines[0].get_ydata(), result.misfit)
+    with pytest.raises(ValueError, match="shaped"):
+        pr.plot_panel(H, gather)
