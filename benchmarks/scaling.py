@@ -1,4 +1,4 @@
-"""Growth of time and memory with size, the kernels' rates, and restricted against full inversion."""
+"""Growth with size, the kernels' rates, and restricted against full inversion."""
 
 from timing import hardware, medians, pair, shown, table
 
@@ -92,7 +92,6 @@ if __name__ == "__main__":
     table(["Kernel", "Forward", "Adjoint", "Billions a second of"], rates(case))
     table(["Transform", "Ten times the", "Time", "Memory"], growth())
     arrays = 4 * (2 * 441 + 92) * 1751
-    print(
-        f"\nHyperbolic, beyond input and output: {(memory('hyperbolic', rows=441) - arrays) / 1e6:.1f} MB"
-    )
+    extra = memory("hyperbolic", rows=441) - arrays
+    print(f"\nHyperbolic, beyond input and output: {extra / 1e6:.1f} MB")
     equal_misfit(case)

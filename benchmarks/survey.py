@@ -89,9 +89,8 @@ def main(folder):
     truth = np.vstack([pr.stack(g, field.at(g.key)) for g in gathers(full, "primaries")])
     for name in ("qc_stack_before.su", "stack.su"):
         section = next(pr.read_gathers(folder / name, None))[list(full)]
-        print(
-            f"Q of {name} at full fold, below 3.2 s: {pr.quality(truth[:, 800:], section[:, 800:]):.1f} dB"
-        )
+        q = pr.quality(truth[:, 800:], section[:, 800:])
+        print(f"Q of {name} at full fold, below 3.2 s: {q:.1f} dB")
 
 
 if __name__ == "__main__":

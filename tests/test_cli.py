@@ -57,13 +57,12 @@ def test_info(cli):
 
 
 def test_demultiple_is_the_python_call_and_writes_every_part(cli, flat, tmp_path):
-    extras = "--multiples m.su --modelled-primaries p.su --panels panel.su --plot qc.png"
+    extras = "--multiples m.su --panels panel.su --plot qc.png"
     cli(f"demultiple nmo.su out.su --cut 0.05 --start 1.5 {extras}")
     expected = pr.demultiple_parabolic(flat.gather, pr.MoveoutAbove(0.05, 1.5))
     np.testing.assert_array_equal(read("out.su"), expected.primaries)
     np.testing.assert_array_equal(read("m.su"), expected.multiples)
     np.testing.assert_array_equal(trace_headers("out.su", 700), trace_headers("nmo.su", 700))
-    assert pr.quality(flat.primaries[:, 375:], read("p.su")[:, 375:]) > 20
     panel = read("panel.su")
     np.testing.assert_array_equal(panel[:, -len(expected.tauaxis) :], expected.panel)
     np.testing.assert_allclose(panel.offsets, 1000 * expected.parameters, atol=0.5)

@@ -1,6 +1,7 @@
 """The package as a whole: imports, caching, memory, data sets and plots."""
 
 import ast
+import gc
 import hashlib
 import os
 import shutil
@@ -93,6 +94,19 @@ def test_hyperbolic_operator_holds_no_tables():
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert model.nbytes < peak < 30e6
+
+
+@pytest.mark.parametrize("solver", ["fista", "irls", "cgls"])
+def test_a_solve_leaves_no_arrays_for_the_garbage_collector(raw, solver):
+    H = pr.HyperbolicRadon(raw.gather.taxis, raw.gather.offsets, [1500, 2000])
+    pr.invert(H, raw.gather, solver)
+    gc.disable()
+    tracemalloc.start()
+    pr.invert(H, raw.gather, solver)
+    left = tracemalloc.get_traced_memory()[0]
+    tracemalloc.stop()
+    gc.enable()
+    assert left < raw.gather.data.nbytes / 2
 
 
 def test_workflows_do_not_depend_on_the_thread_count(raw, flat):

@@ -46,7 +46,9 @@ run = partial(pr.process_survey, key=("iline", "xline"), workers=1, progress=Fal
 
 @pytest.fixture(scope="module")
 def expected(line):
-    with pytest.warns(UserWarning, match=r"1 of 24 gathers gave warnings, first gather \(3, 5\)"):
+    with pytest.warns(
+        UserWarning, match=r"1 of 24 gathers gave warnings, the first at key \(3, 5\)"
+    ):
         report = run(JOB, line, line.with_name("serial.sgy"))
     assert (report.gathers, report.resumed, list(report.warnings)) == (24, 0, [(3, 5)])
     return line.with_name("serial.sgy").read_bytes()

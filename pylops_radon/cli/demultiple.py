@@ -136,9 +136,6 @@ def demultiple(
         float | None, Option(help="Share of a velocity panel to use; 1 is all.")
     ] = None,
     multiples: Annotated[Path | None, Option(help="Also write the multiples.")] = None,
-    modelled_primaries: Annotated[
-        Path | None, Option(help="Also write the model's primaries.")
-    ] = None,
     panels: Annotated[Path | None, Option(help="Also write the Radon panels.")] = None,
     plot: Plot = None,
     keep_going: KeepGoing = False,
@@ -157,7 +154,6 @@ def demultiple(
     named = {
         "primaries": destination,
         "multiples": multiples,
-        "modelled_primaries": modelled_primaries,
         "panels": panels,
     }
     outputs = {name: path for name, path in named.items() if path is not None}

@@ -50,6 +50,11 @@ def norm(values: Array) -> float:
     return float(np.sqrt(np.vdot(values, values).real))
 
 
+def release(solver: Any) -> None:
+    """Free a finished PyLops solver's arrays now: it refers to itself, so they would pile up."""
+    vars(solver).clear()
+
+
 def _flat(values: Array, dims: tuple[int, ...], name: str, broadcast: bool = False) -> Array:
     size = int(np.prod(dims))
     if values.shape in (dims, (size,)) or (len(dims) == 1 and values.size == size):

@@ -7,7 +7,7 @@ from pylops.optimization.cls_sparsity import IRLS as PyLopsSolver
 
 from .._checks import Array
 from ._amplitude import amplitude
-from ._problem import Problem, Scaled, Solver, norm
+from ._problem import Problem, Scaled, Solver, norm, release
 from .least_squares import conjugate_gradients
 
 
@@ -123,6 +123,7 @@ class PyLopsIRLS(Solver):
             problem.record(norm(residual))
             if not z.any():
                 break
+        release(solver)
         return z
 
 

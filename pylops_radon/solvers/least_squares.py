@@ -8,7 +8,7 @@ import numpy as np
 from pylops.optimization.cls_basic import CGLS as PyLopsCGLS
 
 from .._checks import Array
-from ._problem import Problem, Scaled, Solver, norm
+from ._problem import Problem, Scaled, Solver, norm, release
 
 
 def conjugate_gradients(
@@ -36,9 +36,12 @@ def conjugate_gradients(
         if report:
             report(solver.cost[-1] / scale)
         if solver.iiter > 1 and solver.cost1[-1] > 1.001 * min(solver.cost1[1:]):
-            return z, target - matrix.matvec(z)
+            solver.s = scale * (target - matrix.matvec(z))  # rounding has taken over: step back
+            break
         z = better
-    return z, solver.s / scale
+    residual = solver.s / scale
+    release(solver)
+    return z, residual
 
 
 @dataclass(frozen=True, kw_only=True)

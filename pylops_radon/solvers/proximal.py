@@ -9,7 +9,7 @@ from pyproximal.optimization.cls_primal import ProximalGradient
 
 from .._checks import Array
 from ._amplitude import amplitude, shrunk
-from ._problem import Problem, Scaled, Solver, norm
+from ._problem import Problem, Scaled, Solver, norm, release
 
 _POWER_STEPS = 4
 _SURVEY_EVERY = 8  # steps between looks at the whole panel
@@ -163,6 +163,7 @@ class ISTA(Solver):
                 bound = 1.1 * misfit.curvature
                 solver.tau[:], y = 1 / bound, x
             problem.record(norm(misfit.residual))
+        release(solver)
         return x
 
 

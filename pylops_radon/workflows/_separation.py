@@ -22,10 +22,9 @@ _MARGIN = 0.25  # seconds fitted above the region, so that events on its top edg
 
 @dataclass(frozen=True, eq=False)
 class Model:
-    """The modelled events inside and outside the region, and how they were found."""
+    """The region's events in true amplitude, and how they were found."""
 
     events: Array
-    others: Array
     panel: Array | None = None
     operator: Any = None
     region: Array | None = None
@@ -125,59 +124,45 @@ def model_region(
     check_region(region, transform, taxis, start)
     events, gains = np.zeros_like(gather.data), gain_curve(taxis, gain)
     if skipped:
-        return Model(events, events, skipped=skipped)
+        return Model(events, skipped=skipped)
     weighting = weighting or Weighting()
     gains = gains * weighting.scales(gather.offsets)
     data, live = gather.data * gains, recorded(gather.data)
     if correction is not None:
         nmo = NMO(taxis, gather.offsets, correction, stretch_mute=stretch_mute, dtype=data.dtype)
-        data, live, undo = nmo @ data, nmo._carry(live), nmo.inverse()
+        data, live = nmo @ data, nmo._carry(live)
     top = -np.inf if _may_rise(region, transform) else start
     first = 0 if transform.ready else min(np.searchsorted(taxis, top - _MARGIN), len(taxis) - 2)
     window = Window.cut(data, live, taxis, gather.offsets, int(first))
     if not window.data.any():
-        return Model(events, events, skipped="all samples in the region's times are zero")
+        return Model(events, skipped="all samples in the region's times are zero")
     if len(np.unique(np.abs(window.live_offsets))) < 3:
-        return Model(
-            events, events, skipped=passed_through(gather, "under 3 offsets reach the region")
-        )
+        return Model(events, skipped=passed_through(gather, "under 3 offsets reach the region"))
     operator = transform.build(window, start, region._landmarks(), taxis[-1] - taxis[0])
     weights = _region_weights(region, operator, start, transform.kind)
     if veto and (reason := veto(window)):
-        return Model(events, events, skipped=passed_through(gather, reason))
+        return Model(events, skipped=passed_through(gather, reason))
     parts = weighting.parts(window)
     fits = [fit(operator, window, part.weights) for part in parts]
-
-    def modelled(share: Array) -> Array:
-        traces = np.zeros_like(gather.data)
-        for part, result in zip(parts, fits, strict=True):
-            traces[part.traces, first:] = ((operator @ (result.model * share)) * window.live)[
-                part.traces
-            ]
-        traces = (traces if correction is None else undo @ traces) * (
-            window.scale / gains.astype(traces.dtype)
-        )
-        traces[silent] = 0
-        return traces
-
-    def joined(arrays: list[Any]) -> Any:
-        return arrays[0] if len(arrays) == 1 else np.stack(arrays)
-
-    silent = zero_runs(gather.data)
-    events = modelled(weights)
-    events[:, taxis < top] = 0
-    panel = joined([result.model for result in fits]).astype(events.dtype) * window.scale
-    mask = (
-        joined([result.mask for result in fits])
-        if all(result.mask is not None for result in fits)
-        else None
-    )
+    for part, result in zip(parts, fits, strict=True):
+        predicted = (operator @ (result.model * weights)) * window.live
+        events[part.traces, first:] = predicted[part.traces]
+    if correction is not None:
+        events = nmo.inverse() @ events
+    events *= window.scale / gains.astype(events.dtype)
+    events[zero_runs(gather.data) | (taxis < top)] = 0
+    panel = _joined([result.model for result in fits]).astype(events.dtype) * window.scale
+    masks = [result.mask for result in fits if result.mask is not None]
+    misfit = np.concatenate([result.misfit for result in fits])
     return Model(
         events,
-        modelled(1 - weights),
         panel,
         operator,
         weights,
-        mask,
-        np.concatenate([result.misfit for result in fits]),
+        _joined(masks) if len(masks) == len(fits) else None,
+        misfit,
     )
+
+
+def _joined(arrays: list[Array]) -> Array:
+    return arrays[0] if len(arrays) == 1 else np.stack(arrays)

@@ -21,7 +21,6 @@ class _Separation:
         self._gain = gain
         self.gather, self.velocity_function = gather, velocity_function
         self._events = gather.with_data(model.events)
-        self._others = model.others
         self._rest = gather.with_data(gather.data - model.events)
         self.panel, self.operator, self.mask = model.panel, model.operator, model.mask
         self.region_weights, self.misfit, self.skipped = model.region, model.misfit, model.skipped
@@ -88,11 +87,6 @@ class Demultiple(_Separation):
     def primaries(self) -> Gather:
         """The input less the multiples."""
         return self._rest
-
-    @property
-    def modelled_primaries(self) -> Gather:
-        """What the panel outside the region predicts: zero above the part that was fitted."""
-        return self.gather.with_data(self._others)
 
 
 class Isolation(_Separation):

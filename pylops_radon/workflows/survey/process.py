@@ -176,6 +176,6 @@ def process_survey(
         if notes:
             first, text = next(iter(notes.items()))
             _checks.warn(
-                f"{len(notes)} of {len(index)} gathers {kind}, first gather {first}: {text}"
+                f"{len(notes)} of {len(index)} gathers {kind}, the first at key {first}: {text}"
             )
     return SurveyReport(len(index), resumed, failed, warned)

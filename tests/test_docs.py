@@ -1,0 +1,71 @@
+"""The code in the README, the manual and the tutorials runs."""
+
+import re
+import runpy
+import shlex
+import textwrap
+from pathlib import Path
+
+import matplotlib.pyplot as plt
+import pytest
+
+import pylops_radon as pr
+from pylops_radon.cli import main
+
+ROOT = Path(__file__).parents[1]
+
+
+def blocks(page, language):
+    found = re.findall(rf"```{language}\n(.*?) *```", page.read_text("utf-8"), re.DOTALL)
+    return [textwrap.dedent(block) for block in found]
+
+
+@pytest.fixture(autouse=True)
+def offline_in_a_scratch_folder(tmp_path, monkeypatch):
+    def fetch(name, cache, mirror):
+        raise ConnectionError(name)
+
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(pr.datasets, "_fetch", fetch)
+    monkeypatch.setattr(plt, "show", lambda: None)
+
+
+def test_readme_leads_from_an_su_file_to_primaries_and_a_figure(tmp_path):
+    readme, names = ROOT / "README.md", {}
+    for block in blocks(readme, "python"):
+        exec(block, names)
+    assert pr.quality(names["cmp"].primaries, next(pr.read_gathers("primaries.su"))) > 30
+    commands = [line for block in blocks(readme, "sh") for line in block.splitlines()]
+    commands = [
+        shlex.split(line, comments=True) for line in commands if line.startswith("pylops-radon")
+    ]
+    for command in commands:
+        with pytest.raises(SystemExit, match=r"^0$"):
+            main(command[1:])
+    assert {"out.su", "out.png", "qc.png"} <= {path.name for path in tmp_path.iterdir()}
+
+
+@pytest.mark.parametrize(
+    "page",
+    [page for page in sorted(ROOT.glob("docs/*.md")) if blocks(page, "python")],
+    ids=lambda page: page.name,
+)
+def test_manual(page):
+    for block in blocks(page, "python"):
+        exec(block, {"__name__": "__main__"})
+
+
+@pytest.mark.parametrize("script", sorted(ROOT.glob("tutorials/*.py")), ids=lambda path: path.stem)
+def test_tutorial_runs_offline_and_draws(script, capsys):
+    if "distributed" in script.read_text():
+        pytest.importorskip("distributed")
+    runpy.run_path(str(script), run_name="__main__")
+    assert plt.get_fignums()
+    assert ("Offline" in capsys.readouterr().out) == ("fetch_" in script.read_text())
+
+
+def test_reference_lists_exactly_the_public_names():
+    listed = re.findall(
+        r"auto(?:class|function):: pylops_radon\.(\w+)", (ROOT / "docs/api.md").read_text()
+    )
+    assert sorted([*listed, "datasets"]) == sorted(pr.__all__)
