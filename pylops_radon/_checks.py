@@ -211,3 +211,12 @@ def knots(times: ArrayLike, values: Array, name: str) -> Array:
     if array.max() > LONGEST_RECORD:
         warn(f"times reach {array.max():g} s; are they in milliseconds? Seconds are expected")
     return array
+
+
+def reference_offset(reference: float, offsets: Array) -> None:
+    """Refuse a reference offset that the spread dwarfs."""
+    if (far := np.abs(offsets).max()) > 100 * reference:
+        raise ValueError(
+            f"reference_offset is {reference:g} but the offsets reach {far:g}; "
+            "give it in their unit, not in km"
+        )

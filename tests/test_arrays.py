@@ -57,6 +57,20 @@ def test_late_time_axis(job, first):
     assert pr.quality(clean[:, first:], out.primaries) > (60 if first == 250 else 28)
 
 
+def test_time_axis_that_starts_among_the_multiples(raw, flat):
+    for workflow, cmp, region in [
+        (pr.demultiple_parabolic, flat, pr.MoveoutAbove(0.05)),
+        (pr.demultiple_hyperbolic, raw, pr.SlowerThan(raw.velocity_function)),
+    ]:
+        late = pr.Gather(cmp.gather[:, 450:], cmp.gather.taxis[450:], cmp.gather.offsets)
+        assert pr.quality(cmp.primaries[:, 450:], workflow(late, region).primaries) > 19
+
+
+def test_constant_bias_stays_in_the_primaries_and_spoils_nothing(job):
+    cmp, run, clean = job
+    assert pr.quality(clean, run(cmp.gather + 0.03).primaries - 0.03) > 45
+
+
 def test_array_layouts_and_types(job):
     cmp, run, clean = job
     frozen = cmp.gather.data.copy()

@@ -64,7 +64,8 @@ def test_demultiple_is_the_python_call_and_writes_every_part(cli, flat, tmp_path
     np.testing.assert_array_equal(read("m.su"), expected.multiples)
     np.testing.assert_array_equal(trace_headers("out.su", 700), trace_headers("nmo.su", 700))
     panel = read("panel.su")
-    np.testing.assert_array_equal(panel[:, -len(expected.tauaxis) :], expected.panel)
+    top = np.searchsorted(expected.tauaxis, 1.599)
+    np.testing.assert_array_equal(panel[:, 400:], expected.panel[:, top : top + 300])
     np.testing.assert_allclose(panel.offsets, 1000 * expected.parameters, atol=0.5)
     assert set(panel.header("cdp")) == {5}
     assert (tmp_path / "qc.png").stat().st_size > 10_000
@@ -157,6 +158,8 @@ def test_panel_format_1_stays_readable(cli, tmp_path):
     (tmp_path / "old.su").write_bytes(content)
     cli("transform old.su back.su --inverse --offsets 0 1000 500")
     assert read("back.su").data.argmax(axis=1) == pytest.approx([100, 112.5, 150], abs=0.5)
+    assert "holds Radon panels" in cli("demultiple old.su x.su --cut 0.1", 1)
+    assert "no panel for any gather" in cli("transform old.su x.su --inverse --like raw.su", 1)
     content[217] = 2
     (tmp_path / "new.su").write_bytes(content)
     assert "format 2" in cli("transform new.su x.su --inverse --offsets 0 1000 500", 1)
@@ -193,6 +196,7 @@ def test_deblend(cli, tmp_path):
 @pytest.mark.parametrize(
     ("line", "cause"),
     [
+        ("demultiple nmo.su out.su --cut 0,07", "--cut-times"),
         ("info missing.su", "missing.su: No such file"),
         ("info picks.par", "picks.par: it is neither"),
         ("demultiple cut.su out.su --cut 0.05", "cut.su: truncated after 31 whole traces"),

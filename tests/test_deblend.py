@@ -56,6 +56,19 @@ def test_missing_and_shuffled_shots_in_any_units(basis):
     assert pr.quality(out, 1e9 * other) > 50
 
 
+def test_a_dropout_in_the_record_is_missing_data():
+    record = RECORD + 1e-5
+    record[6000:6600] = 0
+    assert pr.quality(SHOTS, pr.deblend(record, TIMES, T, X).data) > 25
+
+
+def test_a_gap_in_the_line_does_not_coarsen_the_basis():
+    positions = X + 2e5 * (X > 630)
+    assert pr.quality(SHOTS, pr.deblend(RECORD, TIMES, T, positions).data) > 20
+    with pytest.raises(ValueError, match="gap of 200020"):
+        pr.deblend(RECORD, TIMES, T, positions, basis="stolt")
+
+
 def test_cube_with_a_dead_receiver_and_a_longer_record(capsys):
     cube = np.stack([SHOTS, 0 * SHOTS, -1e3 * SHOTS[::-1]], axis=1)
     record = np.pad(pr.Blending(T, TIMES, 3) @ cube, ((0, 0), (0, 77)))
@@ -72,6 +85,7 @@ def test_cube_with_a_dead_receiver_and_a_longer_record(capsys):
         (TIMES * 1000, "look like milliseconds"),
         (TIMES / 0.004, "look like samples"),
         (TIMES + 3, "do not fit the record"),
+        (TIMES / 60, "where no shot is being recorded"),
         (TIMES - 1, "from the start of recording"),
         (TIMES[:-1], "63 firing times but 64 positions"),
     ],
@@ -82,6 +96,8 @@ def test_bad_firing_times(times, cause):
 
 
 def test_other_bad_input():
+    with pytest.warns(UserWarning, match="are shots missing"):
+        pr.deblend(RECORD, TIMES[:40], T, X[:40])
     with pytest.raises(ValueError, match="samples or milliseconds"):
         pr.Blending(T, TIMES * 1000)
     for record, options, cause in [

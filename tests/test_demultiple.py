@@ -80,6 +80,30 @@ def test_region_starts_at_twice_the_water_bottom(raw, flat):
         assert score(flat, out) > 24
 
 
+def test_water_bottom_is_not_the_direct_wave_or_a_multiple():
+    t, x = 0.004 * np.arange(500), 50.0 * np.arange(40)
+    picks = pr.VelocityFunction([0], [1500])
+
+    def gather(floor, offsets):
+        sizes = {0: 5, floor: 1, 2 * floor: -0.5, 3 * floor: 0.3}
+        events = (
+            pr.datasets.ricker_event(t, np.hypot(t0, offsets / 1500), a) for t0, a in sizes.items()
+        )
+        return pr.Gather(sum(events), t, offsets)
+
+    assert pr.pick_water_bottom(gather(0.4, x), picks) == pytest.approx(0.4, abs=0.005)
+    with pytest.raises(ValueError, match="too shallow"):
+        pr.pick_water_bottom(gather(0.1, x + 200), picks)
+
+
+def test_losing_the_primaries_is_reported(raw, flat):
+    with pytest.warns(UserWarning, match="not NMO-corrected"):
+        pr.demultiple_parabolic(raw.gather, pr.MoveoutAbove(0.05))
+    with pytest.warns(UserWarning, match="zero moveout"):
+        pr.demultiple_parabolic(flat.gather, pr.MoveoutAbove(-0.05))
+
+
+@pytest.mark.filterwarnings("ignore:only .* of the energy is left")
 def test_axes_come_from_the_data_unless_given(flat):
     t, x = flat.gather.taxis, flat.gather.offsets
     for frequency in (12, 45):

@@ -161,6 +161,25 @@ def test_files_that_cannot_be_read_say_why(saved, content, cause):
         list(pr.read_gathers(saved(content)))
 
 
+def test_shots_without_cdp_numbers_are_reported(saved):
+    with pytest.warns(UserWarning, match="cdp is 0 in every trace.*fldr"):
+        pr.read_gathers(saved(traces(DATA, fldr=[1, 1, 1, 2, 2, 2], offset=[1, 2, 3] * 2)))
+
+
+def test_an_overruled_interval_is_written(saved, tmp_path):
+    pr.write_gathers(tmp_path / "out.sgy", whole(saved(segy(DATA)), dt=0.002))
+    assert whole(tmp_path / "out.sgy").dt == pytest.approx(0.002)
+
+
+def test_new_traces_and_stacks_get_fitting_geometry(saved, tmp_path):
+    x = -100 * np.arange(1, 7)
+    gather = whole(saved(traces(DATA, offset=x, fldr=-x, sx=5000 - x // 2, gx=5000 + x // 2)))
+    np.testing.assert_array_equal(pr.interpolate(gather, -x).header("fldr"), -x)
+    pr.write_gathers(tmp_path / "stack.su", pr.stack(gather))
+    stacked = whole(tmp_path / "stack.su")
+    assert (stacked.offsets[0], stacked.header("sx")[0]) == (0, 5000)
+
+
 def test_unknown_key(saved):
     with pytest.raises(ValueError, match="no header field 'shot'"):
         pr.read_gathers(saved(traces(DATA)), "shot")

@@ -41,6 +41,12 @@ def test_linear_events_of_negative_slope_are_whole():
     assert pr.quality(noise, pr.isolate(RAW.with_data(FAST + noise), region, "linear").event) > 25
 
 
+def test_direct_wave_through_the_origin():
+    direct = ricker_event(T, 6e-4 * X)
+    region = pr.Polygon([(-0.2, 5e-4), (0.2, 5e-4), (0.2, 7e-4), (-0.2, 7e-4)])
+    assert pr.quality(direct, pr.isolate(RAW.with_data(FAST + direct), region, "linear").event) > 25
+
+
 def test_own_operator_as_the_curve():
     op = pr.TimeVariantRadon(T, X, np.linspace(3e-4, 7e-4, 70), lambda t, x, p: np.hypot(t, p * x))
     region = pr.Polygon([(0.7, 5e-4), (1.1, 5e-4), (1.1, 8e-4), (0.7, 8e-4)])
@@ -76,6 +82,8 @@ def test_hyperbolic_demultiple_takes_avo():
         ({"split": 100}, "under 3 live offsets"),
         ({"weighting": "far"}, "weighting must be"),
         ({"taper": 20}, "share"),
+        ({"curve": "shifted-hyperbolic"}, "options.*heterogeneity"),
+        ({"options": {"depth": 5}}, "options.*depth"),
         ({"curve": "cubic"}, "curve must be one of"),
     ],
 )
@@ -106,6 +114,9 @@ def test_new_regular_offsets_take_their_neighbours_mutes():
     out = pr.interpolate(pr.Gather(data, T, x), wanted, "hyperbolic")
     assert pr.quality(raw_events(wanted), out) > 22
     assert not out[0.19 + wanted[:, None] / 4000 > T].any()
+    mirrored = pr.interpolate(pr.Gather(data, T, x), -x, "hyperbolic")
+    assert not mirrored[data == 0].any()
+    assert pr.quality(data, mirrored) > 25
 
 
 def test_interpolation_passes_two_traces_through():
@@ -134,6 +145,18 @@ def test_sparse_spectrum_is_sharper():
         for method in ("semblance", "sparse")
     ]
     assert 0 < widths[1] < widths[0]
+
+
+def test_constant_bias_is_not_picked():
+    picks = pr.velocity_spectrum(RAW.with_data(FAST + 0.02)).picks()
+    assert picks([0, 1, 2]) == pytest.approx(2600, rel=0.02)
+
+
+def test_silence_in_integer_data_is_not_a_mute():
+    stacks = [
+        pr.stack(RAW.with_data(data)) for data in (1000 * RAW, np.rint(1000 * RAW).astype("i2"))
+    ]
+    np.testing.assert_allclose(*stacks, atol=0.5)
 
 
 def test_noise_gives_no_picks():

@@ -54,6 +54,20 @@ def test_events_that_leave_the_record_do_not_wrap(tau, moveout):
     np.testing.assert_allclose(data, ricker_event(T, tau + moveout * (X / 1000) ** 2), atol=1e-6)
 
 
+@pytest.mark.parametrize("axis", AXES)
+def test_own_tau_axis_reaches_in_from_both_sides(axis):
+    taus, q = DT * np.arange(-130, 480) + 0.001, AXES[axis]
+    op = pr.ParabolicRadon(T, X, q, tauaxis=taus)
+    panel = np.zeros(op.dims)
+    panel[[q.argmax(), q.argmin()]] = ricker_event(taus, [-0.2, 1.65])
+    shape = (X / 1000) ** 2
+    expected = ricker_event(T, 0.3 * shape - 0.2) + ricker_event(T, 1.65 - 0.1 * shape)
+    np.testing.assert_allclose(op @ panel, expected, atol=1e-6)
+    assert adjoint_error(op) < 1e-10
+    with pytest.raises(ValueError, match="same sample interval"):
+        pr.ParabolicRadon(T, X, q, tauaxis=2 * T)
+
+
 def test_bad_bands():
     for band, cause in [
         ((60, 10), "fmin < fmax"),

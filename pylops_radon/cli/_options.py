@@ -20,13 +20,14 @@ from ..io.reading import Index
 from ..io.writing import check_output
 from ..solvers.invert import NAMES
 from ..workflows._transform import CURVES
+from ..workflows.panel_traces import is_panel
 from ..workflows.survey.process import process_survey
 
 Input = Annotated[Path, Argument(metavar="IN", help="A SEG-Y or SU file.")]
 Output = Annotated[Path, Argument(metavar="OUT", help="The file to write: .su, .sgy or .segy.")]
 Overwrite = Annotated[bool, Option("--overwrite", help="Replace outputs that exist.")]
 Interval = Annotated[
-    float | None, Option(help="Sample interval in seconds, if the headers lack it.")
+    float | None, Option(help="Sample interval in seconds, instead of the headers'.")
 ]
 Progress = Annotated[
     bool | None, Option("--progress/--no-progress", help="Default: a bar on a terminal.")
@@ -108,6 +109,13 @@ class Reading:
     def index(self, path: Path) -> Index:
         return Index(path, self.key, self.dt)
 
+    def gathers(self, path: Path) -> Index:
+        """The index of a file that must hold gathers, not panels."""
+        index = self.index(path)
+        if is_panel(index.source.traces(np.zeros(1, int))[0]):
+            raise ValueError(f"{path}: it holds Radon panels; use transform --inverse first")
+        return index
+
 
 @dataclass(frozen=True)
 class Running(Reading):
@@ -130,7 +138,11 @@ class Running(Reading):
         keep_going: bool = False,
     ) -> None:
         options = vars(self) | {"progress": shows(self.progress), "keep_going": keep_going}
-        report = process_survey(function, source, paths, **options)
+        try:
+            report = process_survey(function, source, paths, **options)
+        except KeyboardInterrupt:
+            typer.echo("interrupted: give the same command again to resume", err=True)
+            raise
         for key, cause in report.failed.items():
             typer.echo(f"passed through, gather {key}: {cause}")
         resumed = f", {report.resumed} of them in an earlier run" * bool(report.resumed)

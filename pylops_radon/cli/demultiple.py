@@ -90,6 +90,10 @@ class Where:
         if self.cut is None or self.ratio is not None:
             raise ValueError(f"a panel of {kind} needs --cut or --polygon, and takes no --ratio")
         times = numbers(self.cut_times, "--cut-times") if self.cut_times else None
+        if "," in self.cut and times is None:
+            raise ValueError(
+                f"--cut {self.cut} is a list, which needs --cut-times; decimals take a point"
+            )
         cut = MoveoutAbove(numbers(self.cut, "--cut"), self.start, times=times)
         return RegionField(
             {everywhere: cut if kind == "moveouts" else _SlownessAbove(cut, reference)}
@@ -160,7 +164,7 @@ def demultiple(
     check_plot(plot, running.overwrite, source, *outputs.values())
     for path in outputs.values():
         check_output(path, True, *(text for text in (velocity, where.polygon) if text))
-    index = running.index(source)
+    index = running.gathers(source)
     reference = abs(modelling.reference_offset or index.largest_offset) or 1.0
     water_bottom: Any = where.water_bottom
     if water_bottom not in (None, "auto"):

@@ -29,7 +29,7 @@ def interpolate(
         offsets=offset_axis(*offsets) if offsets else None,
         curve=modelling.curve,
         parameters=modelling.axis,
-        options=modelling.options(running.index(source).largest_offset),
+        options=modelling.options(running.gathers(source).largest_offset),
         gain=gain,
         **modelling.keywords(),
     )

@@ -1,5 +1,6 @@
 """``pylops-radon transform``."""
 
+from dataclasses import replace
 from functools import lru_cache, partial
 from pathlib import Path
 from typing import Annotated
@@ -16,14 +17,15 @@ from ..workflows._panel import fit_panel
 from ..workflows._separation import passed_through, too_few_traces
 from ..workflows._transform import Transform
 from ..workflows._window import Window, recorded
-from ..workflows.panel_traces import from_traces, to_traces
+from ..workflows.panel_traces import from_traces, stored_taus, to_traces
 from ._options import Input, Modelling, Offsets, Output, Reading, Running, offset_axis
 
 
 def _forward(transform: Transform, fit: Fit, gather: Gather) -> list[Gather | None]:
     if too_few_traces(gather):
         return [None]
-    window = Window.cut(gather.data, recorded(gather.data), gather.taxis, gather.offsets, 0)
+    window = Window.whole(gather)
+    transform = replace(transform, options=transform.options | {"tauaxis": stored_taus(gather)})
     operator, result = fit_panel(window, transform, fit)
     return [to_traces(gather, operator, result.model * window.scale)]
 
@@ -74,7 +76,7 @@ def transform(
     if not inverse:
         if like or offsets:
             raise ValueError("--like and --offsets go with --inverse")
-        options = modelling.options(running.index(source).largest_offset)
+        options = modelling.options(running.gathers(source).largest_offset)
         chosen = Transform(modelling.curve, modelling.axis, options, modelling.avo)
         running(
             partial(_forward, chosen, Fit(modelling.solver or "fista", modelling.mu)),
@@ -88,6 +90,9 @@ def transform(
     elif like and not offsets:
         check_output(destination, True, source)
         found = (source.absolute(), Reading(running.key, running.dt), source.stat().st_mtime_ns)
+        keys, model = _panels(*found)[1], running.gathers(like)
+        if not any(model[number][0] in keys for number in range(len(model))):
+            raise ValueError(f"{source}: it has no panel for any gather of {like}")
         running(partial(_back_onto, *found), like, destination)
     else:
         raise ValueError("--inverse needs either --like or --offsets")

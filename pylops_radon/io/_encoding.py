@@ -90,7 +90,9 @@ def _fresh(gather: Gather, order: str) -> Array:
 
 
 def _same_sampling(headers: Headers | None, samples: int, dt: float) -> bool:
-    return bool(headers and headers.layout.samples == samples and abs(headers.dt - dt) < 1e-6 * dt)
+    if headers is None or headers.overruled:
+        return False
+    return headers.layout.samples == samples and abs(headers.dt - dt) < 1e-6 * dt
 
 
 def _joined(layout: Layout, dt: float, raw: Array, data: Array, positions: Array | None) -> Encoded:
@@ -105,8 +107,11 @@ def _put_sampling(raw: Array, layout: Layout, dt: float) -> None:
 
 def encode_unchanged(path: Path, headers: Headers, data: Array) -> Encoded:
     """Traces as they were read, even if they would not make a valid gather."""
-    layout, raw = _layout(path, headers, data.shape[1], headers.dt, True), headers.raw.copy()
-    if layout.kind != headers.layout.kind:
+    layout, raw = (
+        _layout(path, headers, data.shape[1], headers.dt, not headers.overruled),
+        headers.raw.copy(),
+    )
+    if headers.overruled or layout.kind != headers.layout.kind:
         _put_sampling(raw, layout, headers.dt)
     return _joined(layout, headers.dt, raw, data, headers.positions)
 

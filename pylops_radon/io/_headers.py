@@ -70,19 +70,26 @@ def delays(raw: Array, order: str) -> Array:
     return get(raw, order, "delrt") * factor(scalars) / 1000
 
 
+def nearest_traces(have: Array, wanted: Array) -> Array:
+    """The closest trace to each wanted offset. A one-sided spread stands for both sides."""
+    if not have.min() < 0 < have.max():
+        have, wanted = np.abs(have), np.abs(wanted)
+    return np.abs(wanted[:, None] - have).argmin(axis=1)
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Headers:
     """The headers of a gather's traces, with the file they came from and how they were read.
 
     `positions` are the traces' places in that file, or None for traces made since. `offsets`
-    are those that the headers stand for; `key` names the fields of the gather's key.
+    are those that the headers stand for; `overruled` says that they state another `dt`.
     """
 
     raw: Array
     layout: "Layout"
     dt: float
+    overruled: bool
     offsets: Array
-    key: tuple[str | int, ...]
     positions: Array | None
 
     def field(self, name: str | int) -> Array:
@@ -94,7 +101,7 @@ class Headers:
 
     def nearest(self, offsets: Array) -> "Headers":
         """Headers for new traces, each a copy of the one at the nearest offset."""
-        return self.copied(np.abs(offsets[:, None] - self.offsets).argmin(axis=1))
+        return self.copied(nearest_traces(self.offsets, offsets))
 
     def __repr__(self) -> str:
         return f"<{len(self.raw)} trace headers from {self.layout.path.name}>"

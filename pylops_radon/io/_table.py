@@ -21,6 +21,9 @@ _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?", re.IGNORECASE)
 _UNIT = re.compile(
     r"[(\[](.*?)[)\]]|[_ ](m?s|m?secs?|(?:milli)?seconds|k?(?:m|ft)(?:/|_|_per_|p)s)$"
 )
+_TITLE = r"\b(picks?|analysis|functions?|table|file|line|polygons?|list|for|of)\b"
+_DAMAGED = r"\d|^(|nan|[+-]?inf(inity)?|n/?a|null|none|[-?]+)$"
+_RULE = r"[-=_`|:+ \t]{3,}|```\w+"
 
 Line = tuple[int, str]
 
@@ -62,25 +65,34 @@ def _value(cell: str) -> float | None:
     return number(cell.replace(",", "."))
 
 
-def _delimiter(rows: list[str]) -> str:
-    """Judged from the rows that start with a number."""
-    text = "\n".join(rows)
-    for delimiter in ";\t|":
-        if delimiter in text and all(" " not in "".join(_cells(r, delimiter)) for r in rows[:1]):
+def _delimiter(row: str) -> str:
+    """Judged from a row of numbers."""
+    for delimiter in ";|":
+        if delimiter in row:
             return delimiter
-    if "," in text and not re.search(r"\d +[\d+-]", rows[0]):
-        return ","
-    return " "
+    if re.search(r"\d +[\d+-]", row):
+        return " "
+    return "\t" if "\t" in row else "," if "," in row else " "
 
 
 @dataclass(frozen=True)
 class Table:
-    """Numbers (rows, columns) with each row's line, and the header's (name, unit) if it has one."""
+    """The cells of each row, the rows' lines, and the header's (name, unit) pairs if it has one."""
 
     path: Path
-    values: Array
+    cells: list[list[str]]
     lines: list[int]
     header: list[tuple[str, str]] | None
+
+    def _column(self, index: int) -> Array:
+        values = []
+        for line, cells in zip(self.lines, self.cells, strict=True):
+            cell = cells[index] if index < len(cells) else ""
+            if (value := _value(cell)) is None or not np.isfinite(value):
+                problem = f"{cell!r} is not a number" if cell else f"column {index + 1} is missing"
+                raise ValueError(f"{self.path}, line {line}: {problem}")
+            values.append(value)
+        return np.array(values)
 
     def columns(
         self, aliases: dict[str, str], by_count: dict[int, tuple[str, ...]]
@@ -88,24 +100,30 @@ class Table:
         """Each role's column and unit, by the header's names or else by the number of columns.
 
         `aliases` has a regular expression for each role's names. The shortest entry of
-        `by_count` lists the roles that must be there.
+        `by_count` lists the roles that must be there. Other named columns are ignored, unless
+        they hold numbers and might stand for a role that is missing.
         """
-        count, needed = self.values.shape[1], by_count[min(by_count)]
+        used = sorted({k for cells in self.cells for k, cell in enumerate(cells) if cell})
+        where = f"{self.path}, line {self.lines[0]}"
         if self.header is None:
-            if count not in by_count:
+            if len(used) not in by_count:
                 forms = " or ".join(f"({', '.join(roles)})" for roles in by_count.values())
-                raise ValueError(
-                    f"{self.path}, line {self.lines[0]}: {count} columns without a header; "
-                    f"expected {forms}"
-                )
-            return {role: (self.values[:, k], "") for k, role in enumerate(by_count[count])}
+                raise ValueError(f"{where}: {len(used)} columns without a header; expected {forms}")
+            return {
+                role: (self._column(k), "")
+                for k, role in zip(used, by_count[len(used)], strict=True)
+            }
+        if max(map(len, self.cells)) < len(self.header) or used[-1] >= len(self.header):
+            raise ValueError(f"{where}: {len(used)} columns under a header of {len(self.header)}")
         found: dict[str, tuple[Array, str]] = {}
         for k, (name, unit) in enumerate(self.header):
             role = next((role for role in aliases if re.fullmatch(aliases[role], name)), None)
             if role in found:
                 raise ValueError(f"{self.path}: the header has two columns of {role}")
             if role:
-                found[role] = self.values[:, k], unit
+                found[role] = self._column(k), unit
+        count = sum(_value(cell) is not None for cell in self.cells[0])
+        needed = by_count[min(by_count)]
         if not found.keys() >= set(needed) or (count in by_count and len(found) < count):
             names = ", ".join(name for name, _ in self.header)
             expected = ", ".join(by_count.get(count, needed))
@@ -119,41 +137,41 @@ def _name_and_unit(cell: str) -> tuple[str, str]:
     return name, (unit[1] or unit[2] or "").strip() if unit else ""
 
 
+def _is_row(line: str) -> bool:
+    """Whether a line is nothing but numbers, or starts with two."""
+    numeric = [number(token) is not None for token in re.findall(r"""[^\s,;|"']+""", line)]
+    return bool(numeric) and (all(numeric) or numeric[:2] == [True, True])
+
+
 def table(path: Path, content: list[Line], words: str) -> Table:
-    """Parse columns. Of the text lines on top, the last that has one of `words` is the header."""
-    numeric = [bool(re.match(r"""[\s,;"']*[+-]?[.,]?\d[^a-df-z]*$""", line)) for _, line in content]
-    if not any(numeric):
+    """Split columns. The header is the last line above the numbers that has one of `words`."""
+    first = next((k for k, (_, line) in enumerate(content) if _is_row(line)), None)
+    if first is None:
         raise ValueError(
             f"{path}, line {content[-1][0]}: expected rows of numbers, got {content[-1][1]!r}"
         )
-    first = numeric.index(True)
-    titles, rows = content[:first], content[first:]
-    delimiter = _delimiter([line for _, line in rows])
-    header, heading = None, None
-    for k, line in titles:
-        if re.match(r"""[\s,;"']*[+-]?[.,]?\d+[.,]?\d*["']?\s*[\s,;]\s*["']?[\d.+-]""", line):
-            raise ValueError(f"{path}, line {k}: {line!r} is not a row of numbers")
-        names = [_name_and_unit(cell) for cell in _cells(line, delimiter) if cell]
-        if any(re.fullmatch(words, name) for name, _ in names):
-            header, heading = names, line
+    delimiter = _delimiter(max((line for _, line in content if _is_row(line)), key=len))
+    header, heading, start = None, None, first
+    for k, (_, line) in enumerate(content[:first]):
+        names = [_name_and_unit(cell) for cell in _cells(line.rstrip(delimiter), delimiter)]
+        known = sum(bool(re.fullmatch(words, name)) for name, _ in names)
+        if known and not (known < len(names) and delimiter == " " and re.search(_TITLE, line)):
+            header, heading, start = names, line, k + 1
+    if header is None:  # a damaged first row must not pass for a title
+        count = len(_cells(content[first][1], delimiter))
+        while (
+            start
+            and len(cells := _cells(content[start - 1][1], delimiter)) >= count
+            and all(re.search(_DAMAGED, cell) for cell in cells)
+        ):
+            start -= 1
+    # Rules, repeated headers and code fences hold no data.
+    rows = [
+        (k, line)
+        for k, line in content[start:]
+        if line != heading and not re.fullmatch(_RULE, line)
+    ]
     single = header is not None and len(header) == 1 and "," not in str(heading)
     if single and all(re.fullmatch(r"-?\d+(,\d+)?", line) for _, line in rows):
         delimiter = ";"  # one column, with decimal commas
-    rows = [(k, line) for k, line in rows if line != heading]
-    grid = [_cells(line, delimiter) for _, line in rows]
-    used = sorted({i for cells in grid for i, cell in enumerate(cells) if cell})
-    values = np.empty((len(rows), len(used)))
-    for row, ((k, _), cells) in enumerate(zip(rows, grid, strict=True)):
-        for column, i in enumerate(used):
-            cell = cells[i] if i < len(cells) else ""
-            if (value := _value(cell)) is None or not np.isfinite(value):
-                problem = f"{cell!r} is not a number" if cell else f"column {i + 1} is missing"
-                raise ValueError(f"{path}, line {k}: {problem}")
-            values[row, column] = value
-    if header is not None and len(header) != len(used):
-        if sum(bool(re.fullmatch(words, name)) for name, _ in header) * 2 > len(header):
-            raise ValueError(
-                f"{path}, line {rows[0][0]}: {len(used)} columns under a header of {len(header)}"
-            )
-        header = None  # a title that happens to hold such a word
-    return Table(path, values, [k for k, _ in rows], header)
+    return Table(path, [_cells(line, delimiter) for _, line in rows], [k for k, _ in rows], header)

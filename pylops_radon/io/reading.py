@@ -27,6 +27,7 @@ class Source:
 
     layout: Layout
     dt: float
+    overruled: bool  # the headers state another, valid interval
     names: tuple[str | int, ...]
     offsets_from: str  # "offset", "x" or "xy"
 
@@ -42,7 +43,7 @@ class Source:
                 if file.readinto(run.data) != run.size:
                     raise ValueError(f"{layout.path}: it was cut short while being read")
         head = raw[:, : _headers.SIZE].copy()
-        headers = Headers(head, layout, self.dt, self._offsets(head), self.names, positions)
+        headers = Headers(head, layout, self.dt, self.overruled, self._offsets(head), positions)
         return headers, _samples.decode(raw[:, _headers.SIZE :], layout.code, layout.order)
 
     def _offsets(self, raw: Array) -> Array:
@@ -87,7 +88,7 @@ class Index:
     def __init__(self, path: PathLike, key: KeyNames, dt: float | None, digest: Any = None) -> None:
         self.layout = layout = detect(Path(path).absolute())
         names = _key_names(key)
-        self._seen: dict[str, dict[int, int]] = {"ns": {}, "dt": {}, "counit": {}}
+        self._seen: dict[str, dict[int, int]] = {"ns": {}, "dt": {}, "counit": {}, "offset": {}}
         self.ranges: dict[str, tuple[float, float]] = {}
         keys = np.zeros((layout.traces, len(names) or 1), np.int32)
         step = max(1, _BLOCK // layout.stride)
@@ -110,7 +111,18 @@ class Index:
                 f"{layout.path}, trace {trace + 1}: it has {odd} samples, but earlier ones "
                 f"{usual}; traces of varying length are not supported"
             )
-        self.source = Source(layout, self._interval(dt), names, self._offsets_from())
+        stated = self._stated_interval(required=dt is None)
+        interval = (
+            stated if dt is None else _checks.number(dt, "dt (in seconds)", 0, 0.2, above=True)
+        )
+        overruled = bool(stated) and abs(interval - stated) > 1e-7
+        self.source = Source(layout, interval, overruled, names, self._offsets_from())
+        repeats = 1 < len(self._seen["offset"]) <= layout.traces / 2
+        if names and not keys.any() and repeats and np.ptp(self.ranges["fldr"]):
+            _checks.warn(
+                f"{layout.path}: {names[0]} is 0 in every trace, so all the shots are read as one "
+                "gather; choose other fields with the key option, such as fldr"
+            )
         values, firsts, groups = np.unique(keys, axis=0, return_index=True, return_inverse=True)
         by_appearance = np.argsort(firsts)
         groups = np.argsort(by_appearance)[groups.ravel()]
@@ -133,15 +145,16 @@ class Index:
             low, high = self.ranges.get(name, (np.inf, -np.inf))
             self.ranges[name] = min(low, values.min()), max(high, values.max())
 
-    def _interval(self, dt: float | None) -> float:
-        if dt is not None:
-            return _checks.number(dt, "dt (in seconds)", 0, 0.2, above=True)
+    def _stated_interval(self, required: bool) -> float:
+        """The headers' one valid interval; if they have none, 0 or an error."""
         layout = self.layout
         stated = {layout.microseconds(value) for value in self._seen["dt"]} - {0}
         if layout.interval and all(abs(value - layout.interval) < 1 for value in stated):
             return layout.interval / 1e6
         if len(stated) == 1 and not layout.interval:
             return stated.pop() / 1e6
+        if not required:
+            return 0.0
         values = " and ".join(
             f"{value:g}" for value in sorted({layout.interval, *stated} - {0})[:4]
         )
@@ -205,7 +218,7 @@ def read_gathers(
         The header fields that a gather's traces share: Seismic Unix names such as "cdp", "fldr"
         or ("iline", "xline"), or first bytes counted from 1. None reads the file as one gather.
     dt : float, optional
-        The sample interval in seconds, where the headers give none or disagree.
+        The sample interval in seconds, where the headers give none, disagree or are wrong.
     """
     index = Index(path, key, dt)
     return (index.gather(number) for number in range(len(index)))

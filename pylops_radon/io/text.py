@@ -22,6 +22,10 @@ _SLOWEST = 20  # below this, a velocity is more likely in km/s, or has a thousan
 
 def _seconds(path: Path, values: Array, unit: str) -> Array:
     if re.fullmatch(_MILLISECONDS, unit):
+        if 0 < np.abs(values).max() < 20:
+            raise ValueError(
+                f"{path}: the header says {unit}, but {values.max():g} looks like seconds"
+            )
         return values / 1000
     if not re.fullmatch(_SECONDS, unit):
         raise ValueError(f"{path}: times are in {unit!r}; give them in s or ms")
@@ -31,6 +35,8 @@ def _seconds(path: Path, values: Array, unit: str) -> Array:
 def _speeds(path: Path, values: Array, unit: str) -> Array:
     if not re.fullmatch(r"|k?(m|ft|f)(/|_|_per_|p| )s(ec|-1)?", unit):
         raise ValueError(f"{path}: velocities are in {unit!r}; give them in m/s, km/s or ft/s")
+    if unit.startswith("k") and values.max() > 2 * _SLOWEST:
+        raise ValueError(f"{path}: the header says {unit}, but {values.max():g} is far too fast")
     return values * 1000 if unit.startswith("k") else values
 
 
@@ -121,6 +127,16 @@ def read_velocities(path: PathLike) -> VelocityField:
         return VelocityField(_from_parameters(path, content))
     aliases = {"cdp": _CDP, "time": _TIME, "velocity": _VELOCITY}
     table = _table.table(path, content, "|".join(aliases.values()))
+    names = [name for name, _ in table.header or ()]
+    if not any(re.fullmatch(_CDP, name) for name in names) and {*names} & {
+        "inline",
+        "iline",
+        "xline",
+        "crossline",
+        "x",
+        "y",
+    }:
+        raise ValueError(f"{path}: picks are placed by a cdp column, not by lines or coordinates")
     columns = table.columns(aliases, {2: ("time", "velocity"), 3: ("cdp", "time", "velocity")})
     times, speeds = _seconds(path, *columns["time"]), _speeds(path, *columns["velocity"])
     if "cdp" not in columns:

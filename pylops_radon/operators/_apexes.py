@@ -19,7 +19,7 @@ def usual_spacing(positions: Array) -> float:
     if not steps.size:
         raise ValueError("all positions are the same; is the geometry missing?")
     return float(
-        max(np.quantile(steps, 0.5, method="lower"), np.ptp(positions) / (4 * len(positions)))
+        max(np.quantile(steps, 0.5, method="lower"), np.quantile(steps, 0.75, method="lower") / 4)
     )
 
 
@@ -30,4 +30,9 @@ def apex_axis(positions: Array, apexes: ArrayLike | None) -> Array:
     if is_even(positions):
         return positions
     count = round(np.ptp(positions) / usual_spacing(positions)) + 1
+    if count > 20 * len(positions):
+        raise ValueError(
+            f"the positions, {positions.min():g} to {positions.max():g}, have a gap of "
+            f"{np.diff(np.sort(positions)).max():g}; correct them, or give apexes"
+        )
     return np.linspace(positions.min(), positions.max(), count)

@@ -15,14 +15,23 @@ _GUARD = 32
 
 
 class FrequencyEngine:
-    """Delays and sums: `delays` is (traces, parameters) in seconds."""
+    """Delays and sums: `delays` is (traces, parameters) in seconds between the first samples.
+
+    `samples` has the lengths of the model's rows and of the traces.
+    """
 
     def __init__(
-        self, delays: Array, samples: int, step: float, band: tuple[float, float], dtype: Any
+        self,
+        delays: Array,
+        samples: tuple[int, int],
+        step: float,
+        band: tuple[float, float],
+        dtype: Any,
     ) -> None:
         self.samples, self.dtype = samples, np.result_type(dtype, np.complex64)
         self.traces, self.parameters = delays.shape
-        length = samples + np.abs(delays).max() / step + _GUARD
+        length = max(*samples, samples[0] + delays.max() / step, samples[1] - delays.min() / step)
+        length += _GUARD
         _checks.memory((max(delays.shape), length), self.dtype.itemsize, "padded spectra")
         self.nfft = fft.next_fast_len(int(np.ceil(length)), real=True)
         spacing = 1 / (self.nfft * step)
@@ -53,10 +62,10 @@ class FrequencyEngine:
         self._run(
             kernels.even_forward if self.even else kernels.uneven, spectra, data, *self.tables
         )
-        return self._signals(data[: self.traces])
+        return self._signals(data[: self.traces], self.samples[1])
 
     def adjoint(self, data: Array) -> Array:
-        return self._signals(self._stacked(data))
+        return self._signals(self._stacked(data), self.samples[0])
 
     def least_squares(self, data: Array, weights: Array, damping: float) -> Array:
         """Solve ``(L^H W^2 L + damping) m = L^H W^2 d`` at each frequency, W weighting traces."""
@@ -74,7 +83,7 @@ class FrequencyEngine:
                 matrix = weights[:, None] * np.exp(1j * (self.low + f) * self.angles)
                 normal = matrix.conj().T @ matrix + damping * np.eye(self.parameters)
                 model[:, f] = linalg.cho_solve(linalg.cho_factor(normal), model[:, f])
-        return self._signals(model)
+        return self._signals(model, self.samples[0])
 
     def _stacked(self, data: Array) -> Array:
         spectra = self._spectra(data, self.rows)
@@ -103,13 +112,13 @@ class FrequencyEngine:
         _threads.by_rows(transform, len(signals), self.nfft)
         return spectra
 
-    def _signals(self, spectra: Array) -> Array:
-        signals = np.empty((len(spectra), self.samples), np.finfo(self.dtype).dtype)
+    def _signals(self, spectra: Array, samples: int) -> Array:
+        signals = np.empty((len(spectra), samples), np.finfo(self.dtype).dtype)
 
         def transform(block: slice) -> None:
             whole = np.zeros((block.stop - block.start, self.nfft // 2 + 1), self.dtype)
             whole[:, self.low : self.low + self.count] = spectra[block, : self.count]
-            signals[block] = fft.irfft(whole, self.nfft)[:, : self.samples]
+            signals[block] = fft.irfft(whole, self.nfft)[:, :samples]
 
         _threads.by_rows(transform, len(spectra), self.nfft)
         return signals

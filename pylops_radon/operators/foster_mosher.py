@@ -8,7 +8,7 @@ from .time_invariant import MoveoutRadon
 
 
 class FosterMosherRadon(MoveoutRadon):
-    r"""Hyperbolas focused at one depth, from (moveouts, samples) to (traces, samples).
+    r"""Hyperbolas focused at one depth, from (moveouts, taus) to (traces, samples).
 
     Parameters
     ----------
@@ -17,7 +17,7 @@ class FosterMosherRadon(MoveoutRadon):
     depth : float
         The focusing depth, in the offsets' unit. For a raw event, velocity times zero-offset
         time is exact. A large depth gives parabolas.
-    reference_offset, band, dtype, name
+    reference_offset, band, tauaxis, dtype, name
         As for `ParabolicRadon`.
 
     Notes
@@ -34,10 +34,11 @@ class FosterMosherRadon(MoveoutRadon):
         *,
         reference_offset: float | None = None,
         band: tuple[float, float] | None = None,
+        tauaxis: ArrayLike | None = None,
         dtype: DTypeLike = "float64",
         name: str = "F",
     ) -> None:
-        self._setup_moveouts(taxis, offsets, moveouts, reference_offset, band, dtype, name)
+        self._setup_moveouts(taxis, offsets, moveouts, reference_offset, band, tauaxis, dtype, name)
         self.depth = _checks.number(depth, "depth", 0, above=True)
         x = np.append(self.offsets, self.reference_offset)
         shape = x**2 / (np.hypot(x, self.depth) + self.depth)  # without cancellation

@@ -8,12 +8,12 @@ from .time_invariant import TimeInvariantRadon
 
 
 class LinearRadon(TimeInvariantRadon):
-    r"""Linear Radon transform, from (slownesses, samples) to (traces, samples).
+    r"""Linear Radon transform, from (slownesses, taus) to (traces, samples).
 
     Parameters
     ----------
     taxis : array
-        Evenly spaced times of the data and of the model, in seconds.
+        Evenly spaced times of the data, in seconds.
     offsets : array
         Offset of each trace, in any order and with any spacing or sign.
     slownesses : array
@@ -22,6 +22,8 @@ class LinearRadon(TimeInvariantRadon):
         Lowest and highest frequency, in Hz. Default: 0 to Nyquist.
     absolute : bool
         Use :math:`|x|`, so that one cell models both sides of a split spread.
+    tauaxis : array, optional
+        Intercept times of the model, at the data's sample interval. Default: `taxis`.
     dtype : {"float64", "float32"}
         Precision of the arithmetic and of the output.
     name : str
@@ -45,9 +47,10 @@ class LinearRadon(TimeInvariantRadon):
         band: tuple[float, float] | None = None,
         *,
         absolute: bool = False,
+        tauaxis: ArrayLike | None = None,
         dtype: DTypeLike = "float64",
         name: str = "L",
     ) -> None:
         self.slownesses, self.absolute = _checks.axis(slownesses, "slownesses"), bool(absolute)
-        self._setup(taxis, _checks.spread(offsets), self.slownesses, band, dtype, name)
+        self._setup(taxis, _checks.spread(offsets), self.slownesses, band, tauaxis, dtype, name)
         self._start(np.outer(np.abs(self.offsets) if absolute else self.offsets, self.slownesses))

@@ -73,7 +73,9 @@ class LocalPlaneWaves(RealOperator):
         )
         count = round(width * _checks.number(oversampling, "oversampling", 1, 16))
         strips = int(np.ceil(cells.max() / (width / 2) - 1e-9)) + 1
-        dims = (strips, count, self._frames, 2 * len(kept))
+        places = (cells - cells.max() / 2) / (width / 2) + (strips - 1) / 2
+        used = np.unique(np.clip([np.floor(places), np.ceil(places)], 0, strips - 1))  # skips gaps
+        dims = (len(used), count, self._frames, 2 * len(kept))
         super().__init__(dims, (len(cells), len(self.taxis)), dtype, name)
         self._complex = np.result_type(self.dtype, np.complex64)
         # Short transforms are fastest as matrix products, which also take irregular positions.
@@ -85,8 +87,8 @@ class LocalPlaneWaves(RealOperator):
         waves *= _taper((lags + 0.5) / self._hop - 1)[:, None]
         self._down = waves.astype(self._complex).view(self.dtype)
         self._across = []
-        for strip in range(strips):
-            local = cells - cells.max() / 2 - (strip - (strips - 1) / 2) * width / 2
+        for strip in used:
+            local = (places - strip) * width / 2
             traces = np.flatnonzero(np.abs(local) < width / 2)
             waves = np.exp(2j * np.pi * np.outer(local[traces], fft.fftfreq(count))) / count**0.5
             waves *= _taper(local[traces] / (width / 2))[:, None]

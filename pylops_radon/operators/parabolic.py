@@ -7,12 +7,12 @@ from .time_invariant import MoveoutRadon
 
 
 class ParabolicRadon(MoveoutRadon):
-    r"""Parabolic Radon transform, from (moveouts, samples) to (traces, samples).
+    r"""Parabolic Radon transform, from (moveouts, taus) to (traces, samples).
 
     Parameters
     ----------
     taxis : array
-        Evenly spaced times of the data and of the model, in seconds.
+        Evenly spaced times of the data, in seconds.
     offsets : array
         Offset of each trace, in any order and with any spacing or sign.
     moveouts : array
@@ -21,6 +21,8 @@ class ParabolicRadon(MoveoutRadon):
         Default: the largest absolute offset.
     band : (float, float), optional
         Lowest and highest frequency, in Hz. Default: 0 to Nyquist.
+    tauaxis : array, optional
+        Intercept times of the model, at the data's sample interval. Default: `taxis`.
     dtype : {"float64", "float32"}
         Precision of the arithmetic and of the output.
     name : str
@@ -51,8 +53,9 @@ class ParabolicRadon(MoveoutRadon):
         reference_offset: float | None = None,
         band: tuple[float, float] | None = None,
         *,
+        tauaxis: ArrayLike | None = None,
         dtype: DTypeLike = "float64",
         name: str = "P",
     ) -> None:
-        self._setup_moveouts(taxis, offsets, moveouts, reference_offset, band, dtype, name)
+        self._setup_moveouts(taxis, offsets, moveouts, reference_offset, band, tauaxis, dtype, name)
         self._start(np.outer((self.offsets / self.reference_offset) ** 2, self.moveouts))

@@ -75,7 +75,7 @@ class StretchedRadon(RealOperator):
         self._widths = (np.gradient(times) / dtau).astype(self.dtype)
         self._unstretch = Resample(dimsd[0], self.taxis, times, dtype)  # used as its adjoint
         shifts = (self.offsets[:, None] / self.velocities) ** 2
-        self._engine = FrequencyEngine(shifts, len(times), step, (0, 0.5 / step), self.dtype)
+        self._engine = FrequencyEngine(shifts, (len(times),) * 2, step, (0, 0.5 / step), self.dtype)
 
     def _forward(self, model: Array) -> Array:
         return self._unstretch._backward(

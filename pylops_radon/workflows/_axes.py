@@ -106,3 +106,16 @@ def tau_axis(window: Window, slowest: float) -> Array:
     earliest = np.sqrt(max(top**2 - (far / slowest) ** 2, 0))
     first = int(np.ceil((earliest - window.taxis[0]) / window.dt - 1e-6))
     return window.taxis[0] + window.dt * np.arange(first, len(window.taxis))
+
+
+def intercept_axis(window: Window, delays: Array) -> Array:
+    """The window's samples, and beyond an end that cuts through events, the taus that reach it."""
+    samples, edge = len(window.taxis), 2 * window.period
+    before, after = (
+        int(np.clip(reach / window.dt, 0, 3 * samples)) * (np.abs(part).max() > 1e-3)
+        for reach, part in (
+            (delays.max(), window.data[:, :edge]),
+            (-delays.min(), window.data[:, -edge:]),
+        )
+    )
+    return window.taxis[0] + window.dt * np.arange(-before, samples + after)

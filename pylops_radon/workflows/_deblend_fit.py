@@ -13,6 +13,7 @@ from ..solvers._amplitude import amplitude
 from ..solvers.invert import SolverLike, invert
 from ..solvers.irls import IRLS
 from ..solvers.proximal import FISTA
+from ._window import recorded
 
 
 @dataclass(frozen=True)
@@ -41,12 +42,15 @@ class Separator:
         """A sparse model whose blended prediction fits the record."""
         B, steps = self.blending, 36 if isinstance(self.basis, LocalPlaneWaves) else 60
         solver = self.solver or FISTA(mu=7e-4, first_mu=0.5, iterations=steps, window=self._window)
-        weights = np.maximum(B.fold, 1) ** -0.5  # these make the blending's rows orthonormal
+        live = recorded(record[None])[0]
+        weights = live / np.sqrt(np.maximum(B.fold, 1))  # the rows are then orthonormal
         gather = self._synthesis(invert(B @ self.basis, record, solver, data_weights=weights).model)
         # What the model leaves is shared among the overlapping shots by their local amplitude.
         energy = ndimage.uniform_filter1d(self._energy(gather), 5, axis=0).clip(0)
         share = np.sqrt(energy + 1e-4 * (energy.mean() or 1))
-        return gather + share * (B.H @ ((record - B @ gather) / np.maximum(B @ share, share.min())))
+        return gather + share * (
+            B.H @ (live * (record - B @ gather) / np.maximum(B @ share, share.min()))
+        )
 
     def _noise_weights(self, energy: Array) -> Array:
         """The inverse size of the blending noise that shots of this `energy` cause each other."""
@@ -72,12 +76,13 @@ class Separator:
     def robust(self, record: Array, p: float, q: float, reweight: bool) -> Array:
         """A fit to the pseudo-deblended gather that treats the other shots as erratic noise."""
         pseudo = self.blending.H @ record
+        live = (self.blending.H @ recorded(record[None])[0] > 0.5).astype(np.float32)
         if not reweight:
-            return self._synthesis(self._fit(pseudo, p, q, np.ones_like(pseudo), None))
+            return self._synthesis(self._fit(pseudo, p, q, live, None))
         energy = ndimage.median_filter(self._energy(pseudo), (9, 1))
-        first = self._fit(pseudo, p, q, self._noise_weights(energy), None)
+        first = self._fit(pseudo, p, q, live * self._noise_weights(energy), None)
         # The second fit knows the noise better, and eases the shrinkage of the events found.
         sizes = amplitude(first.ravel(), first.shape[-1], self._window)
         penalty = (1 + 30 * sizes / (sizes.max() or 1)) ** -0.5
-        weights = self._noise_weights(self._energy(self._synthesis(first)))
+        weights = live * self._noise_weights(self._energy(self._synthesis(first)))
         return self._synthesis(self._fit(pseudo, p, q, weights, penalty))

@@ -15,7 +15,7 @@ from ..velocity import VelocityFunction
 from ._fit import Fit
 from ._transform import Transform
 from ._weighting import Weighting
-from ._window import Window, recorded, zero_runs
+from ._window import Window, gain_curve, signal, zero_runs
 
 _MARGIN = 0.25  # seconds fitted above the region, so that events on its top edge are whole
 
@@ -53,12 +53,6 @@ def passed_through(gather: Gather, reason: str) -> str:
     name = "the gather" if gather.key is None else f"gather {gather.key}"
     _checks.warn(f"{name} is passed through unchanged: {reason}")
     return reason
-
-
-def gain_curve(taxis: Array, power: float) -> Array:
-    """``t**power``, kept above 0 so that it can be removed again."""
-    power = _checks.number(power, "gain (the power of time)", 0, 5)
-    return (np.maximum(taxis / np.abs(taxis).max(), 0.01) ** power).astype(np.float32)
 
 
 def check_region(region: Region, transform: Transform, taxis: Array, start: float) -> None:
@@ -127,7 +121,8 @@ def model_region(
         return Model(events, skipped=skipped)
     weighting = weighting or Weighting()
     gains = gains * weighting.scales(gather.offsets)
-    data, live = gather.data * gains, recorded(gather.data)
+    data, live = signal(gather)
+    data *= gains
     if correction is not None:
         nmo = NMO(taxis, gather.offsets, correction, stretch_mute=stretch_mute, dtype=data.dtype)
         data, live = nmo @ data, nmo._carry(live)

@@ -1,5 +1,6 @@
 """Builds the transform that a workflow was asked for, with whatever was not given from the data."""
 
+import inspect
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -43,7 +44,11 @@ class Transform:
 
     def __post_init__(self) -> None:
         if isinstance(self.curve, str):
-            _checks.choice(self.curve, "curve", CURVES)
+            make = CURVES[_checks.choice(self.curve, "curve", CURVES)]
+            try:
+                inspect.signature(make).bind(None, None, None, **self.options)
+            except TypeError as error:
+                raise ValueError(f"options of the {self.curve} curve: {error}") from None
         elif (
             not isinstance(self.curve, TimeInvariantRadon | TimeVariantRadon | StretchedRadon)
             or len(self.curve.dims) != 2
@@ -79,6 +84,7 @@ class Transform:
             axis = _checks.axis(self.parameters, self.kind)
         elif self.kind == "moveouts":
             reference = abs(_checks.number(options["reference_offset"], "reference_offset"))
+            _checks.reference_offset(reference, window.offsets)
             axis = _axes.moveout_axis(window, reference, landmarks, record)
         elif self.kind == "slownesses":
             axis = _axes.slowness_axis(window, landmarks, bool(options.get("absolute")))
@@ -91,8 +97,12 @@ class Transform:
             options.setdefault("shallowest", window.taxis[0] / 2)
         if self.kind == "velocities":
             options.setdefault("tauaxis", _axes.tau_axis(window, _checks.velocities(axis).min()))
-        elif options.get("band") is None:
-            options["band"] = window.band
+        else:
+            options["band"] = window.band if options.get("band") is None else options["band"]
+            x = np.abs(window.offsets) if options.get("absolute") else window.offsets
+            if self.kind == "moveouts":
+                x = (x / options["reference_offset"]) ** 2
+            options.setdefault("tauaxis", _axes.intercept_axis(window, np.outer(x, axis)))
         return make(window.taxis, window.offsets, axis, **options)
 
     def _matching(self, window: Window) -> Any:

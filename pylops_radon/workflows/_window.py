@@ -8,6 +8,7 @@ from scipy import fft, ndimage
 
 from .. import _checks
 from .._checks import Array
+from ..gather import Gather
 from ..regions import ramp
 
 _SHORTEST_MUTE = 4  # samples; fewer zeros in a row are taken as data
@@ -37,10 +38,30 @@ def recorded(data: Array) -> Array:
     rows, edges = np.nonzero(np.diff(runs, axis=1, prepend=False, append=False))
     rows, starts, stops = rows[::2], edges[::2], edges[1::2]
     beside = np.clip([starts - 2, starts - 1, stops, stops + 1], 0, data.shape[1] - 1)
-    cut = np.abs(data[rows, beside]).max(axis=0, initial=0) > 1e-7 * peaks[rows]
+    faint = 1e-7 * peaks[rows]
+    if rows.size and (data[rows[0]] % 1 == 0).all():  # integers fade in steps of whole counts
+        faint = np.minimum(0.02 * peaks[rows], 30)
+    cut = np.abs(data[rows, beside]).max(axis=0, initial=0) > faint
     for row, start, stop in zip(rows[cut], starts[cut], stops[cut], strict=True):
         live[row, start:stop] = False
     return live
+
+
+def gain_curve(taxis: Array, power: float) -> Array:
+    """``t**power``, kept above 0 so that it can be removed again."""
+    power = _checks.number(power, "gain (the power of time)", 0, 5)
+    return (np.maximum(taxis / np.abs(taxis).max(), 0.01) ** power).astype(np.float32)
+
+
+def signal(gather: Gather) -> tuple[Array, Array]:
+    """The samples less any constant bias, which fits every curve, and where they are recorded."""
+    data, live = gather.data.copy(), recorded(gather.data)
+    for k in np.flatnonzero(np.abs(data.sum(axis=1)) > 0.02 * np.abs(data).sum(axis=1)):
+        values = data[k, live[k]]
+        middle = np.median(values)
+        if abs(middle) > 0.3 * np.median(np.abs(values - middle)):
+            data[k, live[k]] -= middle
+    return data, live
 
 
 @dataclass(frozen=True)
@@ -61,6 +82,12 @@ class Window:
         data = (data / scale).astype(np.float32)
         data[np.abs(data) < 1e-15] = 0  # subnormal numbers are very slow on some CPUs
         return cls(data, live[:, first:], taxis[first:], offsets, scale)
+
+    @classmethod
+    def whole(cls, gather: Gather, gain: float = 0.0) -> "Window":
+        """All of a gather's `signal`, times ``t**gain``."""
+        data, live = signal(gather)
+        return cls.cut(data * gain_curve(gather.taxis, gain), live, gather.taxis, gather.offsets, 0)
 
     @property
     def dt(self) -> float:

@@ -77,6 +77,19 @@ def _check_dither(blending: Blending) -> None:
         )
 
 
+def _check_coverage(blending: Blending, records: Array) -> None:
+    energy = np.einsum("ij,ij->j", records, records)
+    stray = float(energy[blending.fold == 0].sum() / (energy.sum() or 1))
+    message = (
+        f"the firing times do not fit the record: {stray:.0%} of its energy lies where no shot is "
+        "being recorded; are shots missing, or the times not in seconds?"
+    )
+    if stray > 0.7:
+        raise ValueError(message)
+    if stray > 0.15:
+        _checks.warn(message)
+
+
 def _local(window: Window) -> LocalPlaneWaves:
     size = (40, max(8, round(2.7 / (window.dominant * window.dt))))
     return LocalPlaneWaves(
@@ -146,9 +159,11 @@ def deblend(
     Parameters
     ----------
     record : array
-        (record samples,) for one receiver, or (receivers, record samples).
+        (record samples,) for one receiver, or (receivers, record samples). Runs of zeros that
+        cut the signal off count as missing.
     firing_times : array
-        Seconds from the start of the record to each shot. They must be dithered.
+        Seconds from the start of the record to each shot. They must be dithered. Leave out shots
+        that misfired, or they are filled in from their neighbours.
     taxis : array
         Times of one shot's record, in seconds, at the record's sample interval.
     positions : array
@@ -209,6 +224,8 @@ def deblend(
     data = np.zeros((B.dims[0], len(records), B.dims[1]), records.dtype)
     pseudo, live, chosen = np.zeros_like(data), np.flatnonzero(peaks), None
     scaled = (records / np.where(peaks, peaks, 1)[:, None]).astype(np.float32)
+
+    _check_coverage(B, scaled)
 
     def separate(operator: Any, k: int) -> Array:
         separator = Separator(B, operator, window.period, solver)

@@ -1,6 +1,7 @@
 """Radon demultiple: model the multiples and subtract them."""
 
 from functools import partial
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,7 +15,7 @@ from ..velocity import VelocityFunction, require_velocity_function
 from ._fit import Fit
 from ._separation import model_region
 from ._transform import Transform
-from ._window import Window
+from ._window import Window, gain_curve
 from .results import Demultiple
 from .water_bottom import pick_water_bottom
 
@@ -52,6 +53,26 @@ def _unresolved(region: Region, reference: float | None, window: Window) -> str 
         f"{1000 * gap:.2g} ms from the primaries, under a quarter period "
         f"at {window.dominant:.0f} Hz"
     )
+
+
+def _check_primaries_left(result: Demultiple, gain: float) -> None:
+    """Warn of the usual ways to lose the primaries: no NMO, or a cut below zero."""
+    weights: Any = result.region_weights
+    moveouts, taus = result.operator.parameters, result.operator.tauaxis
+    if weights[np.abs(moveouts).argmin()].mean() > 0.5 and np.abs(moveouts).min() < 0.02:
+        _checks.warn("the region takes in zero moveout, so flat primaries are removed too")
+        return
+    taxis = result.gather.taxis
+    gains = gain_curve(taxis, gain) * (taxis >= taus[weights.any(axis=0)].min())
+    peak = np.abs(result.gather.data).max()
+    before, after = (
+        np.sum((part.data / peak * gains) ** 2) for part in (result.gather, result.primaries)
+    )
+    if after < 0.03 * before:
+        _checks.warn(
+            f"only {after / before:.1%} of the energy is left in the region's times; if the "
+            "gather is not NMO-corrected, give its velocities"
+        )
 
 
 def recipe_fit(
@@ -92,7 +113,10 @@ def demultiple_with(
         stretch_mute=stretch_mute,
         veto=partial(_unresolved, region, transform.options.get("reference_offset")),
     )
-    return Demultiple(gather, model, picks, gain)
+    result = Demultiple(gather, model, picks, gain)
+    if transform.kind == "moveouts" and model.panel is not None:
+        _check_primaries_left(result, gain)
+    return result
 
 
 def demultiple_hyperbolic(

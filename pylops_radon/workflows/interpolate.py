@@ -11,15 +11,16 @@ from scipy import ndimage
 from .. import _checks
 from .._checks import Array
 from ..gather import Gather, require_gather
+from ..io._headers import nearest_traces
 from ..operators.local import LocalPlaneWaves
 from ..regions import ramp
 from ..solvers.invert import SolverLike, invert
 from ..solvers.proximal import FISTA
 from ._fit import Fit
 from ._panel import fit_panel
-from ._separation import gain_curve, too_few_traces
+from ._separation import too_few_traces
 from ._transform import Transform
-from ._window import Window, recorded
+from ._window import Window, gain_curve, signal
 
 
 def _matches(have: Array, live: Array, wanted: Array) -> Array:
@@ -38,6 +39,8 @@ def _matches(have: Array, live: Array, wanted: Array) -> Array:
 def _mutes(live: Array, offsets: Array, new: Array) -> Array:
     """Where new traces are live: between the top and bottom mutes interpolated along offset."""
     rows = np.flatnonzero(live.any(axis=1))
+    if not offsets[rows].min() < 0 < offsets[rows].max():  # one side stands for both
+        offsets, new = np.abs(offsets), np.abs(new)
     rows, samples = rows[np.argsort(offsets[rows])], np.arange(live.shape[1])
     tops, tails = (
         np.interp(new, offsets[rows], side[rows].argmax(axis=1)) for side in (live, live[:, ::-1])
@@ -150,9 +153,10 @@ def interpolate(
             f"offsets reach {np.abs(wanted).max():g} but the gather's {far:g}; check the unit"
         )
     if new.any():
-        gains, live, blank = gain_curve(gather.taxis, gain), recorded(gather.data), data[new]
+        gains, blank = gain_curve(gather.taxis, gain), data[new]
+        known, live = signal(gather)
         window = Window.cut(
-            np.vstack([gather.data * gains, blank]),
+            np.vstack([known * gains, blank]),
             np.vstack([live, blank != 0]),
             gather.taxis,
             np.r_[gather.offsets, wanted[new]],
@@ -173,6 +177,6 @@ def interpolate(
 def _assembled(gather: Gather, data: Array, offsets: Array, sources: Array) -> Gather:
     headers = gather.headers
     if headers is not None and not np.array_equal(sources, np.arange(len(gather))):
-        nearest = np.abs(offsets[:, None] - gather.offsets).argmin(axis=1)
+        nearest = nearest_traces(gather.offsets, offsets)
         headers = headers.copied(np.where(sources < 0, nearest, sources))
     return replace(gather, data=data, offsets=offsets, headers=headers)

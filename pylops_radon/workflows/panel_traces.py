@@ -46,8 +46,14 @@ def _constants(name: str, operator: Any) -> tuple[float, float]:
     return (float(np.ravel(getattr(operator, _CONSTANT[name]))[0]) if name in _CONSTANT else 0), 0
 
 
+def stored_taus(gather: Gather) -> Array:
+    """The gather's time axis, extended up to 0 if it starts late."""
+    above = max(0, int(gather.taxis[0] / gather.dt + 1e-6))
+    return gather.taxis[0] + gather.dt * np.arange(-above, len(gather.taxis))
+
+
 def to_traces(gather: Gather, operator: Any, panel: Array) -> Gather:
-    """The panel of `gather` on its time axis, extended up to 0 for velocity panels."""
+    """The panel of `gather` on `stored_taus`."""
     reference, terms = float(np.abs(gather.offsets).max()), [panel]
     inner = operator.operator if isinstance(operator, AVORadon) else operator
     reference = getattr(inner, "reference_offset", reference)
@@ -55,10 +61,9 @@ def to_traces(gather: Gather, operator: Any, panel: Array) -> Gather:
         intercept, gradient = operator.intercept_gradient(panel)
         terms = [intercept, gradient * reference**2]
     name = next(name for name, kind in CURVES.items() if type(inner) is kind)
-    dt, start = gather.dt, gather.taxis[0]
-    above = max(0, int(start / dt + 1e-6)) * (inner._parameter_name == "velocities")
-    taxis = start + dt * np.arange(-above, len(gather.taxis))
-    rows = np.concatenate(terms)[:, -len(taxis) :]
+    dt, taxis, rows = gather.dt, stored_taus(gather), np.concatenate(terms)
+    columns = np.rint((taxis - inner.tauaxis[0]) / dt).astype(int)
+    data = rows.take(columns, axis=1, mode="clip") * ((columns >= 0) & (columns < rows.shape[1]))
     tags = np.zeros(len(rows), _TAG.newbyteorder(gather.headers.layout.order))
     tags["magic"], tags["format"], tags["curve"] = b"R", FORMAT, _NAMES.index(name) + 1
     tags["term"] = np.repeat(range(len(terms)), len(inner.parameters))
@@ -68,8 +73,13 @@ def to_traces(gather: Gather, operator: Any, panel: Array) -> Gather:
     headers = gather.headers.copied(np.zeros(len(rows), int))
     headers.raw[:, -_TAG.itemsize :] = tags[:, None].view(np.uint8)
     shown = np.rint(tags["parameter"] * _SHOWN[inner._parameter_name])
-    data = np.pad(rows, ((0, 0), (len(taxis) - rows.shape[1], 0)))
     return Gather(data, taxis, shown, key=gather.key, headers=headers)
+
+
+def is_panel(headers: Any) -> bool:
+    """Whether the first of these headers has the tag."""
+    magic, version, curve = headers.raw[0, -_TAG.itemsize :][:3]
+    return bool(magic == ord("R") and 1 <= version <= FORMAT and 1 <= curve <= len(_NAMES))
 
 
 def _tags(panel: Gather) -> Array:
@@ -97,11 +107,8 @@ def from_traces(panel: Gather, taxis: Array, offsets: Array) -> Array:
     options: dict[str, Any] = {_CONSTANT[name]: first} if name in _CONSTANT else {}
     if second:
         options = {"t0": first, "mu4": second**4}
-    if make._parameter_name == "velocities":
-        options["tauaxis"] = panel.taxis
-    elif len(taxis) != len(panel.taxis) or not np.allclose(taxis, panel.taxis):
-        raise ValueError("the panel and the gather have different time axes")
-    else:
+    options["tauaxis"] = panel.taxis
+    if make._parameter_name != "velocities":
         options["band"] = _checks.band(tuple(tags["band"][0] / (2 * panel.dt * 65535)), panel.dt)
     if make._parameter_name == "moveouts":
         options["reference_offset"] = reference

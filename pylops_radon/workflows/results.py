@@ -6,7 +6,8 @@ from .._checks import Array
 from ..gather import Gather
 from ..plotting.reports import separation_figure
 from ..velocity import VelocityFunction
-from ._separation import Model, gain_curve
+from ._separation import Model
+from ._window import gain_curve
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -8,11 +8,12 @@ import numpy as np
 from tqdm.auto import tqdm
 
 from ..gather import Gather, require_gather
+from ..io import _headers
 from ..io.reading import Index, KeyNames, PathLike
 from ..io.writing import check_output, write_gathers
 from ..operators.nmo import NMO
 from ..plotting.reports import sections_figure
-from ..velocity import VelocityField, VelocityFunction
+from ..velocity import VelocityField, VelocityFunction, require_velocity_function
 from ._window import recorded
 
 if TYPE_CHECKING:
@@ -25,6 +26,11 @@ _SECTIONS = [
 
 def _one_trace(gather: Gather, trace: int, samples: np.ndarray, offset: float) -> Gather:
     headers = gather.headers and gather.headers.copied(np.array([trace]))
+    if headers and offset == 0:  # else a reader would take the offset from the coordinates
+        for pair in (("sx", "gx"), ("sy", "gy")):
+            middle = sum(map(headers.field, pair)) / 2
+            for name in pair:
+                _headers.put(headers.raw, headers.layout.order, name, middle)
     return Gather(samples[None], gather.taxis, [offset], key=gather.key, headers=headers)
 
 
@@ -39,6 +45,7 @@ def _stacks(
     first, parts = gathers[0], [gather.data for gather in gathers]
     live = recorded(first.data)
     if picks is not None:
+        require_velocity_function(picks)
         nmo = NMO(
             first.taxis, first.offsets, picks, stretch_mute=stretch_mute, dtype=first.data.dtype
         )
@@ -55,7 +62,9 @@ def stack(
     *,
     stretch_mute: float | None = 1.5,
 ) -> Gather:
-    """The mean of a gather's live samples, as one trace at offset 0 with the nearest's header.
+    """The mean of a gather's live samples, as one trace at offset 0.
+
+    It has the nearest trace's header, with source and receiver moved to their midpoint.
 
     Parameters
     ----------

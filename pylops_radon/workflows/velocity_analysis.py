@@ -15,9 +15,8 @@ from ..plotting.axes import plot_spectrum
 from ..solvers._amplitude import amplitude
 from ..velocity import VelocityFunction
 from ._fit import Fit
-from ._separation import gain_curve
 from ._transform import Transform
-from ._window import Window, recorded
+from ._window import Window
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -42,7 +41,7 @@ class VelocitySpectrum:
     _period: float
 
     def picks(self) -> VelocityFunction:
-        """The best chain of peaks whose velocity does not fall with time.
+        """The best chain of peaks whose velocity rises with time, or barely falls.
 
         Faster peaks score higher, which steers the chain past multiples. Check it on `plot`.
         """
@@ -120,10 +119,8 @@ def velocity_spectrum(
     """
     require_gather(gather)
     _checks.choice(method, "method", ["semblance", "sparse"])
-    data = gather.data * gain_curve(gather.taxis, gain)
-    window = Window.cut(
-        data, recorded(gather.data), gather.taxis, _checks.spread(gather.offsets), 0
-    )
+    _checks.spread(gather.offsets)
+    window = Window.whole(gather, gain)
     if len(np.unique(np.abs(window.live_offsets))) < 3:
         raise ValueError("velocity analysis needs live traces at three or more offsets")
     axis = None if velocities is None else np.unique(_checks.velocities(velocities))

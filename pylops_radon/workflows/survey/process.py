@@ -51,7 +51,9 @@ def _destinations(destination: Any, source: Path, overwrite: bool) -> tuple[Path
     names = [destination] if isinstance(destination, str | os.PathLike) else destination
     paths = tuple(Path(name).absolute() for name in names)
     if not paths or len({path.resolve() for path in paths}) < len(paths):
-        raise ValueError(f"give one or more different output files, got {destination}")
+        raise ValueError(
+            f"give one or more different output files, got {[path.name for path in paths]}"
+        )
     resuming = beside(paths[0], ".resume").exists()
     for path in paths:
         check_output(path, overwrite or resuming, source)
