@@ -5,6 +5,7 @@ from timing import hardware, medians, pair, shown, table
 # isort: split
 
 import tracemalloc
+from functools import partial
 
 import numpy as np
 from reference_data import require_cases
@@ -53,15 +54,21 @@ def rates(case):
         dtype="f4",
     )
     B = pr.Blending(0.004 * np.arange(1000), pr.dithered_times(60, 4, seed=0), 120, dtype="f4")
-    for name, op, count, unit in [
+    kernels = [
         ("Hyperbolic", H, 92 * H.shape[1], "interpolations"),
         ("Restricted", R, 92 * R.shape[1], "interpolations"),
         ("Your own curve", own, 92 * H.shape[1], "interpolations"),
         ("Parabolic, FFTs included", P, 92 * 175 * P._engine.count, "complex multiply-adds"),
         ("Blending", B, B.shape[1], "samples"),
-    ]:
-        model, data = (np.ones(n, "f4") for n in op.shape[::-1])
-        times = medians(lambda o=op, m=model: o.matvec(m), lambda o=op, d=data: o.rmatvec(d))
+    ]
+    calls = [
+        partial(action, np.ones(size, "f4"))
+        for _, op, _, _ in kernels
+        for action, size in ((op.matvec, op.shape[1]), (op.rmatvec, op.shape[0]))
+    ]
+    for (name, _, count, unit), times in zip(
+        kernels, np.reshape(medians(*calls), (-1, 2)), strict=True
+    ):
         yield name, *(f"{count / t / 1e9:.1f}" for t in times), unit
 
 

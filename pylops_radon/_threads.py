@@ -9,7 +9,7 @@ import threading
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
-from functools import cache, partial
+from functools import cache
 from typing import Any
 
 import numba
@@ -41,11 +41,12 @@ def _together(task: Callable[[], None], work: float) -> None:
 
 
 def run(kernel: Callable[..., None], work: float, *arguments: Any) -> None:
-    """Call ``kernel(*arguments, tickets)`` on several threads, which share the counter `tickets`.
+    """Call ``kernel(*arguments, tickets)`` on several threads, which share a counter's address.
 
     Each task computes its outputs whole, so results do not depend on who takes it.
     """
-    _together(partial(kernel, *arguments, np.zeros(1, np.int64)), work)
+    counter = np.zeros(1, np.int64)  # the closure keeps it alive while any thread runs
+    _together(lambda: kernel(*arguments, counter.ctypes.data), work)
 
 
 def each(action: Callable[[Any], None], items: Iterable[Any], work: float) -> None:

@@ -109,6 +109,17 @@ def test_a_solve_leaves_no_arrays_for_the_garbage_collector(raw, solver):
     assert left < raw.gather.data.nbytes / 2
 
 
+def test_kernel_calls_leak_nothing():
+    H = pr.HyperbolicRadon(DT * np.arange(50), [0, 100], [1500])
+    H @ np.ones(H.dims)
+    tracemalloc.start()
+    for _ in range(2000):
+        H @ np.ones(H.dims)
+    left = tracemalloc.get_traced_memory()[0]
+    tracemalloc.stop()
+    assert left < 30_000
+
+
 def test_workflows_do_not_depend_on_the_thread_count(raw, flat):
     import numba
 

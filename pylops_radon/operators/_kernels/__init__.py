@@ -27,15 +27,19 @@ def kernel(function: Callable[..., Any]) -> Any:
 @intrinsic
 def _take(_: Any, tickets: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        counter = context.make_array(tickets)(context, builder, values[0]).data
+        counter = builder.inttoptr(values[0], context.get_value_type(numba.int64).as_pointer())
         return builder.atomic_rmw("add", counter, counter.type.pointee(1), "monotonic")
 
     return numba.int64(tickets), generate
 
 
 @numba.njit(nogil=True)
-def tasks(tickets: Any, stop: int, step: int) -> Iterator[int]:
-    """This thread's share of ``range(0, stop, step)``: whatever no other has taken yet."""
+def tasks(tickets: int, stop: int, step: int) -> Iterator[int]:
+    """This thread's share of ``range(0, stop, step)``: whatever no other has taken yet.
+
+    `tickets` is the address of the shared counter. An array would leak: Numba's generators never
+    release their arguments.
+    """
     while True:
         task = _take(tickets) * step
         if task >= stop:

@@ -30,7 +30,7 @@ def _copy(source: Array, target: Array) -> None:
 
 
 @kernel
-def blend(shots: Array, record: Array, starts: Array, taps: Array, tickets: Array) -> None:
+def blend(shots: Array, record: Array, starts: Array, taps: Array, tickets: int) -> None:
     """(shots, receivers, samples) to (receivers, record), which comes in as zeros."""
     samples, length = shots.shape[2], record.shape[1]
     padded, backwards = np.zeros(samples + 2 * TAPS, shots.dtype), taps[:, ::-1].copy()
@@ -42,7 +42,7 @@ def blend(shots: Array, record: Array, starts: Array, taps: Array, tickets: Arra
 
 
 @kernel
-def comb(shots: Array, record: Array, starts: Array, taps: Array, tickets: Array) -> None:
+def comb(shots: Array, record: Array, starts: Array, taps: Array, tickets: int) -> None:
     """The adjoint of `blend`. `shots` comes in as zeros."""
     samples, length = shots.shape[2], record.shape[1]
     padded = np.empty(samples + TAPS, shots.dtype)

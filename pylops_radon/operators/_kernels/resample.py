@@ -29,7 +29,7 @@ def sinc_table(dtype: np.dtype) -> Array:
 
 
 @kernel
-def sample(signal: Array, out: Array, positions: Array, table: Array, tickets: Array) -> None:
+def sample(signal: Array, out: Array, positions: Array, table: Array, tickets: int) -> None:
     """``out[j, k] = signal[j](positions[j, k])``. `out` comes in as zeros."""
     n = signal.shape[1]
     padded = np.zeros(n + 2 * TAPS, signal.dtype)
@@ -47,7 +47,7 @@ def sample(signal: Array, out: Array, positions: Array, table: Array, tickets: A
 
 
 @kernel
-def deposit(signal: Array, out: Array, positions: Array, table: Array, tickets: Array) -> None:
+def deposit(signal: Array, out: Array, positions: Array, table: Array, tickets: int) -> None:
     """The adjoint of `sample`, from `out` to `signal`."""
     n = signal.shape[1]
     padded = np.empty(n + 2 * TAPS, signal.dtype)

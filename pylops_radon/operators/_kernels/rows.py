@@ -16,7 +16,7 @@ def _filter(padded: Array, taps: Array, out: Array) -> None:
 
 
 @kernel
-def correlate(rows: Array, taps: Array, out: Array, tickets: Array) -> None:
+def correlate(rows: Array, taps: Array, out: Array, tickets: int) -> None:
     """Filter each row with an odd number of centred taps."""
     n, half = rows.shape[1], len(taps) // 2
     padded = np.zeros(n + 2 * half, rows.dtype)
@@ -28,7 +28,7 @@ def correlate(rows: Array, taps: Array, out: Array, tickets: Array) -> None:
 
 
 @kernel
-def shrink(rows: Array, taps: Array, threshold: float, out: Array, tickets: Array) -> None:
+def shrink(rows: Array, taps: Array, threshold: float, out: Array, tickets: int) -> None:
     """Scale each value by ``max(0, 1 - threshold / a)``, `a` being the local amplitude.
 
     That is the root of the row's squares filtered by `taps`.

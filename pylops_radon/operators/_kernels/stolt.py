@@ -68,7 +68,7 @@ def _collect(_: Any, table: Any, plus: Any, minus: Any, padded: Any, f: Any, i: 
 
 @kernel
 def demigrate(
-    model: Array, data: Array, first: Array, table: Array, centring: Array, tickets: Array
+    model: Array, data: Array, first: Array, table: Array, centring: Array, tickets: int
 ) -> None:
     """(velocities, wavenumbers, frequencies) to complex `data` (wavenumbers, frequencies)."""
     rows, n = data.shape
@@ -90,7 +90,7 @@ def demigrate(
 
 @kernel
 def migrate(
-    model: Array, data: Array, first: Array, table: Array, centring: Array, tickets: Array
+    model: Array, data: Array, first: Array, table: Array, centring: Array, tickets: int
 ) -> None:
     """The adjoint of `demigrate`."""
     rows, n = data.shape

@@ -27,7 +27,7 @@ def phases(angles: Array, low: int, table: Array) -> None:
 
 
 @kernel
-def even_forward(model: Array, data: Array, first: Array, step: Array, tickets: Array) -> None:
+def even_forward(model: Array, data: Array, first: Array, step: Array, tickets: int) -> None:
     """``data[j] = first[j] * sum(model[p] * step[j]**p)``, by Horner's rule."""
     column = np.empty((len(model), LANES), model.dtype)
     for f in tasks(tickets, model.shape[1], LANES):
@@ -47,7 +47,7 @@ def even_forward(model: Array, data: Array, first: Array, step: Array, tickets: 
 
 
 @kernel
-def even_adjoint(model: Array, data: Array, first: Array, step: Array, tickets: Array) -> None:
+def even_adjoint(model: Array, data: Array, first: Array, step: Array, tickets: int) -> None:
     """``model[p] = sum(conj(first[j] * step[j]**p) * data[j])``."""
     column = np.empty((len(model), LANES), model.dtype)
     for f in tasks(tickets, model.shape[1], LANES):
@@ -67,7 +67,7 @@ def even_adjoint(model: Array, data: Array, first: Array, step: Array, tickets: 
 
 
 @kernel
-def uneven(source: Array, target: Array, first: Array, step: Array, tickets: Array) -> None:
+def uneven(source: Array, target: Array, first: Array, step: Array, tickets: int) -> None:
     """``target[i, f] = sum(source[k, f] * first[i, k] * step[i, k]**f)``, for any delays."""
     ramp = np.empty((1, LANES), source.dtype)
     for i in tasks(tickets, len(first), 1):
@@ -84,7 +84,7 @@ def uneven(source: Array, target: Array, first: Array, step: Array, tickets: Arr
 
 
 @kernel
-def levinson(column: Array, values: Array, tickets: Array) -> None:
+def levinson(column: Array, values: Array, tickets: int) -> None:
     """Solve, in place of `values`, the Hermitian Toeplitz system with this first `column`."""
     n = len(values)
     lags = np.empty((n, LANES), values.dtype)

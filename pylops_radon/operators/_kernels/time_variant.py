@@ -15,7 +15,7 @@ from .couples import PAD, call_curve, gather, locate, scatter, split
 
 BLOCK = 2 * LANES
 CHUNK = 2048  # slots at a time
-_LAG = 2 * BLOCK  # scattering trails the arithmetic, so that its addresses are known early
+_LAG = 5 * BLOCK  # scattering trails the arithmetic, so that its addresses are known early
 _TRACES, _ROWS = 2, 16  # traces that share one reading of this many rows
 
 
@@ -82,7 +82,7 @@ def _position(time: float, extra: float, clock: tuple[float, ...]) -> tuple[int,
 @kernel
 def spread(
     packed: Array, data: Array, curve: int, offsets: Array, rows: Array, taus: Array,
-    extra: Array, firsts: Array, bounds: Array, timing: Array, tickets: Array,
+    extra: Array, firsts: Array, bounds: Array, timing: Array, tickets: int,
 ) -> None:  # fmt: skip
     """Slots to data, threaded over traces."""
     samples, real = data.shape[1], data.dtype.type
@@ -123,7 +123,7 @@ def spread(
 @kernel
 def stack(
     packed: Array, traces: Array, curve: int, offsets: Array, rows: Array, taus: Array,
-    extra: Array, firsts: Array, bounds: Array, timing: Array, tickets: Array,
+    extra: Array, firsts: Array, bounds: Array, timing: Array, tickets: int,
 ) -> None:  # fmt: skip
     """Working traces to slots, threaded over rows."""
     real, chunk = packed.dtype.type, CHUNK
