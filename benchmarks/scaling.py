@@ -45,7 +45,7 @@ def growth():
 
 def rates(case):
     H, P = build("hyperbolic", rows=441), build("parabolic")
-    R = H.restrict(H.adjoint_mask(case.data, fraction=0.2))
+    R = H.restrict(H.adjoint_mask(case.data, keep=0.2))
     own = pr.TimeVariantRadon(
         H.taxis,
         H.offsets,
@@ -78,7 +78,7 @@ def equal_misfit(case):
     H = pr.HyperbolicRadon(taxis, case.offsets, np.linspace(1000, 3200, 441), dtype="f4")
     adjoint = np.abs(H.H @ data)
     weights = 1 / (adjoint / adjoint.max() + 1e-6)
-    R = H.restrict(H.adjoint_mask(data, fraction=0.2))
+    R = H.restrict(H.adjoint_mask(data, keep=0.2))
 
     def solve(op, steps):
         solver = pr.CGLS(mu=0.1, relative=False, iterations=steps)

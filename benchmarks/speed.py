@@ -49,7 +49,7 @@ def hyperbolic(cases):
     case = cases.deep_water()
     gather = pr.Gather(case.data, case.t, np.abs(case.offsets))
     H = pr.HyperbolicRadon(case.t, gather.offsets, VELOCITIES, dtype="float32")
-    R = H.restrict(H.adjoint_mask(case.data, fraction=0.2))
+    R = H.restrict(H.adjoint_mask(case.data, keep=0.2))
     peer = peers.radon2d(case.t, gather.offsets, VELOCITIES)
     agree(H, peer, case.data)
     kept = R.rmatvec(case.data.ravel())

@@ -41,7 +41,7 @@ def test_paper_recipe_is_the_papers(raw):
     out = pr.demultiple_hyperbolic(raw.gather, slower(raw), recipe="paper")
     H = out.operator
     data = raw.gather[:, -H.dimsd[1] :]
-    R = H.restrict(H.adjoint_mask(data, fraction=0.2))
+    R = H.restrict(H.adjoint_mask(data, keep=0.2))
     adjoint = np.abs(R.H @ data)
     weights = 1 / (adjoint / adjoint.max() + 1e-6)
     model = pr.invert(R, data, pr.CGLS(mu=0.1, relative=False), model_weights=weights).model

@@ -18,7 +18,7 @@ SLOWER = pr.SlowerThan(pr.VelocityFunction([0], [2600]), 0.8)
     ("curve", "region", "options"),
     [
         ("hyperbolic", SLOWER, {}),
-        ("hyperbolic", SLOWER, {"weighting": "offset", "taper": 0.2}),
+        ("hyperbolic", SLOWER, {"weighting": "offset", "far_taper": 0.2}),
         ("hyperbolic", SLOWER, {"split": 1200, "avo": True}),
         ("hyperbolic", SLOWER, {"solver": "irls", "avo": True, "mu": 1e-3}),
         ("stretched", SLOWER, {}),
@@ -81,7 +81,7 @@ def test_hyperbolic_demultiple_takes_avo():
     [
         ({"split": 100}, "under 3 live offsets"),
         ({"weighting": "far"}, "weighting must be"),
-        ({"taper": 20}, "share"),
+        ({"far_taper": 20}, "share"),
         ({"curve": "shifted-hyperbolic"}, "options.*heterogeneity"),
         ({"options": {"depth": 5}}, "options.*depth"),
         ({"curve": "cubic"}, "curve must be one of"),

@@ -41,7 +41,7 @@ def cell(out, t0, velocity, panel=None):
 def test_offset_weighting_raises_the_converted_wave_over_the_multiple(salt_gather):
     ratios = []
     for weighting in (None, "offset", "offset-squared"):
-        options = {"weighting": weighting, "solver": "cgls", "taper": 0.1}
+        options = {"weighting": weighting, "solver": "cgls", "far_taper": 0.1}
         out = pr.isolate(salt_gather, salt.CONVERTED, "hyperbolic", **options)
         deep = out.panel[:, out.tauaxis > 3.55]
         slow, fast = (np.linalg.norm(deep[(out.parameters > 2350) == side]) for side in (0, 1))

@@ -67,10 +67,10 @@ def test_int32_offsets_do_not_overflow():
     assert peak_times(T, H @ spike(H, 0, 0)) == pytest.approx([0, 1])
 
 
-def test_masks_by_fraction_and_threshold():
+def test_masks_by_share_and_threshold():
     H, data = pr.HyperbolicRadon(T, X, V), noise((5, 500))
     strength = np.abs(H.H @ data)
-    mask = H.adjoint_mask(data, fraction=0.2)
+    mask = H.adjoint_mask(data, keep=0.2)
     assert mask.sum() == 300
     assert strength[mask].min() >= strength[~mask].max()
     assert (H.adjoint_mask(data, threshold=0.5) == (strength >= strength.max() / 2)).all()
@@ -93,8 +93,8 @@ def test_restricted_work_follows_the_cells_kept():
         (lambda H: H.restrict(np.ones((500, 3), bool)), ValueError, "shaped"),
         (lambda H: H.restrict(np.zeros(H.dims, bool)), ValueError, "no cell"),
         (lambda H: H.adjoint_mask(noise((5, 500))), ValueError, "exactly one"),
-        (lambda H: H.adjoint_mask(noise((5, 500)), fraction=20), ValueError, "at most 1"),
-        (lambda H: H.adjoint_mask(noise((500, 5)), fraction=0.2), ValueError, "traces, samples"),
+        (lambda H: H.adjoint_mask(noise((5, 500)), keep=20), ValueError, "at most 1"),
+        (lambda H: H.adjoint_mask(noise((500, 5)), keep=0.2), ValueError, "traces, samples"),
     ],
 )
 def test_bad_masks(call, error, cause):

@@ -36,5 +36,5 @@ plt.show()
 # %%
 # The same restriction on the operator itself:
 H = pr.HyperbolicRadon(cmp.gather.taxis, cmp.gather.offsets, out.parameters)
-R = H.restrict(H.adjoint_mask(cmp.gather, fraction=0.2))
+R = H.restrict(H.adjoint_mask(cmp.gather, keep=0.2))
 print(R, R.unpack(pr.invert(R, cmp.gather).model).shape)

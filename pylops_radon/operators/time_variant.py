@@ -110,18 +110,18 @@ class TimeVariantRadon(RealOperator):
         return RestrictedRadon(self, mask, forceflat=forceflat)
 
     def adjoint_mask(
-        self, data: ArrayLike, *, fraction: float | None = None, threshold: float | None = None
+        self, data: ArrayLike, *, keep: float | None = None, threshold: float | None = None
     ) -> Array:
         """A mask of the cells where the adjoint of `data` is largest, for `restrict`.
 
-        Give one of `fraction`, the share of all cells to keep, and `threshold`, the least
+        Give one of `keep`, the share of all cells to keep, and `threshold`, the least
         amplitude to keep relative to the largest. Cells where the adjoint is 0 are never kept.
         """
         data = _checks.real(data, "data")
         if data.shape not in (self.dimsd, (self.shape[0],)):
             raise ValueError(f"data must be (traces, samples) = {self.dimsd}, got {data.shape}")
         adjoint = self.rmatvec(data.ravel()).reshape(self.dims)
-        return strongest(np.abs(adjoint), fraction, threshold)
+        return strongest(np.abs(adjoint), keep, threshold)
 
 
 class VelocityRadon(TimeVariantRadon):
@@ -143,14 +143,14 @@ class VelocityRadon(TimeVariantRadon):
         _checks.same_length_unit(self.taxis, self.offsets, self.velocities)
 
 
-def strongest(amplitude: Array, fraction: float | None, threshold: float | None) -> Array:
+def strongest(amplitude: Array, keep: float | None, threshold: float | None) -> Array:
     """A mask of the largest amplitudes, by their share or by their size relative to the peak."""
-    if threshold is not None and fraction is None:
+    if threshold is not None and keep is None:
         least = _checks.number(threshold, "threshold", 0, 1) * amplitude.max()
         return (amplitude >= least) & (amplitude > 0)
-    if fraction is None or threshold is not None:
-        raise ValueError("give exactly one of fraction and threshold")
-    kept = max(1, round(_checks.number(fraction, "fraction", 0, 1, above=True) * amplitude.size))
+    if keep is None or threshold is not None:
+        raise ValueError("give exactly one of keep and threshold")
+    kept = max(1, round(_checks.number(keep, "keep", 0, 1, above=True) * amplitude.size))
     mask = np.zeros(amplitude.size, bool)
     mask[np.argpartition(amplitude.ravel(), -kept)[-kept:]] = True
     return mask.reshape(amplitude.shape) & (amplitude > 0)

@@ -4,7 +4,6 @@ from typing import Any
 
 import numpy as np
 
-from .._checks import Array
 from ..solvers.invert import Inversion
 from ._fit import Fit
 from ._transform import Transform
@@ -13,6 +12,5 @@ from ._window import Window
 
 def fit_panel(window: Window, transform: Transform, fit: Fit) -> tuple[Any, Inversion]:
     """The operator and its inversion, in the window's scale."""
-    landmarks: Array = np.empty(0)
-    operator = transform.build(window, -np.inf, landmarks, window.taxis[-1] - window.taxis[0])
+    operator = transform.build(window, -np.inf, np.empty(0), window.taxis[-1] - window.taxis[0])
     return operator, fit(operator, window, window.live.astype(np.float32))

@@ -33,7 +33,7 @@ class Weighting:
             raise ValueError(
                 f"weighting must be None, 'offset' or 'offset-squared', got {self.name!r}"
             )
-        _checks.number(self.taper, "taper (a share of the largest offset)", 0, 1)
+        _checks.number(self.taper, "far_taper (a share of the largest offset)", 0, 1)
 
     def scales(self, offsets: Array) -> Array:
         """(traces, 1): what the data are multiplied by. Zero offset keeps a tenth, to be undone."""

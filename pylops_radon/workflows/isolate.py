@@ -26,7 +26,7 @@ def isolate(
     solver: SolverLike = "fista",
     mu: float | None = None,
     weighting: str | None = None,
-    taper: float = 0.0,
+    far_taper: float = 0.0,
     split: float | None = None,
     avo: bool = False,
     velocity_function: VelocityFunction | None = None,
@@ -59,7 +59,7 @@ def isolate(
         Transform the data times the offset or its square, as Oppert and Brown do, and remove that
         weight again. It makes events that grow with offset, such as converted waves, stand out in
         the panel, but costs accuracy at near offsets.
-    taper : float
+    far_taper : float
         Fade the misfit's weight over this share of the largest offset, which reduces smearing.
     split : float, optional
         Give the traces nearer and farther than this offset separate panels, as for an event whose
@@ -83,7 +83,7 @@ def isolate(
         gain=gain,
         correction=velocity_function and require_velocity_function(velocity_function),
         stretch_mute=stretch_mute,
-        weighting=Weighting(weighting, taper, split),
+        weighting=Weighting(weighting, far_taper, split),
     )
     return Isolation(
         gather, model, velocity_function or getattr(region, "velocity_function", None), gain

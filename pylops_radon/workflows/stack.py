@@ -118,7 +118,7 @@ def section_paths(path: Path) -> list[Path]:
 def compare_surveys(
     before: PathLike,
     after: PathLike,
-    velocities: VelocityField | VelocityFunction | None = None,
+    velocity_field: VelocityField | VelocityFunction | None = None,
     *,
     key: KeyNames = "cdp",
     dt: float | None = None,
@@ -131,8 +131,8 @@ def compare_surveys(
     ----------
     before, after : path
         Files with the same gathers and offsets.
-    velocities : VelocityField or VelocityFunction, optional
-        For the stacks' NMO. Leave them out if the gathers are already corrected.
+    velocity_field : VelocityField or VelocityFunction, optional
+        For the stacks' NMO. Leave it out if the gathers are already corrected.
     key, dt
         As for `read_gathers`.
     stretch_mute : float or None
@@ -155,7 +155,9 @@ def compare_surveys(
             raise ValueError(
                 f"{before} and {after}: gather {name} has other offsets or times in each"
             )
-        picks = velocities.at(cdp_of(old)) if isinstance(velocities, VelocityField) else velocities
+        picks = velocity_field
+        if isinstance(picks, VelocityField):
+            picks = picks.at(cdp_of(old))
         near = _nearest(old)
         traces = []
         for a, b in (
