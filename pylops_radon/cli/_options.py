@@ -19,7 +19,7 @@ from ..gather import Gather
 from ..io.reading import Index
 from ..io.writing import check_output
 from ..solvers.invert import NAMES
-from ..workflows._transform import CURVES
+from ..workflows._transform import CURVES, Transform
 from ..workflows.panel_traces import is_panel
 from ..workflows.survey.process import process_survey
 
@@ -225,6 +225,5 @@ class Modelling:
             given.setdefault("reference_offset", largest_offset)
         return given
 
-    def keywords(self) -> dict[str, Any]:
-        """What every workflow takes."""
-        return {"avo": self.avo, "mu": self.mu} | ({"solver": self.solver} if self.solver else {})
+    def transform(self, largest_offset: float) -> Transform:
+        return Transform(self.curve, self.axis, self.options(largest_offset), self.avo)

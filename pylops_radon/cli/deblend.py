@@ -14,7 +14,7 @@ from ..gather import Gather
 from ..io import _headers
 from ..io.reading import read_gathers
 from ..io.text import read_shots
-from ..io.writing import beside, check_output, write_gathers
+from ..io.writing import beside, check_output, replacing, write_gathers
 from ..workflows.deblend import deblend as deblend_record
 from ._options import Interval, Overwrite, Plot, Progress, check_plot, shows
 
@@ -31,16 +31,6 @@ def _shot_gathers(
             _headers.put(headers.raw, order, "sx", positions[k] / scale)
             offsets = np.rint(headers.field("gx") * scale - positions[k])
         yield Gather(traces, records.taxis[: traces.shape[1]], offsets, key=shot, headers=headers)
-
-
-def _save(path: Path, data: Array) -> None:
-    draft = beside(path, ".writing")
-    try:
-        with draft.open("wb") as file:
-            np.save(file, data)
-        draft.replace(path)
-    finally:
-        draft.unlink(missing_ok=True)
 
 
 def deblend(
@@ -87,7 +77,8 @@ def deblend(
     except (TypeError, ValueError) as error:
         raise ValueError(f"{source} with {times}: {error}") from None
     if records is None or destination.suffix == ".npy":
-        _save(destination, result.data)
+        with replacing(destination, beside(destination, ".writing")) as file:
+            np.save(file, result.data)
     else:
         write_gathers(
             destination, _shot_gathers(records, result.data, shots, positions), overwrite=overwrite

@@ -174,9 +174,7 @@ def demultiple(
     if recipe != "adaptive" and modelling.kind != "velocities":
         raise ValueError("--recipe applies to velocity curves, such as --method hyperbolic")
     job = _Job(
-        Transform(
-            modelling.curve, modelling.axis, modelling.options(index.largest_offset), modelling.avo
-        ),
+        modelling.transform(index.largest_offset),
         recipe_fit(recipe, modelling.solver, modelling.mu, keep, False),
         where.regions(modelling.kind, reference, velocity is not None),
         None if velocity is None else read_velocities(velocity),

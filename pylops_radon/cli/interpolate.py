@@ -31,6 +31,8 @@ def interpolate(
         parameters=modelling.axis,
         options=modelling.options(running.gathers(source).largest_offset),
         gain=gain,
-        **modelling.keywords(),
+        solver=modelling.solver or "fista",
+        mu=modelling.mu,
+        avo=modelling.avo,
     )
     running(function, source, destination, keep_going)

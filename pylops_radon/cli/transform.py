@@ -33,7 +33,7 @@ def _forward(transform: Transform, fit: Fit, gather: Gather) -> list[Gather | No
 @lru_cache(maxsize=1)
 def _panels(path: Path, reading: Reading, _modified: int) -> tuple[Index, dict[Key, int]]:
     index = reading.index(path)
-    return index, {index[number][0]: number for number in range(len(index))}
+    return index, index.numbers()
 
 
 def _back_onto(path: Path, reading: Reading, modified: int, gather: Gather) -> Array:
@@ -76,8 +76,7 @@ def transform(
     if not inverse:
         if like or offsets:
             raise ValueError("--like and --offsets go with --inverse")
-        options = modelling.options(running.gathers(source).largest_offset)
-        chosen = Transform(modelling.curve, modelling.axis, options, modelling.avo)
+        chosen = modelling.transform(running.gathers(source).largest_offset)
         running(
             partial(_forward, chosen, Fit(modelling.solver or "fista", modelling.mu)),
             source,
@@ -90,8 +89,7 @@ def transform(
     elif like and not offsets:
         check_output(destination, True, source)
         found = (source.absolute(), Reading(running.key, running.dt), source.stat().st_mtime_ns)
-        keys, model = _panels(*found)[1], running.gathers(like)
-        if not any(model[number][0] in keys for number in range(len(model))):
+        if not _panels(*found)[1].keys() & running.gathers(like).numbers().keys():
             raise ValueError(f"{source}: it has no panel for any gather of {like}")
         running(partial(_back_onto, *found), like, destination)
     else:

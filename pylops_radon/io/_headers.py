@@ -70,10 +70,14 @@ def delays(raw: Array, order: str) -> Array:
     return get(raw, order, "delrt") * factor(scalars) / 1000
 
 
+def comparable(have: Array, wanted: Array) -> tuple[Array, Array]:
+    """Both sets of offsets, unsigned if `have` is one-sided: it then stands for both sides."""
+    return (have, wanted) if have.min() < 0 < have.max() else (np.abs(have), np.abs(wanted))
+
+
 def nearest_traces(have: Array, wanted: Array) -> Array:
-    """The closest trace to each wanted offset. A one-sided spread stands for both sides."""
-    if not have.min() < 0 < have.max():
-        have, wanted = np.abs(have), np.abs(wanted)
+    """The closest trace to each wanted offset."""
+    have, wanted = comparable(have, wanted)
     return np.abs(wanted[:, None] - have).argmin(axis=1)
 
 

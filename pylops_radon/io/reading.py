@@ -196,6 +196,10 @@ class Index:
         key = values if len(names) > 1 else values[0] if names else None
         return key, self.order[self._bounds[number] : self._bounds[number + 1]]
 
+    def numbers(self) -> dict[Key, int]:
+        """Each key's gather number."""
+        return {self[number][0]: number for number in range(len(self))}
+
     def gather(self, number: int) -> Gather:
         return self.source.gather(*self[number])
 

@@ -2,8 +2,8 @@
 
 import os
 import struct
-from collections.abc import Iterable
-from contextlib import suppress
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
 
@@ -37,6 +37,18 @@ def sync(file: BinaryIO) -> None:
     """Make sure that what was written is on the disk."""
     file.flush()
     os.fsync(file.fileno())
+
+
+@contextmanager
+def replacing(path: Path, draft: Path) -> Iterator[BinaryIO]:
+    """A file named `draft` that becomes `path` once it is whole and on the disk."""
+    try:
+        with draft.open("wb") as file:
+            yield file
+            sync(file)
+        draft.replace(path)
+    finally:
+        draft.unlink(missing_ok=True)
 
 
 def lock(file: BinaryIO, path: Path) -> None:
@@ -99,17 +111,11 @@ class Spool:
             self.close()
             self.working.replace(self.path)
             return
-        ordered = beside(self.working, ".sorted")
-        try:
-            with ordered.open("wb") as file:
-                file.write(counted)
-                for k in np.arange(count) if positions is None else np.argsort(positions):
-                    self.file.seek(start + int(k) * stride)
-                    file.write(self.file.read(stride))
-                sync(file)
-            ordered.replace(self.path)
-        finally:
-            ordered.unlink(missing_ok=True)
+        with replacing(self.path, beside(self.working, ".sorted")) as file:
+            file.write(counted)
+            for k in np.arange(count) if positions is None else np.argsort(positions):
+                self.file.seek(start + int(k) * stride)
+                file.write(self.file.read(stride))
         self.discard()
 
     def close(self) -> None:

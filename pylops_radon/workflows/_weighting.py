@@ -45,7 +45,7 @@ class Weighting:
         shares = distances / np.abs(window.live_offsets).max()
         weights = np.ones(len(shares))
         if self.taper:  # the last trace keeps a little weight, so that it is still fitted
-            weights = weights * (0.05 + 0.95 * ramp((1 - shares) / self.taper))
+            weights = 0.05 + 0.95 * ramp((1 - shares) / self.taper)
         groups = [np.ones(len(distances), bool)]
         if self.split is not None:
             near = distances < _checks.number(self.split, "split", 0)

@@ -9,6 +9,7 @@ from scipy import fft, ndimage
 from .. import _checks
 from .._checks import Array
 from ..gather import Gather
+from ..operators.local import LocalPlaneWaves
 from ..regions import ramp
 
 _SHORTEST_MUTE = 4  # samples; fewer zeros in a row are taken as data
@@ -136,6 +137,18 @@ class Window:
     def period(self) -> int:
         """An odd number of samples that spans a little more than the dominant period."""
         return 2 * round(0.55 / (self.dominant * self.dt)) + 1
+
+    def plane_waves(self, periods: float, spacing: float | None = None) -> LocalPlaneWaves:
+        """Local plane waves in this band, in windows that last so many dominant periods."""
+        return LocalPlaneWaves(
+            self.taxis,
+            self.offsets,
+            window=(40, max(8, round(periods / (self.dominant * self.dt)))),
+            spacing=spacing,
+            oversampling=1.25,
+            band=self.band,
+            dtype="float32",
+        )
 
     def emphasis(self) -> Array:
         """Taps of a filter that rises as frequency**0.4 within the band.

@@ -13,7 +13,6 @@ from .._checks import Array
 from ..gather import Gather
 from ..operators._apexes import usual_spacing
 from ..operators.blending import Blending
-from ..operators.local import LocalPlaneWaves
 from ..operators.stolt import StoltRadon
 from ..plotting.reports import comparison_figure
 from ..solvers.invert import SolverLike
@@ -90,18 +89,6 @@ def _check_coverage(blending: Blending, records: Array) -> None:
         _checks.warn(message)
 
 
-def _local(window: Window) -> LocalPlaneWaves:
-    size = (40, max(8, round(2.7 / (window.dominant * window.dt))))
-    return LocalPlaneWaves(
-        window.taxis,
-        window.offsets,
-        window=size,
-        oversampling=1.25,
-        band=window.band,
-        dtype="float32",
-    )
-
-
 def _focusing_velocities(window: Window, gather: Array) -> Array:
     """Velocities around the one at which migration makes `gather` spikiest."""
     slowest = 2 * usual_spacing(window.offsets) * window.dominant  # slower ones alias the wavelet
@@ -128,7 +115,7 @@ def _bases(
                 f"{window.data.shape} gather; got {basis!r}"
             )
         return [basis]
-    local = _local(window)
+    local = window.plane_waves(2.7)
     if basis == "local" or (basis == "auto" and method == "inversion"):
         return [local]
     if velocities is None:

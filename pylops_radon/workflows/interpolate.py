@@ -11,8 +11,7 @@ from scipy import ndimage
 from .. import _checks
 from .._checks import Array
 from ..gather import Gather, require_gather
-from ..io._headers import nearest_traces
-from ..operators.local import LocalPlaneWaves
+from ..io._headers import comparable, nearest_traces
 from ..regions import ramp
 from ..solvers.invert import SolverLike, invert
 from ..solvers.proximal import FISTA
@@ -39,11 +38,11 @@ def _matches(have: Array, live: Array, wanted: Array) -> Array:
 def _mutes(live: Array, offsets: Array, new: Array) -> Array:
     """Where new traces are live: between the top and bottom mutes interpolated along offset."""
     rows = np.flatnonzero(live.any(axis=1))
-    if not offsets[rows].min() < 0 < offsets[rows].max():  # one side stands for both
-        offsets, new = np.abs(offsets), np.abs(new)
-    rows, samples = rows[np.argsort(offsets[rows])], np.arange(live.shape[1])
+    known, new = comparable(offsets[rows], new)
+    order, samples = np.argsort(known), np.arange(live.shape[1])
     tops, tails = (
-        np.interp(new, offsets[rows], side[rows].argmax(axis=1)) for side in (live, live[:, ::-1])
+        np.interp(new, known[order], side[rows[order]].argmax(axis=1))
+        for side in (live, live[:, ::-1])
     )
     return (samples >= tops[:, None]) & (samples[::-1] >= tails[:, None])
 
@@ -63,16 +62,7 @@ def _refined(window: Window, radon: Array, refit: Callable[[Array], Array]) -> A
     reach *= np.cos(np.pi * np.minimum(x - known[after - 1], known[after] - x) / step) ** 2
     if np.delete(reach, rows).max() < 0.05 or np.ptp(x) > 8 * len(x) * step:
         return radon
-    size = (40, max(8, round(5.5 / (window.dominant * window.dt))))
-    waves = LocalPlaneWaves(
-        window.taxis,
-        x,
-        window=size,
-        spacing=step,
-        oversampling=1.25,
-        band=window.band,
-        dtype="float32",
-    )
+    waves = window.plane_waves(5.5, step)
 
     def local(live: Array) -> Array:
         solver = FISTA(mu=1e-3, first_mu=0.5, iterations=40, window=9)

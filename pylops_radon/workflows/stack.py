@@ -141,7 +141,7 @@ def compare_surveys(
         Show a progress bar.
     """
     indices = Index(before, key, dt), Index(after, key, dt)
-    numbers = [{index[k][0]: k for k in range(len(index))} for index in indices]
+    numbers = [index.numbers() for index in indices]
     if missing := numbers[0].keys() ^ numbers[1].keys():
         raise ValueError(f"{before} and {after}: gather {missing.pop()} is in only one of them")
     sections: dict[str, list[Gather]] = {name: [] for name in _SECTIONS}

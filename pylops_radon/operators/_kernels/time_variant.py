@@ -71,9 +71,8 @@ def from_slots(model: Array, slots: Array, packed: Array) -> None:
 @kernel
 def _position(time: float, extra: float, clock: tuple[float, ...]) -> tuple[int, float]:
     """Index and weight of one cell, for blocks whose couples are too far apart."""
-    position = (np.sqrt(time * time + clock[3] * extra) if clock[3] >= 0 else time) * clock[
-        1
-    ] + clock[0]
+    arrival = np.sqrt(time * time + clock[3] * extra) if clock[3] >= 0 else time
+    position = arrival * clock[1] + clock[0]
     if 0 <= position < clock[2]:
         return int(position), position - np.floor(position)
     return 0, 0.0
@@ -126,12 +125,12 @@ def stack(
     extra: Array, firsts: Array, bounds: Array, timing: Array, tickets: int,
 ) -> None:  # fmt: skip
     """Working traces to slots, threaded over rows."""
-    real, chunk = packed.dtype.type, CHUNK
-    cells, distances = scratch(chunk, packed.dtype), scratch(chunk, packed.dtype)
-    times, index = scratch(chunk, packed.dtype) if curve else taus, scratch(chunk, np.int32)
+    real = packed.dtype.type
+    cells, distances = scratch(CHUNK, packed.dtype), scratch(CHUNK, packed.dtype)
+    times, index = scratch(CHUNK, packed.dtype) if curve else taus, scratch(CHUNK, np.int32)
     for r in tasks(tickets, len(rows), 1):
-        for start in range(bounds[r], bounds[r + 1], chunk):
-            n, first = min(chunk, bounds[r + 1] - start), firsts[r] + start - bounds[r]
+        for start in range(bounds[r], bounds[r + 1], CHUNK):
+            n, first = min(CHUNK, bounds[r + 1] - start), firsts[r] + start - bounds[r]
             at = 0 if curve else first
             cells[:] = 0
             for j in range(len(offsets)):

@@ -14,7 +14,7 @@ import numpy as np
 
 from ... import _checks
 from ...io.reading import Index
-from ...io.writing import Spool, beside, check_output, sync
+from ...io.writing import Spool, beside, check_output, replacing, sync
 from ._task import Outcome
 
 FORMAT = 1
@@ -42,7 +42,7 @@ class Journal:
     def __init__(
         self, paths: tuple[Path, ...], identity: dict[str, str], overwrite: bool, restart: bool
     ) -> None:
-        self.path, self.paths, self._saved = beside(paths[0], ".resume"), paths, time.monotonic()
+        self.path, self._saved = beside(paths[0], ".resume"), time.monotonic()
         fresh = restart or not self.path.exists()
         outputs: list[dict[str, Any]] = [
             {"spool": None, "aligned": True, "absent": []} for _ in paths
@@ -98,14 +98,8 @@ class Journal:
     def _save(self) -> None:
         for spool in self.spools.values():
             sync(spool.file)
-        draft = beside(self.path, ".new")
-        try:
-            with draft.open("wb") as file:
-                file.write(json.dumps(self.state).encode())
-                sync(file)
-            draft.replace(self.path)
-        finally:
-            draft.unlink(missing_ok=True)
+        with replacing(self.path, beside(self.path, ".new")) as file:
+            file.write(json.dumps(self.state).encode())
         self._saved = time.monotonic()
 
     def suspend(self) -> None:
