@@ -159,6 +159,7 @@ def test_panel_format_1_stays_readable(cli, tmp_path):
     cli("transform old.su back.su --inverse --offsets 0 1000 500")
     assert read("back.su").data.argmax(axis=1) == pytest.approx([100, 112.5, 150], abs=0.5)
     assert "holds Radon panels" in cli("demultiple old.su x.su --cut 0.1", 1)
+    assert "holds Radon panels" in cli("stack old.su x.su", 1)
     assert "no panel for any gather" in cli("transform old.su x.su --inverse --like raw.su", 1)
     content[217] = 2
     (tmp_path / "new.su").write_bytes(content)

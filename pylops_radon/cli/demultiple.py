@@ -69,7 +69,7 @@ class Where:
     polygon: Annotated[
         Path | None, Option(help="A file of polygons, instead of --cut or --ratio.")
     ] = None
-    start: Annotated[float | None, Option(help="Remove nothing above this time.")] = None
+    start: Annotated[float | None, Option(help="Remove no earlier zero-offset time.")] = None
     water_bottom: Annotated[
         str | None, Option(help="Its two-way time, or 'auto': start at twice that.")
     ] = None

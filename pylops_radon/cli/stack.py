@@ -47,6 +47,7 @@ def stack(
     """
     check_output(destination, True, *([velocity] if velocity else []))
     velocities = None if velocity is None else read_velocities(velocity)
+    running.gathers(source)  # refuses panels
     running(partial(_stacked, velocities, stretch_mute), source, destination)
 
 
