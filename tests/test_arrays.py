@@ -115,12 +115,11 @@ def test_line_ends_are_passed_through_and_reported(job, traces):
 def test_errors_name_the_cause(job):
     cmp, run, _ = job
     data, taxis = cmp.gather.data, cmp.gather.taxis
+    holed = data.copy()
+    holed[:, 200] = np.nan
     for options, cause in [
         ({"data": data.T}, "transposed"),
-        (
-            {"data": np.where(data == data.max(), np.nan, data)},
-            r"NaN or infinite.*index \(\d+, 20\d\)",
-        ),
+        ({"data": holed}, r"32 NaN or infinite.*\(0, 200\)"),
         ({"data": data + np.inf}, "NaN or infinite"),
         ({"data": np.ma.masked_less(data, 0)}, "masked"),
         ({"taxis": taxis**1.01}, "uneven"),
