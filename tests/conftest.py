@@ -1,4 +1,6 @@
 import os
+import socket
+import sys
 
 import field_data
 import matplotlib
@@ -14,6 +16,17 @@ matplotlib.use("Agg")
 os.environ["MPLBACKEND"] = "Agg"
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=25, database=None)
 settings.load_profile("seeded")
+
+
+def refuse_the_network(event, arguments):
+    """Stops a test or tutorial before it can listen on anything but loopback."""
+    if event == "socket.bind" and arguments[0].family in (socket.AF_INET, socket.AF_INET6):
+        host = arguments[1][0]
+        if host not in ("127.0.0.1", "::1", "localhost"):
+            raise RuntimeError(f"a server would listen on {host or 'every address'}")
+
+
+sys.addaudithook(refuse_the_network)
 
 
 @pytest.fixture(autouse=True)

@@ -4,6 +4,13 @@ import numpy as np
 from hypothesis import strategies as st
 
 DT = 0.004
+#: Keeps all the servers of a local Dask cluster to this machine.
+LOOPBACK = {
+    "host": "127.0.0.1",
+    "protocol": "tcp://",
+    "dashboard_address": "127.0.0.1:0",
+    "worker_dashboard_address": "127.0.0.1:0",
+}
 
 
 def noise(shape, seed=0):

@@ -6,7 +6,7 @@ import numpy as np
 import pylops
 import pytest
 from distributed import Client
-from helpers import noise
+from helpers import LOOPBACK, noise
 from hypothesis import given
 from hypothesis import strategies as st
 from test_headers import saved, traces
@@ -194,7 +194,7 @@ def test_the_command_writes_the_same_bytes_on_workers_resumed_and_from_pieces(co
         np.testing.assert_array_equal(gathers[1].header(name), values)
 
     command("deblend in.su two.su --times t.csv --duration 1 --workers 2")
-    with Client(processes=False, n_workers=2, dashboard_address=None, protocol="inproc") as client:
+    with Client(processes=False, n_workers=2, **LOOPBACK) as client:
         scheduler = client.scheduler.address
         command(f"deblend in.su dask.su --times t.csv --duration 1 --scheduler {scheduler}")
     for name in ("two.su", "dask.su"):

@@ -41,7 +41,14 @@ print(demultiple(next(pr.read_gathers(line))))
 
 # %%
 # This cluster is two threads in this process. For a real one, pass its client or its address.
-with Client(processes=False, n_workers=2, threads_per_worker=1, dashboard_address=None) as client:
+# Left to itself, Dask would open its servers to the network, so each is kept to this machine.
+loopback = {
+    "host": "127.0.0.1",
+    "protocol": "tcp://",
+    "dashboard_address": "127.0.0.1:0",
+    "worker_dashboard_address": "127.0.0.1:0",
+}
+with Client(processes=False, n_workers=2, threads_per_worker=1, **loopback) as client:
     print(pr.process_survey(demultiple, line, primaries, scheduler=client, progress=False))
 
 # %%
