@@ -88,6 +88,7 @@ class _BlasBrake:
             self._controller = self._controller or ThreadpoolController()
             if not self._users:
                 self._limit = self._controller.limit(limits=1, user_api="blas")
+                self._let_any_thread_go_next()
             self._users += 1
         try:
             yield
@@ -96,6 +97,14 @@ class _BlasBrake:
                 self._users -= 1
                 if not self._users:
                     self._limit.restore_original_limits()
+                    self._let_any_thread_go_next()
+
+    def _let_any_thread_go_next(self) -> None:
+        """From threadpoolctl 3.8, OpenBLAS ignores all threads but the one that last set it."""
+        assert self._controller is not None
+        for library in self._controller.lib_controllers:
+            if hasattr(library, "clear_controlling_thread"):
+                library.clear_controlling_thread()
 
 
 #: BLAS threads spin after each dot product, taking cores from the kernels, and they make its
