@@ -1,7 +1,7 @@
 """Demultiple and stack a synthetic line of 1801 gathers of 92 x 1751, with the commands.
 
 Usage: python benchmarks/survey.py FOLDER [CHECKOUT]. It needs 3 GB there, and about ten minutes.
-With the CHECKOUT of another release, both then demultiple the line in turn, by thirds.
+With the CHECKOUT of another version, both then demultiple the line in turn, by thirds.
 """
 
 import os
@@ -18,7 +18,7 @@ from timing import RUNS, hardware, table, with_range
 import pylops_radon as pr
 
 GATHERS, OFFSETS = 1801, np.rint(20.72 + 53.34 * np.arange(92))
-JOB = "--method hyperbolic --velocity picks.txt --water-bottom auto --threads 1 --workers"
+JOB = "--velocity picks.txt --threads 1 --workers"
 
 
 @cache
@@ -27,15 +27,15 @@ def model(water_bottom):
 
 
 def at(cdp):
-    """A rolling sea floor; the fold falls to 1 over 182 gathers at each end."""
+    """A rolling sea floor; the first 182 gathers lack far channels, and the last near ones."""
     cmp = model(0.004 * round(470 + 45 * np.sin(cdp / 170) + 15 * np.sin(cdp / 47)))
-    return cmp, min(92, 1 + cdp // 2, 1 + (GATHERS - 1 - cdp) // 2)
+    return cmp, slice(max(0, 91 - (GATHERS - 1 - cdp) // 2), 1 + cdp // 2)
 
 
 def gathers(cdps, part):
     for cdp in cdps:
-        cmp, fold = at(cdp)
-        yield pr.Gather(getattr(cmp, part)[:fold], cmp.gather.taxis, OFFSETS[:fold], key=cdp)
+        cmp, channels = at(cdp)
+        yield pr.Gather(getattr(cmp, part)[channels], cmp.gather.taxis, OFFSETS[channels], key=cdp)
 
 
 def command(folder, line, checkout=None):
@@ -68,22 +68,29 @@ def main(folder):
     ]
     np.savetxt(folder / "picks.txt", rows, "%g")
     command(folder, f"demultiple warm.su out.su {JOB} 1")
-    runs = [("tenth", 181, 1), ("tenth", 181, 2), ("line", GATHERS, 2)]
-    results = [command(folder, f"demultiple {name}.su out.su {JOB} {n}") for name, _, n in runs]
-    results.append(command(folder, "stack out.su stack.su --velocity picks.txt"))
+    auto = JOB.replace("picks.txt", "auto")
+    runs = [
+        ("`demultiple`", 181, 1, f"demultiple tenth.su out.su {JOB}"),
+        ("`demultiple`", 181, 2, f"demultiple tenth.su out.su {JOB}"),
+        ("`demultiple --velocity auto`", GATHERS, 2, f"demultiple line.su out.su {auto}"),
+        ("`demultiple`", GATHERS, 2, f"demultiple line.su out.su {JOB}"),
+        ("`stack`", GATHERS, 2, f"stack out.su stack.su {JOB}"),
+    ]
+    results = [command(folder, f"{line} {workers}") for _, _, workers, line in runs]
     command(folder, "compare line.su out.su --velocity picks.txt --plot qc.png --sections qc.su")
     print(hardware())
-    names = ["demultiple"] * 3 + ["stack"]
     table(
         ["Command", "Gathers", "Workers", "Seconds", "Gathers a second", "Peak MB, all processes"],
         [
             (name, count, workers, f"{seconds:.0f}", f"{count / seconds:.1f}", f"{peak:.0f}")
-            for name, (_, count, workers), (seconds, peak) in zip(
-                names, [*runs, runs[-1]], results, strict=True
-            )
+            for (name, count, workers, _), (seconds, peak) in zip(runs, results, strict=True)
         ],
     )
     full, field = range(182, GATHERS - 182, 10), pr.VelocityField(picks)
+    for name, velocities in (("water bottom", field), ("velocities and water bottom", "auto")):
+        start = time.perf_counter()
+        pr.analyse_line(folder / "line.su", velocities, workers=2, progress=False)
+        print(f"First pass, with start-up, for the {name}: {time.perf_counter() - start:.0f} s")
     truth = np.vstack([pr.stack(g, field.at(g.key)) for g in gathers(full, "primaries")])
     for name in ("qc_stack_before.su", "stack.su"):
         section = next(pr.read_gathers(folder / name, None))[list(full)]

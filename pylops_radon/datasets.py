@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -10,6 +10,8 @@ from numpy.typing import ArrayLike
 
 from ._checks import Array
 from .gather import Gather
+from .io._encoding import new_headers
+from .io._headers import SHOTS
 from .io.reading import PathLike, read_gathers
 from .velocity import VelocityFunction
 
@@ -18,6 +20,7 @@ __all__ = [
     "fetch_gulf_of_mexico",
     "fetch_viking_graben",
     "marine_cmp",
+    "marine_shots",
     "receiver_gather",
     "ricker_event",
 ]
@@ -135,6 +138,56 @@ def marine_cmp(
     noise = _erratic_noise(primaries.shape, random) if noisy else 0
     gather = Gather(primaries + multiples + noise, taxis, x)
     return MarineCMP(gather, primaries, multiples, picks, 2 * water_bottom - 0.1)
+
+
+def marine_shots(*, shots: int = 60, multiples: bool = True, seed: int = 0) -> list[Gather]:
+    """A short synthetic streamer line as it comes off the boat, for `write_gathers`.
+
+    Shots of 40 channels lie 25 m apart, over a sea floor that dips from 0.6 s. They have a direct
+    wave and no gain. Their headers hold coordinates but no CDPs; a bin size of 25 makes those.
+
+    Parameters
+    ----------
+    shots : int
+        How many.
+    multiples : bool
+        False gives the same line without them.
+    seed : int
+        Chooses the reflectors.
+
+    Returns
+    -------
+    list of Gather
+        One for each shot, with its number as the key.
+    """
+    taxis = _DT * np.arange(750)
+    offsets = 100.0 + 50 * np.arange(40)
+    sources = 1000.0 + 25 * np.arange(shots)
+    midpoints = sources[:, None] + offsets / 2
+    data = np.zeros((*midpoints.shape, len(taxis)), np.float32)
+    for midpoint in np.unique(midpoints):
+        here = midpoints == midpoint
+        cmp = marine_cmp(
+            water_bottom=0.6 + 4e-5 * (midpoint - 1000) + 0.01 * np.sin(midpoint / 200),
+            offsets=offsets[np.nonzero(here)[1]],
+            samples=len(taxis),
+            seed=seed,
+        )
+        data[here] = cmp.gather.data if multiples else cmp.primaries
+    data += ricker_event(taxis, offsets / 1500, 100 / offsets)
+    data /= np.maximum(taxis, 0.1)  # spreading
+
+    line = []
+    for number, (source, samples) in enumerate(zip(sources, data, strict=True), 1):
+        headers = new_headers(Gather(samples, taxis, offsets, lateral=("offset", "m")))
+        headers.put("fldr", number)
+        headers.put("tracf", np.arange(len(offsets)) + 1)
+        headers.put("offset", offsets)
+        headers.put("sx", source)
+        headers.put("gx", source + offsets)
+        headers = replace(headers, sorting=SHOTS)
+        line.append(Gather(samples, taxis, offsets, key=number, headers=headers))
+    return line
 
 
 def receiver_gather(*, seed: int = 0) -> Gather:

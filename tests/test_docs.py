@@ -39,10 +39,18 @@ def test_readme_leads_from_a_noisy_gather_to_primaries_and_a_figure(tmp_path):
     commands = [
         shlex.split(line, comments=True) for line in commands if line.startswith("pylops-radon")
     ]
-    for command in commands:
+    making_the_line = re.findall(r"`(pylops-radon demo --line .*?)`", readme.read_text())
+    for command in [*map(shlex.split, making_the_line), *commands]:
         with pytest.raises(SystemExit, match=r"^0$"):
             main(command[1:])
-    assert {"out.sgy", "out.png", "qc.png"} <= {path.name for path in tmp_path.iterdir()}
+    assert {"picks.png", "out.png", "qc.png"} <= {path.name for path in tmp_path.iterdir()}
+    pr.write_gathers("truth.sgy", pr.datasets.marine_shots(multiples=False))
+    picks = pr.read_velocities("picks.par")
+    gathers = pr.read_gathers("truth.sgy", bin_size=25)
+    truth = {gather.key: pr.stack(gather, picks.at(gather.key))[0] for gather in gathers}
+    stack = {trace.key: trace[0] for trace in pr.read_gathers("stack.sgy")}
+    full_fold = range(81, 101)
+    assert pr.quality([truth[k][280:] for k in full_fold], [stack[k][280:] for k in full_fold]) > 20
 
 
 def test_first_steps_lead_from_seg_y_and_handvel_cards_to_primaries(tmp_path, command):
@@ -61,6 +69,7 @@ def test_first_steps_lead_from_seg_y_and_handvel_cards_to_primaries(tmp_path, co
     [page for page in sorted(ROOT.glob("docs/*.md")) if blocks(page, "python")],
     ids=lambda page: page.name,
 )
+@pytest.mark.filterwarnings("ignore:.*is passed through unchanged")  # the ends of a line
 def test_manual(page):
     for block in blocks(page, "python"):
         exec(block, {"__name__": "__main__"})

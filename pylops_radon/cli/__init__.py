@@ -6,7 +6,7 @@ import warnings
 
 import typer
 
-from . import deblend, demo, demultiple, info, interpolate, stack, transform
+from . import deblend, demo, demultiple, info, interpolate, stack, transform, velocities
 from ._options import expanded
 
 _app = typer.Typer(
@@ -17,8 +17,8 @@ _app = typer.Typer(
     rich_markup_mode=None,
 )
 for _command in (
-    demo.demo, info.info, demultiple.demultiple, transform.transform, interpolate.interpolate,
-    stack.stack, stack.compare, deblend.deblend,
+    demo.demo, info.info, velocities.velocities, demultiple.demultiple, transform.transform,
+    interpolate.interpolate, stack.stack, stack.compare, deblend.deblend,
 ):  # fmt: skip
     _app.command()(expanded(_command))
 

@@ -13,7 +13,9 @@ from typer import Argument, Option
 
 from .. import _checks
 from .._checks import Array
+from ..io.text import read_velocities
 from ..io.writing import check_output
+from ..velocity import VelocityField
 
 Input = Annotated[
     Path, Argument(metavar="IN", help="A SEG-Y or SU file, or - for SU on standard input.")
@@ -33,7 +35,8 @@ Progress = Annotated[
     bool | None, Option("--progress/--no-progress", help="Default: a bar on a terminal.")
 ]
 Velocity = Annotated[
-    Path | None, Option(help="Velocity picks: SU, HANDVEL, VFUNC, ProMAX or columns.")
+    Path | None,
+    Option(help="A file of picks (SU, HANDVEL, VFUNC, ProMAX or columns), or auto to pick them."),
 ]
 StretchMute = Annotated[float, Option(help="NMO mutes samples stretched by more than this.")]
 Gain = Annotated[float, Option(help="Work on the data times t**GAIN, and remove it again.")]
@@ -66,6 +69,15 @@ def expanded(command: Callable[..., None]) -> Callable[..., None]:
     vars(run)["__signature__"] = inspect.Signature(parameters)
     run.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
     return run
+
+
+def read_picks(velocity: Path | None) -> VelocityField | str | None:
+    """What --velocity stands for. A file that happens to be called auto is still read."""
+    if velocity is None:
+        return None
+    return (
+        "auto" if str(velocity) == "auto" and not velocity.is_file() else read_velocities(velocity)
+    )
 
 
 def shows(progress: bool | None) -> bool:

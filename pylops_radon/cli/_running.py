@@ -7,6 +7,7 @@ import tempfile
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import Annotated
 
@@ -23,12 +24,18 @@ from ..regions import RegionField
 from ..velocity import VelocityField
 from ..workflows.panel_traces import is_panel
 from ..workflows.survey._executors import Workers
-from ..workflows.survey._run import Run, SurveyReport
+from ..workflows.survey._first_pass import FirstPass
+from ..workflows.survey._line import LineAnalysis, with_velocities, with_water_bottom
+from ..workflows.survey._report import SurveyReport
+from ..workflows.survey._run import Run
 from ..workflows.survey._survey import Survey
 from ..workflows.survey._task import Job, Task
 from ._options import Interval, Overwrite, Progress, SampleFormat, shows
 
 Opened = Survey | Pipe
+WorkerCount = Annotated[int | None, Option(help="Local processes. Default: one a core.")]
+Threads = Annotated[int | None, Option(help="Threads for each worker.")]
+Scheduler = Annotated[str | None, Option(help="The address of a Dask scheduler.")]
 
 
 def settings_of(*groups: object, **others: object) -> dict[str, object]:
@@ -83,48 +90,63 @@ class Reading:
     ] = "cdp"
     dt: Interval = None
     sample_format: SampleFormat = None
+    bin_size: Annotated[
+        float | None,
+        Option("--bin", help="Make CMPs this far apart from a 2D line's coordinates, as cdp."),
+    ] = None
 
     def index(self, path: Path) -> Index:
-        return Index(path, self.key, self.dt, sample_format=self.sample_format)
+        return Index(
+            path, self.key, self.dt, sample_format=self.sample_format, bin_size=self.bin_size
+        )
 
-    def ambiguous(self, *fields: VelocityField | RegionField | None) -> bool:
-        """Whether it takes the whole file to tell by which field these are looked up."""
-        return self.key != "cdp" and any(map(varies, fields))
+    def survey(self, path: Path) -> Survey:
+        return Survey(path, self.key, self.dt, self.sample_format, self.bin_size)
+
+    def needs_the_line(self, *fields: VelocityField | RegionField | str | None) -> bool:
+        """Whether it takes the whole file to pick these, or to tell by which field they go."""
+        given = [field for field in fields if not isinstance(field, str)]
+        return "auto" in fields or (self.key != "cdp" and any(map(varies, given)))
 
     @contextmanager
     def opened(self, path: Path, *, whole: bool = False) -> Iterator[Opened]:
         """The input. Standard input goes to a temporary file if the `whole` of it is needed."""
         if path != PIPE:
-            yield Survey(path, self.key, self.dt, self.sample_format)
+            yield self.survey(path)
         elif sys.stdin.isatty():
             raise ValueError("standard input is a terminal; pipe SU data in, or name a file")
-        elif not whole:
+        elif not whole and self.bin_size is None:
             yield Pipe(sys.stdin.buffer, self.key, self.dt)
         else:
             with tempfile.TemporaryDirectory() as folder:
                 copy = Path(folder, "standard input")
                 with copy.open("wb") as file:
                     shutil.copyfileobj(sys.stdin.buffer, file)
-                yield Survey(copy, self.key, self.dt, self.sample_format)
+                yield self.survey(copy)
 
 
 @dataclass(frozen=True)
 class Working:
     """Where a run works, and what it does with an earlier one."""
 
-    workers: Annotated[int | None, Option(help="Local processes. Default: one a core.")] = None
-    threads: Annotated[int | None, Option(help="Threads for each worker.")] = None
-    scheduler: Annotated[str | None, Option(help="The address of a Dask scheduler.")] = None
+    workers: WorkerCount = None
+    threads: Threads = None
+    scheduler: Scheduler = None
     restart: Annotated[bool, Option("--restart", help="Do not resume an interrupted run.")] = False
     resume_anyway: Annotated[
         bool, Option("--resume-anyway", help="Resume a run that another release began.")
     ] = False
 
+    @cached_property
+    def pool(self) -> Workers:
+        """The workers that all passes share, for a ``with`` block."""
+        return Workers(self.workers, self.threads, self.scheduler)
+
     def _run(
         self, overwrite: bool, progress: bool | None, keep_going: bool, log: Path | None = None
     ) -> Run:
         return Run(
-            Workers(self.workers, self.threads, self.scheduler),
+            self.pool,
             keep_going=keep_going,
             overwrite=overwrite,
             restart=self.restart,
@@ -158,6 +180,27 @@ class Running(Working, Reading):
             raise ValueError("standard output is a terminal; redirect it, or name a file")
         run = self._run(self.overwrite, False, False, log)
         run.check_outputs(tuple(paths), *(path for path in inputs if path and path != PIPE))
+
+    @contextmanager
+    def opened(self, path: Path, *, whole: bool = False) -> Iterator[Opened]:
+        with super().opened(path, whole=whole) as opened, self.pool:
+            yield opened
+
+    def line(
+        self,
+        opened: Opened,
+        velocities: VelocityField | str | None,
+        *,
+        gain: float = 0.0,
+        water_bottom: bool = False,
+    ) -> LineAnalysis:
+        """The first pass. A pipe gets none, so each of its gathers picks its own water bottom."""
+        if isinstance(opened, Pipe):
+            assert not isinstance(velocities, str)
+            return LineAnalysis(velocities, places(velocities, opened))
+        first_pass = FirstPass(opened, self.pool, shows(self.progress))
+        line = with_velocities(first_pass, velocities, gain=gain)
+        return with_water_bottom(first_pass, line) if water_bottom else line
 
     def __call__(
         self,
@@ -198,8 +241,9 @@ def _to_standard_output(run: Run, task: Task, survey: Survey) -> SurveyReport:
 
 
 def _summarise(report: SurveyReport, fate: str, piped: bool) -> None:
-    for key, cause in report.failed.items():
-        typer.echo(f"{fate}, gather {key}: {cause}", err=piped)
+    if report.failed:  # a warning has given each cause
+        more = f" and {len(report.failed) - 1} more" if len(report.failed) > 1 else ""
+        typer.echo(f"{fate}: gather {next(iter(report.failed))}{more}", err=piped)
     if len(report.failed) == report.gathers:
         raise RuntimeError(f"every gather failed, and was {fate}")
     gathers = "gather" if report.gathers == 1 else "gathers"

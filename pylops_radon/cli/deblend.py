@@ -117,7 +117,7 @@ def deblend(
                 command="deblend", shooting=shooting, method=method, basis=basis, together=together
             )
             task = BlockTask.of(deblender, destination.absolute())
-            with resumable():
+            with resumable(), run.workers:
                 run.to_files(task, plan, plan.survey.settings(what, task.paths, None), True)
     except (TypeError, ValueError, RuntimeError) as error:
         raise ValueError(f"{source} with {times}: {error}") from None

@@ -5,22 +5,32 @@ from typing import Annotated
 
 import typer
 
-from ..datasets import marine_cmp
+from ..datasets import marine_cmp, marine_shots
+from ..io.writing import write_gathers
 from ..metrics import quality
 from ..regions import SlowerThan
 from ..workflows.demultiple import demultiple_hyperbolic
-from ._options import check_plot
+from ._options import Overwrite, check_plot
 
 
 def demo(
     plot: Annotated[Path, typer.Option(help="The figure to write.")] = Path("demo.png"),
+    line: Annotated[
+        Path | None, typer.Option(help="Instead, write a short marine line to this file.")
+    ] = None,
+    overwrite: Overwrite = False,
 ) -> None:
-    """Demultiple a synthetic gather, print Q and write a figure.
+    """Demultiple a synthetic gather, print Q and write a figure; or write a line to try.
 
     \b
-    Example:
+    Examples:
       pylops-radon demo
+      pylops-radon demo --line shots.sgy
     """
+    if line is not None:
+        write_gathers(line, marine_shots(), overwrite=overwrite)
+        typer.echo(f"Wrote {line}")
+        return
     check_plot(plot, True)
     typer.echo("Demultiple of a synthetic marine gather (the first run compiles the kernels)")
     cmp = marine_cmp()

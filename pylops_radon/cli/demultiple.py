@@ -12,14 +12,15 @@ from .._checks import Array
 from ..gather import Gather
 from ..io._keys import Names
 from ..io._matching import place_of
-from ..io.text import read_polygons, read_velocities
+from ..io.text import read_polygons
+from ..processing import CannotFit
 from ..regions import MoveoutAbove, Region, RegionField, SlowerThan
-from ..velocity import VelocityField
 from ..workflows._automatic import placed_demultiple
 from ..workflows._settings import Fit, Transform, fastest
 from ..workflows.demultiple import demultiple_with, recipe_fit
 from ..workflows.panel_traces import to_traces
 from ..workflows.results import Demultiple
+from ..workflows.survey._line import LineAnalysis
 from ..workflows.survey._survey import Survey
 from ._modelling import Modelling
 from ._options import (
@@ -32,6 +33,7 @@ from ._options import (
     Velocity,
     check_plot,
     numbers,
+    read_picks,
 )
 from ._running import Running, fullest_gather, largest_offset, places, refuse_panels, settings_of
 from .transform import usual_span
@@ -142,19 +144,20 @@ class _Job:
     where: Where
     regions: RegionField | None
     regions_by: Names
-    velocities: VelocityField | None
-    velocities_by: Names
+    line: LineAnalysis
     gain: float
     stretch_mute: float
     outputs: tuple[str, ...]
     span: tuple[float, float] | None
     robust: bool
     automatic: bool  # no region was given, so each gather places its own
+    has_offsets: bool  # the file has, though a gather may not
 
     def run(self, gather: Gather) -> Demultiple:
-        picks = None
-        if self.velocities is not None:
-            picks = self.velocities.at(place_of(gather, self.velocities_by))
+        picks = self.line._picks_if_any(gather)
+        water_bottom = self.where._water_bottom()
+        if water_bottom == "auto":
+            water_bottom = self.line.water_bottom(gather)
         if self.automatic:
             assert picks
             return placed_demultiple(
@@ -163,7 +166,7 @@ class _Job:
                 self.transform,
                 self.fit,
                 start=self.where.start,
-                water_bottom=self.where._water_bottom(),
+                water_bottom=water_bottom,
                 gain=self.gain,
                 diffracted=self.where.diffracted,
                 water_layer=self.where.water_layer,
@@ -184,7 +187,7 @@ class _Job:
             self.fit,
             picks,
             start=self.where.start,
-            water_bottom=self.where._water_bottom(),
+            water_bottom=water_bottom,
             gain=self.gain,
             stretch_mute=self.stretch_mute,
             robust=self.robust,
@@ -192,7 +195,9 @@ class _Job:
 
     def __call__(self, gather: Gather) -> list[object]:
         parts: dict[str, object] = {"primaries": gather, "multiples": 0 * gather, "panels": None}
-        if gather.seismic.any():  # auxiliary traces alone may have no picks or polygon
+        if self.has_offsets and gather.seismic.any() and not gather.offsets[gather.seismic].any():
+            CannotFit("all its offsets are 0").report(gather)
+        elif gather.seismic.any():  # auxiliary traces alone may have no picks or polygon
             result = self.run(gather)
             parts |= {"primaries": result, "multiples": result.multiples}
             if "panels" in self.outputs and result.operator and result.panel is not None:
@@ -228,15 +233,16 @@ def demultiple(
 ) -> None:
     """Model the multiples in each gather, subtract them, and write the primaries.
 
-    With --velocity alone, it takes raw gathers, picks the water bottom (unless --start or
-    --water-bottom is given), and places the multiples' region itself. Otherwise moveout curves
-    take NMO-corrected gathers, or raw ones with --velocity. Velocity curves take
-    raw gathers. An interrupted run resumes when the same command is given again. --plot shows
-    the middle one of the gathers with the highest fold.
+    With --velocity alone, it takes raw gathers, picks the water bottom along the line (unless
+    --start or --water-bottom is given), and places the multiples' region itself. Otherwise moveout
+    curves take NMO-corrected gathers, or raw ones with --velocity. Velocity curves take raw
+    gathers. An interrupted run resumes when the same command is given again. --plot shows the
+    middle one of the gathers with the highest fold.
 
     \b
     Examples:
       pylops-radon demultiple raw.sgy out.sgy --velocity picks.txt --gain 2 --plot qc.png
+      pylops-radon demultiple shots.sgy out.sgy --velocity auto --bin 25
       pylops-radon demultiple nmo.su out.su --cut 0.07 --start 3.5 --plot qc.png
       pylops-radon demultiple raw.sgy out.sgy --method hyperbolic --velocity picks.par --gain 2
     """
@@ -263,9 +269,9 @@ def demultiple(
     if recipe != "adaptive" and modelling.kind != "velocities":
         raise ValueError("--recipe applies to velocity curves, such as --method hyperbolic")
     where._water_bottom()
-    velocities = None if velocity is None else read_velocities(velocity)
+    velocities = read_picks(velocity)
     polygons = None if where.polygon is None else read_polygons(where.polygon)
-    whole = modelling.needs_largest_offset or running.ambiguous(velocities, polygons)
+    whole = modelling.needs_largest_offset or running.needs_the_line(velocities, polygons)
 
     with running.opened(source, whole=whole or bool(plot or panels)) as opened:
         refuse_panels(opened)
@@ -280,14 +286,16 @@ def demultiple(
             where=where,
             regions=regions,
             regions_by=places(regions, opened),
-            velocities=velocities,
-            velocities_by=places(velocities, opened),
+            line=running.line(
+                opened, velocities, gain=gain, water_bottom=where.water_bottom == "auto"
+            ),
             gain=gain,
             stretch_mute=stretch_mute,
             outputs=tuple(outputs),
             span=usual_span(opened.index) if isinstance(opened, Survey) else None,
             robust=modelling.robust,
             automatic=automatic,
+            has_offsets=bool(far) or any(opened.ranges["offset"]),
         )
         settings = settings_of(
             where,

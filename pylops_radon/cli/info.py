@@ -46,6 +46,8 @@ def info(
         "fold": _span(index.folds.min(), index.folds.max()),
         "key": f"use --key {shown(suggested)}" if suggested else "no usual field makes gathers",
     }
+    if size := index._suggested_bin:
+        rows["bins"] = f"use --bin {size:g} to make CMPs from the coordinates"
     for name in ("cdp", "fldr", "iline", "xline"):
         if any(ranges[name]):
             rows[name] = _span(*ranges[name])

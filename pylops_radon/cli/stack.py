@@ -9,13 +9,12 @@ from typer import Argument, Option
 
 from ..gather import Gather
 from ..io._headers import require_headers
-from ..io._keys import Names
-from ..io._matching import place_of
-from ..io.text import read_velocities
 from ..io.writing import check_output
-from ..velocity import VelocityField
 from ..workflows.stack import compare_surveys, section_paths
 from ..workflows.stack import stack as stack_gather
+from ..workflows.survey._executors import Workers
+from ..workflows.survey._first_pass import FirstPass
+from ..workflows.survey._line import LineAnalysis, with_velocities
 from ._options import (
     Input,
     KeepGoing,
@@ -26,18 +25,16 @@ from ._options import (
     StretchMute,
     Velocity,
     check_plot,
+    read_picks,
     shows,
 )
-from ._running import Reading, Running, places, refuse_panels, settings_of
+from ._running import Reading, Running, refuse_panels, settings_of
 
 
-def _stacked(
-    velocities: VelocityField | None, placed_by: Names, stretch_mute: float, gather: Gather
-) -> list[Gather | None]:
+def _stacked(line: LineAnalysis, stretch_mute: float, gather: Gather) -> list[Gather | None]:
     if require_headers(gather).auxiliary.all():
         return [None]
-    picks = None if velocities is None else velocities.at(place_of(gather, placed_by))
-    return [stack_gather(gather, picks, stretch_mute=stretch_mute)]
+    return [stack_gather(gather, line._picks_if_any(gather), stretch_mute=stretch_mute)]
 
 
 def stack(
@@ -57,10 +54,10 @@ def stack(
       pylops-radon stack primaries.su stack.su --velocity picks.par
     """
     running.check([destination], source, velocity)
-    velocities = None if velocity is None else read_velocities(velocity)
-    with running.opened(source, whole=running.ambiguous(velocities)) as opened:
+    velocities = read_picks(velocity)
+    with running.opened(source, whole=running.needs_the_line(velocities)) as opened:
         refuse_panels(opened)
-        function = partial(_stacked, velocities, places(velocities, opened), stretch_mute)
+        function = partial(_stacked, running.line(opened, velocities), stretch_mute)
         settings = settings_of(command="stack", velocity=velocities, stretch_mute=stretch_mute)
         running(function, opened, [destination], settings, keep_going, pass_through=False)
 
@@ -91,7 +88,11 @@ def compare(
     check_plot(plot, overwrite, before, after)
     for path in section_paths(sections) if sections else ():
         check_output(path, overwrite, before, after)
-    velocities = None if velocity is None else read_velocities(velocity)
+    velocities = read_picks(velocity)
+    if isinstance(velocities, str):
+        with Workers() as pool:
+            first_pass = FirstPass(reading.survey(before), pool, shows(progress))
+            velocities = with_velocities(first_pass, velocities).velocities
     result = compare_surveys(
         before,
         after,

@@ -168,7 +168,9 @@ def transform(
     running.check([destination], source, like)
     paths = [destination]
     settings = settings_of(modelling, command="transform", offsets=offsets)
-    with running.opened(source, whole=offsets is None) as opened:
+    # With --inverse, the panels have their numbers already, and --bin is for the file of --like.
+    reader = replace(running, bin_size=None) if inverse else running
+    with reader.opened(source, whole=offsets is None) as opened, running.pool:
         if offsets:
             function = partial(_back_at, offset_axis(*offsets))
             running(function, opened, paths, settings, keep_going, pass_through=False)
@@ -181,7 +183,7 @@ def transform(
             forward = partial(_forward, chosen, fit, _tau_span(chosen, fit, opened.index))
             running(forward, opened, paths, settings, keep_going, pass_through=False)
             return
-        gathers = Survey(like, running.key, running.dt, running.sample_format)
+        gathers = running.survey(like)
         refuse_panels(gathers)
         if not opened.index.numbers().keys() & gathers.index.numbers().keys():
             raise ValueError(f"{source}: it has no panel for any gather of {like}")

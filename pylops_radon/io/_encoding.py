@@ -168,6 +168,13 @@ def _fresh(gather: Gather, layout: Layout) -> Array:
     return raw
 
 
+def new_headers(gather: Gather) -> Headers:
+    """SEG-Y headers for a gather that has none, so that more of their fields can be filled in."""
+    name = Path("a synthetic gather")
+    layout = _output_layout(name, None, len(gather.taxis), gather.dt, gather.geometry.lateral.unit)
+    return Headers(_fresh(gather, layout), layout, gather.dt, False, gather.offsets, None)
+
+
 def _put_sampling(raw: Array, layout: Layout, dt: float) -> None:
     _fields.put(raw, layout.order, "ns", layout.samples)
     _fields.put(raw, layout.order, "dt", _microseconds(dt))

@@ -94,6 +94,11 @@ class KeyCheck:
         )
         return bool(in_long_runs and same_offsets)
 
+    def is_3d(self) -> bool:
+        """Whether the inline and the crossline both vary, and are those of bins."""
+        lines = ("iline", "xline")
+        return all(np.ptp(self._column(name)) for name in lines) and self._makes_gathers(lines)
+
     def suggestion(self) -> Names | None:
         """The first usual key that makes sensible gathers."""
         for names in _CANDIDATES:
@@ -101,8 +106,8 @@ class KeyCheck:
                 return names
         return None
 
-    def complaint(self) -> str | None:
-        """What is wrong with the key in use, if anything."""
+    def complaint(self, bin_size: float | None = None) -> str | None:
+        """What is wrong with the key in use, if anything. `bin_size` is one that would suit."""
         names = self.names
         if not names:
             return None
@@ -110,6 +115,8 @@ class KeyCheck:
             return wrong_width
         better = self.suggestion()
         advice = f"set the key option to {shown(better)}" if better else "choose another key"
+        if bin_size:
+            advice += f", or make CMPs from the coordinates with a bin size of {bin_size:g}"
         if not any(self._column(name).any() for name in names):
             several = better is not None and self._count(*better) > 1
             repeats = 1 < self._count("offset") <= self._traces / 3

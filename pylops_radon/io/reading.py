@@ -14,6 +14,7 @@ from .. import _checks
 from .._checks import Array
 from ..gather import Gather
 from . import _fields, _headers, _samples
+from ._binning import Binning, find_binning, natural_size
 from ._detecting import detect
 from ._headers import Headers
 from ._keys import Key, KeyCheck, KeyNames, Names, key_names
@@ -41,12 +42,16 @@ class Source:
     names: Names
     offsets_from: str  # "offset", "x" or "xy"
     auxiliary_codes: tuple[int, ...] = _headers.AUXILIARY + _headers.LATER_AUXILIARY
+    binning: Binning | None = None  # it fills in the cdp field as the traces are read
 
     @classmethod
-    def _scanned(cls, scan: Scan, names: Names, dt: float | None) -> Source:
+    def _scanned(
+        cls, scan: Scan, names: Names, dt: float | None, binning: Binning | None = None
+    ) -> Source:
         interval, overruled = scan.interval(dt)
+        offsets_from = scan.offsets_from()
         return cls(
-            scan.layout, interval, overruled, names, scan.offsets_from(), scan.auxiliary_codes
+            scan.layout, interval, overruled, names, offsets_from, scan.auxiliary_codes, binning
         )
 
     def traces(self, positions: Array) -> tuple[Headers, Array]:
@@ -65,6 +70,8 @@ class Source:
                 file.seek(len(layout.preamble) + int(first) * layout.stride)
                 if file.readinto(run.data) != run.size:
                     raise ValueError(f"{layout.path}: it was cut short while being read")
+        if self.binning:
+            self.binning.write(_bare_headers(layout, records), records)
         return records
 
     def _decoded(self, records: Array, positions: Array) -> tuple[Headers, Array]:
@@ -120,6 +127,11 @@ class Source:
         return Gather(data, taxis, headers.offsets, key=key, headers=headers)
 
 
+def _bare_headers(layout: Layout, records: Array) -> Headers:
+    """Enough of these traces' headers to read their fields, before the file has been scanned."""
+    return Headers(records[:, : _fields.SIZE], layout, 0.0, False, np.zeros(len(records)), None)
+
+
 def _with_format(layout: Layout, sample_format: str | None) -> Layout:
     if sample_format is None:
         return layout
@@ -158,13 +170,22 @@ class Index:
         digest: Digest | None = None,
         *,
         sample_format: str | None = None,
+        bin_size: float | None = None,
     ) -> None:
         self.layout = _with_format(detect(Path(path).absolute()), sample_format)
         names = key_names(key)
         self._scan = Scan(self.layout, names)
         key_check = KeyCheck(names, self.layout.order)
         keys = np.zeros((self.layout.traces, len(names) or 1), np.int32)
+        binning = None if bin_size is None else find_binning(self._headers, bin_size)
+        renumbered = False
         for first, records in self._blocks(digest):
+            if binning:
+                records = records.copy()
+                headers = _bare_headers(self.layout, records)
+                stated = headers.field("cdp")
+                binning.write(headers, records)
+                renumbered |= bool(((stated != 0) & (stated != headers.field("cdp"))).any())
             self._scan.note(records, first)
             key_check.note(records)
             for column, name in enumerate(names):
@@ -172,10 +193,13 @@ class Index:
                 keys[first : first + len(records), column] = values
         self.ranges = self._scan.ranges
         self._scan.check_lengths()
-        self.source = Source._scanned(self._scan, names, dt)
+        self.source = Source._scanned(self._scan, names, dt, binning)
+        if renumbered:
+            _checks.warn(f"{self.layout.path}: the bins' numbers replace those in its cdp field")
         self._scan.check_samples(format_given=sample_format is not None)
         self._suggested_key = key_check.suggestion()
-        if complaint := key_check.complaint():
+        self._is_3d = key_check.is_3d()
+        if complaint := key_check.complaint(self._suggested_bin):
             _checks.warn(f"{self.layout.path}: {complaint}")
         if self._scan.mixes_components and names and not {"trid", "29", 29} & set(names):
             _checks.warn(f"{self.layout.path}: it mixes sensor components; add trid to the key")
@@ -201,6 +225,35 @@ class Index:
                 if digest:
                     digest.update(block)
                 yield first, np.frombuffer(block, np.uint8).reshape(-1, layout.stride)
+
+    def _headers(self) -> Iterator[Headers]:
+        return (_bare_headers(self.layout, records) for _, records in self._blocks(None))
+
+    def _extents(self, names: Names) -> tuple[Array, Array]:
+        """Each gather's value of these fields, and the range of its live traces' distances."""
+        gather_of = np.empty(len(self.order), np.int32)
+        gather_of[self.order] = np.repeat(np.arange(len(self)), self.folds)
+        places = np.zeros((len(self), len(names)), np.int64)
+        nearest = np.full(len(self), np.inf)
+        farthest = np.zeros(len(self))
+        for first, records in self._blocks(None):
+            if self.source.binning:
+                records = records.copy()
+                self.source.binning.write(_bare_headers(self.layout, records), records)
+            headers = _bare_headers(self.layout, records)
+            live = replace(headers, auxiliary_codes=self.source.auxiliary_codes).seismic
+            numbers = gather_of[first : first + len(records)][live]
+            places[numbers] = np.column_stack([headers.field(name)[live] for name in names])
+            distances = np.abs(self.source._offsets(headers.raw))[live]
+            np.minimum.at(nearest, numbers, distances)
+            np.maximum.at(farthest, numbers, distances)
+        return places, np.maximum(farthest - nearest, 0)
+
+    @property
+    def _suggested_bin(self) -> float | None:
+        """A bin size, if the cdp field says nothing and the coordinates could fill it."""
+        low, high = self.ranges["cdp"]
+        return natural_size(next(self._headers())) if low == high else None
 
     @property
     def largest_offset(self) -> float:
@@ -228,6 +281,7 @@ def read_gathers(
     *,
     dt: float | None = None,
     sample_format: str | None = None,
+    bin_size: float | None = None,
 ) -> Iterator[Gather]:
     """The gathers of a SEG-Y or SU file, read one at a time, in order of first appearance.
 
@@ -245,6 +299,8 @@ def read_gathers(
         The sample interval in seconds, where the headers give none, disagree or are wrong.
     sample_format : {"ibm", "ieee"}, optional
         The format of the samples, where the binary header has the wrong one.
+    bin_size : float, optional
+        Fill in the ``cdp`` field from the coordinates, in bins this long on a straight 2D line.
     """
-    index = Index(path, key, dt, sample_format=sample_format)
+    index = Index(path, key, dt, sample_format=sample_format, bin_size=bin_size)
     return (index.gather(number) for number in range(len(index)))

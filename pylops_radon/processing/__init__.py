@@ -28,7 +28,7 @@ from ._preparing import CannotFit, Prepared, prepare
 from ._spectrum import Spectrum
 from ._subtracting import separate, subtract
 from ._unblending import GridSeparator, without_erratic_noise
-from ._water_bottom import below_water_bottom, pick_water_bottom, water_bottom_time
+from ._velocity.water_bottom import below_water_bottom, pick_water_bottom, water_bottom_time
 from ._water_layer import WaterLayer, predict_water_layer
 
 __all__ = [

@@ -8,6 +8,7 @@ from .interpolate import Interpolation, interpolate
 from .isolate import isolate
 from .results import Demultiple, Isolation
 from .stack import SurveyComparison, compare_surveys, stack
+from .survey._line import LineAnalysis, analyse_line
 from .survey.process import SurveyReport, process_survey
 from .velocity_analysis import VelocitySpectrum, velocity_spectrum
 from .water_bottom import pick_water_bottom
@@ -17,9 +18,11 @@ __all__ = [
     "Demultiple",
     "Interpolation",
     "Isolation",
+    "LineAnalysis",
     "SurveyComparison",
     "SurveyReport",
     "VelocitySpectrum",
+    "analyse_line",
     "compare_surveys",
     "deblend",
     "demultiple",

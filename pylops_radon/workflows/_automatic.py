@@ -17,9 +17,9 @@ from ..processing import (
     prepare,
 )
 from ..processing._results import Model
-from ..processing._water_bottom import water_bottom_time
+from ..processing._velocity.water_bottom import water_bottom_time
 from ..processing._water_layer import ringing_to_remove
-from ..regions import SlowerThan
+from ..regions import Region, SlowerThan
 from ..velocity import VelocityFunction, require_velocity_function
 from ._settings import Fit, Transform
 from .results import Demultiple
@@ -43,14 +43,15 @@ def placed_demultiple(
     """`demultiple`, with any transform of velocities and any solver."""
     require_gather(gather)
     picks = require_velocity_function(picks).converted(gather.geometry.lateral.unit)
-    bottom = water_bottom_time(gather, water_bottom, picks)
     if water_layer and water_bottom is None:
         raise ValueError("water_layer needs the water bottom: give its time, or 'auto'")
     # The usual region stands in until there is a panel to place the real one on.
-    usual = below_water_bottom(SlowerThan(picks, start=start), gather, bottom)
+    usual: Region = SlowerThan(picks, start=start)
     prepared_from = partial(prepare, gain=gain, robust=robust, weights=weights)
     ringing = None
     try:
+        bottom = water_bottom_time(gather, water_bottom, picks)
+        usual = below_water_bottom(usual, gather, bottom)
         prepared = prepared_from(gather, start=usual.start)
         check_separable(prepared, usual)
         if water_layer and bottom is not None:

@@ -8,7 +8,7 @@ from .. import _checks, _units
 from ..gather import Gather, require_gather
 from ..processing import CannotFit, below_water_bottom, check_separable, prepare, subtract
 from ..processing import _tuning as tuning
-from ..regions import Region
+from ..regions import Region, require_region
 from ..solvers import CGLS
 from ..solvers.invert import SolverLike
 from ..velocity import VelocityFunction, require_velocity_function
@@ -48,10 +48,10 @@ def demultiple_with(
     if raw and picks is None and water_bottom == "auto":
         raise ValueError("picking the water bottom on a raw gather needs its velocities")
     picks = picks and require_velocity_function(picks).converted(gather.geometry.lateral.unit)
-    region = below_water_bottom(region, gather, water_bottom, picks)
+    require_region(region).check_kind(transform.kind)
     region = region if start is None else region.below(start)
-    region.check_kind(transform.kind)
     try:
+        region = below_water_bottom(region, gather, water_bottom, picks)
         prepared = prepare(
             gather,
             gain=gain,

@@ -149,6 +149,7 @@ def compare_surveys(
     key: KeyNames = "cdp",
     dt: float | None = None,
     sample_format: str | None = None,
+    bin_size: float | None = None,
     stretch_mute: float | None = 1.5,
     log: PathLike | None = None,
     progress: bool = False,
@@ -161,7 +162,7 @@ def compare_surveys(
         Files with the same gathers and offsets.
     velocity_field : VelocityField or VelocityFunction, optional
         For the stacks' NMO. Leave it out if the gathers are already corrected.
-    key, dt, sample_format
+    key, dt, sample_format, bin_size
         As for `read_gathers`.
     stretch_mute : float or None
         The NMO's stretch mute.
@@ -170,8 +171,8 @@ def compare_surveys(
     progress : bool
         Show a progress bar.
     """
-    old_index = Index(before, key, dt, sample_format=sample_format)
-    new_index = Index(after, key, dt)  # what we wrote has the right label
+    old_index = Index(before, key, dt, sample_format=sample_format, bin_size=bin_size)
+    new_index = Index(after, key, dt, bin_size=bin_size)  # what we wrote has the right label
     old_numbers = old_index.numbers()
     new_numbers = new_index.numbers()
     for missing in old_numbers.keys() ^ new_numbers.keys():

@@ -61,6 +61,10 @@ class VelocitySpectrum:
             return self._peaks
         return primary_peaks(self._operator, self._prepared, self._peaks, self._water_bottom)
 
+    def _for_plotting(self) -> VelocitySpectrum:
+        """Without the gather and the operator, which only picking needs."""
+        return replace(self, _operator=None, _prepared=None)
+
     def picks(self) -> VelocityFunction:
         """The best chain of peaks whose velocity rises with time, or barely falls.
 

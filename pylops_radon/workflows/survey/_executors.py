@@ -10,10 +10,10 @@ from collections import deque
 from collections.abc import Callable, Generator, Iterable
 from concurrent.futures import Future
 from contextlib import ExitStack, suppress
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import lru_cache
 from multiprocessing import connection
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Self
 
 import cloudpickle
 
@@ -164,40 +164,63 @@ def _in_order(workers: _Processes | _Cluster, task: Task, jobs: Iterable[Job]) -
         yield from landed()
 
 
-@dataclass(frozen=True)
 class Workers:
-    """The arguments of `process_survey` that say where it runs."""
+    """Where a run works, by the arguments of `process_survey`.
 
-    count: int | None = None
-    threads: int | None = None
-    scheduler: Client | str | None = None
+    Use it in a ``with`` block. The workers start when they are first needed, and serve every pass
+    over the file until the block ends.
+    """
 
-    def __post_init__(self) -> None:
-        if self.count is not None and self.scheduler is not None:
+    def __init__(
+        self,
+        count: int | None = None,
+        threads: int | None = None,
+        scheduler: Client | str | None = None,
+    ) -> None:
+        if count is not None and scheduler is not None:
             raise ValueError("give either workers or a scheduler, not both")
-        for name, value in (("workers", self.count), ("threads", self.threads)):
+        for name, value in (("workers", count), ("threads", threads)):
             _checks.count(1 if value is None else value, name)
+        self._count = count
+        self._threads = threads
+        self._scheduler = scheduler
+        self._started: _Processes | _Cluster | None = None
+        self._cleanup = ExitStack()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._started = None
+        self._cleanup.close()
+
+    def _start(self, most: int | None) -> _Processes | _Cluster | None:
+        """None stands for this process alone."""
+        if self._scheduler is not None:
+            return _Cluster(_client(self._scheduler, self._cleanup.enter_context))
+        count = self._count or _cores()
+        count = count if most is None else min(count, most)
+        if count <= 1:
+            return None
+        processes = _Processes(count)
+        self._cleanup.callback(processes.close)
+        return processes
 
     def run(self, task: Task, jobs: Iterable[Job], most: int | None = None) -> Results:
-        """Each job with its outcome, in order. `most` is their number, if that is known."""
-        with ExitStack() as stack:
-            if self.scheduler is not None:
-                cluster = _Cluster(_client(self.scheduler, stack.enter_context))
-                yield from _in_order(cluster, replace(task, threads=self.threads or 1), jobs)
-                return
-            import loky
+        """Each job with its outcome, in order. No more than `most` workers are of any use."""
+        workers = self._started = self._started or self._start(most)
+        if workers is None:
+            task = replace(task, threads=self._threads)
+            yield from ((job, task(job)) for job in jobs)
+            return
+        share = max(1, _cores() // workers.slots()) if isinstance(workers, _Processes) else 1
+        yield from _in_order(workers, replace(task, threads=self._threads or share), jobs)
 
-            cores = int(loky.cpu_count())
-            count = self.count or cores
-            count = count if most is None else max(1, min(count, most))
-            if count == 1:
-                task = replace(task, threads=self.threads)
-                yield from ((job, task(job)) for job in jobs)
-                return
-            processes = _Processes(count)
-            stack.callback(processes.close)
-            task = replace(task, threads=self.threads or max(1, cores // count))
-            yield from _in_order(processes, task, jobs)
+
+def _cores() -> int:
+    import loky
+
+    return int(loky.cpu_count())
 
 
 def _client(scheduler: Client | str, enter: Callable[[Client], Client]) -> Client:

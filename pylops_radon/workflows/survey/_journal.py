@@ -101,8 +101,8 @@ class Journal:
         if outcome.failure:
             record = replace(record, failed=[*record.failed, (number, outcome.failure)])
         if outcome.warnings:
-            warning = (number, "; ".join(outcome.warnings))
-            record = replace(record, warnings=[*record.warnings, warning])
+            warnings = [(number, text) for text in outcome.warnings]
+            record = replace(record, warnings=[*record.warnings, *warnings])
         self.record = record  # in one step, so that Ctrl-C cannot split it
         if time.monotonic() - self._saved > _SAVE_EVERY:
             self._save()

@@ -10,7 +10,7 @@ from ... import _checks
 from ..._version import __version__
 from ...io._spool import SpoolState
 
-FORMAT = 2
+FORMAT = 3
 AGAIN = "use the restart option to begin again"
 _FORMAT_1_RELEASE = "0.1.0"
 
@@ -24,7 +24,7 @@ class Output:
 
 @dataclass(frozen=True)
 class Record:
-    """Gathers are counted from 0, in the order in which they appear."""
+    """Gathers are counted from 0, in the order in which they are done."""
 
     input: str  # a digest of the file
     settings: str  # a digest of what is done to it
@@ -37,6 +37,7 @@ class Record:
     failed: list[tuple[int, str]] = field(default_factory=list)
     warnings: list[tuple[int, str]] = field(default_factory=list)
     seams: list[tuple[int, str, str]] = field(default_factory=list)  # (gather, before, after)
+    by_key: bool = True  # that order is the keys'; before format 3, it was the file's
 
     def as_json(self) -> bytes:
         return json.dumps({"format": FORMAT, **asdict(self)}).encode()
@@ -54,6 +55,8 @@ def load(path: Path) -> Record:
         raise ValueError(f"{path}: its format {version} needs a newer pylops_radon; or {AGAIN}")
     if version == 1:
         values |= {"release": _FORMAT_1_RELEASE, "by_value": False}
+    if version < 3:
+        values["by_key"] = False
     try:
         return Record(**values | {"outputs": [Output(**output) for output in values["outputs"]]})
     except (KeyError, TypeError):

@@ -84,6 +84,9 @@ class Records:
         firsts = self.receivers * np.arange(self.shots)[:, None]
         return np.concatenate([(firsts + self.sequence[kept]).ravel() for _, kept in self.blocks])
 
+    def as_they_appear(self) -> Records:
+        return self
+
     def check_unchanged(self) -> None:
         self.survey.check_unchanged()
 

@@ -5,58 +5,23 @@ from __future__ import annotations
 import sys
 from collections.abc import Iterable
 from contextlib import ExitStack, closing
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Protocol
 
 from tqdm.auto import tqdm
 
-from ... import _checks
 from ..._checks import Array
 from ...io import _log
 from ...io._encoding import Encoded, renumbered
-from ...io._keys import Key
 from ...io._pipe import PIPE
 from ...io._safety import beside, check_output
 from ...io._spool import Spool, WorkingFile, check_form
 from ._executors import Results, Workers
 from ._journal import Journal, log_row
 from ._record import Output, Record
+from ._report import Note, SurveyReport, reported
 from ._task import Job, Task
-
-
-@dataclass(frozen=True)
-class SurveyReport:
-    """What `process_survey` returns.
-
-    Attributes
-    ----------
-    gathers : int
-        The number of gathers in the file.
-    resumed : int
-        How many of them an interrupted run had already done.
-    failed : dict
-        The cause for each key whose gather failed and was passed through.
-    warnings : dict
-        The warnings for each key whose gather gave any.
-    seams : dict
-        For each key at which another release took over: the releases before and from there.
-    """
-
-    gathers: int
-    resumed: int
-    failed: dict[Key, str]
-    warnings: dict[Key, str]
-    seams: dict[Key, tuple[str, str]] = field(default_factory=dict)
-
-    def _announce(self) -> None:
-        for notes, kind in ((self.failed, "failed"), (self.warnings, "gave warnings")):
-            for key, text in list(notes.items())[:1]:
-                _checks.warn(
-                    f"{len(notes)} of {self.gathers} gathers {kind}, the first at key {key}: {text}"
-                )
-        for key, (before, after) in self.seams.items():
-            _checks.warn(f"gathers before {key} are by release {before}, and from it by {after}")
 
 
 class Plan(Protocol):
@@ -76,6 +41,9 @@ class Plan(Protocol):
 
     def order(self, absent: list[int]) -> Array:
         """The place of each trace of all the other jobs, in turn."""
+
+    def as_they_appear(self) -> Plan:
+        """The jobs in the order in which a run of resume format 1 or 2 did them."""
 
     def check_unchanged(self) -> None: ...
 
@@ -133,6 +101,7 @@ class Run:
             resume_anyway=self.resume_anyway,
         )
         resumed = journal.record.done
+        plan = plan if journal.record.by_key else plan.as_they_appear()
         jobs = (plan[number] for number in range(resumed, len(plan)))
         try:
             with closing(self._results(task, jobs, len(plan), resumed)) as results:
@@ -146,20 +115,18 @@ class Run:
                 error.filename = str(task.paths[0])
             raise
         record = journal.record
-        report = SurveyReport(
+        return reported(
             gathers=len(plan),
             resumed=resumed,
-            failed={plan[number].key: text for number, text in record.failed},
-            warnings={plan[number].key: text for number, text in record.warnings},
+            failures=[Note(number, plan[number].key, text) for number, text in record.failed],
+            warnings=[Note(number, plan[number].key, text) for number, text in record.warnings],
             seams={plan[n].key: (old, new) for n, old, new in record.seams if n < len(plan)},
         )
-        report._announce()
-        return report
 
     def in_passing(self, task: Task, jobs: Iterable[Job], total: int | None = None) -> SurveyReport:
         """Write each result as it comes. A pipe cannot be resumed, so no record is kept."""
-        failed = {}
-        warned = {}
+        failures: list[Note] = []
+        warnings: list[Note] = []
         count = 0
         with ExitStack() as stack:
             sinks: list[Spool | _StandardOutput] = []
@@ -171,24 +138,21 @@ class Run:
                 stack.callback(log.discard)
                 log.write(_log.HEADER)
             for job, outcome in stack.enter_context(closing(self._results(task, jobs, total))):
-                count += 1
                 for sink, traces in zip(sinks, outcome.traces, strict=True):
                     if traces is not None:
                         sink.append(traces)
                 if log:
                     log.write(log_row(job, outcome))
                 if outcome.failure:
-                    failed[job.key] = outcome.failure
-                if outcome.warnings:
-                    warned[job.key] = "; ".join(outcome.warnings)
+                    failures.append(Note(count, job.key, outcome.failure))
+                warnings += [Note(count, job.key, text) for text in outcome.warnings]
+                count += 1
             for sink in sinks:
                 if isinstance(sink, Spool) and sink.state["bytes"]:
                     sink.publish()
             if log:
                 log.move_into_place()
-        report = SurveyReport(count, 0, failed, warned)
-        report._announce()
-        return report
+        return reported(count, 0, failures, warnings, {})
 
 
 class _StandardOutput:

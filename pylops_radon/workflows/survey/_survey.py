@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import hashlib
 from pathlib import Path
 
@@ -20,40 +21,54 @@ def _stamp(path: Path) -> tuple[int, int]:
 
 
 class Survey:
+    """The jobs go in the order of their keys."""
+
     ensemble = None
 
     def __init__(
-        self, path: Path, key: KeyNames, dt: float | None, sample_format: str | None = None
+        self,
+        path: Path,
+        key: KeyNames,
+        dt: float | None,
+        sample_format: str | None = None,
+        bin_size: float | None = None,
     ) -> None:
         self.path = path
         self._stamp = _stamp(path)
         content = hashlib.sha256()
-        self.index = Index(path, key, dt, content, sample_format=sample_format)
+        self.index = Index(path, key, dt, content, sample_format=sample_format, bin_size=bin_size)
         self.digest = content.hexdigest()
         self.source = self.index.source
         self.ranges = self.index.ranges
-        self._sample_format = sample_format
+        self._options = [sample_format, bin_size]
+        self._numbers = np.lexsort(self.index._values.T[::-1])  # each job's, in the index
+
+    def as_they_appear(self) -> Survey:
+        """The same with the jobs in the file's order, as in the runs of earlier releases."""
+        twin = copy.copy(self)
+        twin._numbers = np.arange(len(self))
+        return twin
 
     def settings(self, what: object, paths: tuple[Path, ...], log: Path | None) -> str:
         """A digest of what is done, with how the file is read and what is written."""
         names = [path.name for path in (*paths, log) if path]
         reading = [self.source.names, self.source.dt]
-        return fingerprint([what, *reading, names, *filter(None, [self._sample_format])])
+        return fingerprint([what, *reading, names, *filter(None, self._options)])
 
     @property
     def is_sorted(self) -> bool:
-        """Whether each gather's traces lie together."""
-        return bool((np.diff(self.index.order) == 1).all())
+        """Whether the jobs take the traces in the file's order."""
+        return bool((np.diff(self.order([])) == 1).all())
 
     def __len__(self) -> int:
         return len(self.index)
 
     def __getitem__(self, number: int) -> Job:
-        return Job(*self.index[number], self.source)
+        return Job(*self.index[int(self._numbers[number])], self.source)
 
     def order(self, absent: list[int]) -> Array:
-        present = ~np.isin(np.arange(len(self)), absent)
-        return self.index.order[np.repeat(present, self.index.folds)]
+        present = np.delete(self._numbers, absent)
+        return np.concatenate([np.empty(0, int), *(self.index[int(k)][1] for k in present)])
 
     def check_unchanged(self) -> None:
         if _stamp(self.path) != self._stamp:

@@ -51,6 +51,7 @@ class Outcome:
     figures: dict[str, float] = field(default_factory=dict)
     failure: str | None = None
     details: str = ""
+    measured: object = None  # what a first pass has found
 
 
 def _as_gather(answer: object, gather: Gather) -> Gather:
@@ -118,3 +119,14 @@ class Task:
         ]
         figures = next((part.figures for part in answers if isinstance(part, Demultiple)), {})
         return Outcome(traces, messages, figures)
+
+
+class Measuring(Task):
+    """A first pass, which writes nothing and keeps what the function returns."""
+
+    @classmethod
+    def of(cls, function: Callable[[Gather], object]) -> Measuring:
+        return cls(function, (), several=False, pass_through=False)
+
+    def _outcome(self, job: Job, messages: list[str]) -> Outcome:
+        return Outcome([], messages, measured=self.function(job.gather()))

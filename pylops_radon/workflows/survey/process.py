@@ -10,7 +10,8 @@ from typing import TYPE_CHECKING
 from ...gather import Gather
 from ...io.reading import KeyNames, PathLike
 from ._executors import Workers
-from ._run import Run, SurveyReport
+from ._report import SurveyReport
+from ._run import Run
 from ._survey import Survey
 from ._task import Task
 
@@ -28,6 +29,7 @@ def process_survey(
     key: KeyNames = "cdp",
     dt: float | None = None,
     sample_format: str | None = None,
+    bin_size: float | None = None,
     workers: int | None = None,
     threads: int | None = None,
     scheduler: Client | str | None = None,
@@ -43,7 +45,8 @@ def process_survey(
 
     The output appears under its name only when it is complete, and its bytes do not depend on
     how the work was shared. After an interruption, the same call resumes. Traces that match the
-    input's one for one keep their headers and the input's order.
+    input's one for one keep their headers and the input's order. Others, and the log, go in
+    the order of the keys.
 
     Parameters
     ----------
@@ -54,7 +57,7 @@ def process_survey(
         The input, which is only read. On a cluster, every worker must see it at this path.
     destination : path or sequence of paths
         For a sequence, the function returns a result for each, or None to write nothing there.
-    key, dt, sample_format
+    key, dt, sample_format, bin_size
         As for `read_gathers`.
     workers : int, optional
         Local processes. Default: one for each core. 1 runs in this process.
@@ -94,7 +97,9 @@ def process_survey(
     names = [destination] if isinstance(destination, str | os.PathLike) else destination
     paths = tuple(Path(name).absolute() for name in names)
     run.check_outputs(paths, Path(source))
-    survey = Survey(Path(source), key, dt, sample_format)
+    survey = Survey(Path(source), key, dt, sample_format, bin_size)
     task = Task(function, paths, several=names is destination)
     what = function if settings is None else settings
-    return run.to_files(task, survey, survey.settings(what, paths, run.log), settings is not None)
+    digest = survey.settings(what, paths, run.log)
+    with run.workers:
+        return run.to_files(task, survey, digest, by_value=settings is not None)

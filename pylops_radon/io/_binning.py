@@ -1,0 +1,119 @@
+"""Numbers the CMPs of a 2D line from its source and receiver coordinates."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from .. import _checks
+from .._checks import Array
+from . import _fields
+from ._headers import Headers
+
+#: Goes through all the headers of a file, block by block.
+Blocks = Callable[[], Iterator[Headers]]
+
+# Midpoints may stray from a straight line by this share of the largest offset: a streamer that
+# feathers by 20 degrees either way. More is a crooked line or a 3D survey.
+_WIDEST_LINE = 0.35
+# A line along x with numbers up to this has its own origin. Map coordinates give far larger ones.
+_LARGEST_LOCAL_NUMBER = 10_000
+
+
+def _midpoints(headers: Headers) -> Array:
+    return (headers.points("sx", "sy") + headers.points("gx", "gy")) / 2
+
+
+@dataclass(frozen=True)
+class Binning:
+    """CDP k is the bin whose centre lies at ``origin + k * size`` along the `direction`."""
+
+    direction: tuple[float, float]
+    origin: float
+    size: float
+    first: int
+    last: int
+
+    def numbers(self, headers: Headers) -> Array:
+        """Each trace's CDP. A dead one, which may have any coordinates, stays on the line."""
+        along = _midpoints(headers) @ self.direction
+        numbers = np.rint((along - self.origin) / self.size).clip(self.first, self.last)
+        return np.where(headers.auxiliary, headers.field("cdp"), numbers)
+
+    def write(self, headers: Headers, records: Array) -> None:
+        """Put the numbers in the bytes of these traces."""
+        _fields.put(records, headers.layout.order, "cdp", self.numbers(headers))
+
+
+def _direction(blocks: Blocks) -> Array:
+    """The unit vector along which the live midpoints spread most, towards larger x or y."""
+    count = 0
+    centre = None
+    sums = np.zeros(2)
+    products = np.zeros((2, 2))
+    for headers in blocks():
+        points = _midpoints(headers)[headers.seismic]
+        if len(points):
+            centre = points[0] if centre is None else centre  # map coordinates would lose digits
+            count += len(points)
+            sums += (points - centre).sum(axis=0)
+            products += (points - centre).T @ (points - centre)
+    direction = np.linalg.eigh(products - np.outer(sums, sums) / max(count, 1))[1][:, -1]
+    return direction * np.sign(direction[np.abs(direction).argmax()])
+
+
+def find_binning(blocks: Blocks, size: float) -> Binning:
+    """Bins of this size along the line, centred on the midpoints where those are regular."""
+    size = _checks.number(size, "the bin size", 0, above=True)
+    direction = _direction(blocks)
+    axes = np.array([direction, [-direction[1], direction[0]]])
+    low = np.full(2, np.inf)
+    high = -low
+    phase = 0j
+    far = 0.0
+    located = np.zeros(2, bool)
+    for headers in blocks():
+        path = headers.layout.path
+        live = headers.seismic
+        if not live.any():
+            continue
+        sources = headers.points("sx", "sy")[live]
+        receivers = headers.points("gx", "gy")[live]
+        if not headers.copied(np.flatnonzero(live)).in_lengths:
+            raise ValueError(f"{path}: its coordinates are angles (bytes 89-90); project them")
+        located |= [sources.any(), receivers.any()]
+        turned = (sources + receivers) / 2 @ axes.T
+        low = np.minimum(low, turned.min(axis=0))
+        high = np.maximum(high, turned.max(axis=0))
+        phase += np.exp(2j * np.pi * turned[:, 0] / size).sum()
+        far = max(far, np.linalg.norm(receivers - sources, axis=1).max())
+    if not located.all():
+        raise ValueError(f"{path}: binning needs the coordinates sx, sy and gx, gy, which are 0")
+    length, width = high - low
+    if width > max(_WIDEST_LINE * far, size):
+        _checks.warn(
+            f"{path}: its midpoints spread {width:.0f} across the line, and bins take in all of "
+            "that; a crooked line or a 3D survey needs its CDPs from another program"
+        )
+    if 0 < length < size:
+        _checks.warn(f"{path}: one bin of {size:g} holds the whole line; check its unit")
+
+    origin = round(float(np.angle(phase)) / (2 * np.pi), 6) * size
+    first, last = (round((end - origin) / size) for end in (low[0], high[0]))
+    if not (direction[1] == 0 and first > 0 and last <= _LARGEST_LOCAL_NUMBER):
+        origin += (first - 1) * size
+        first, last = 1, last - first + 1
+    return Binning((float(direction[0]), float(direction[1])), origin, size, first, last)
+
+
+def natural_size(headers: Headers) -> float | None:
+    """The usual step between the midpoints of a shot's traces, if the coordinates show one."""
+    headers = headers.copied(np.flatnonzero(headers.seismic))
+    sources = headers.points("sx", "sy")
+    steps = np.linalg.norm(np.diff(_midpoints(headers), axis=0), axis=1)
+    steps = steps[~np.diff(sources, axis=0).any(axis=1) & (steps > 0)]
+    if not (steps.size and sources.any() and headers.in_lengths):
+        return None
+    return float(f"{np.median(steps):.3g}")

@@ -1,0 +1,1 @@
+"""What the primaries say of the earth: their velocities, and the water bottom."""

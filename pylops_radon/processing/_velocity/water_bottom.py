@@ -1,0 +1,203 @@
+"""Picks the water bottom on one gather, and starts the multiples' region from it."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ... import _checks, _units
+from ..._checks import Array
+from ...gather import Gather, require_gather
+from ...regions import Region, require_region
+from ...solvers._amplitude import envelope
+from ...velocity import VelocityFunction, require_velocity_function
+from .._mutes import recorded, without_bias
+from .._preparing import CannotFit, normalised
+from .._spectrum import Spectrum
+
+# The nearest traces that are stacked. Their median ignores noise on up to three, and farther ones
+# would bring in errors of the water's velocity.
+_NEAR_TRACES = 7
+# The direct wave is over this many periods after it arrives. Only what follows can be picked.
+_DIRECT_WAVE_PERIODS = 0.75
+# The water bottom is this many times as loud as anything before it. A reflector below it seldom is.
+_LOUDER = 3
+# Of the stack's peak: a quieter event is a precursor. A t**2 gain leaves a shallow floor 2%.
+_QUIETEST = 0.01
+# Where the picks are this many times the water's velocity, the water bottom is long past.
+_ROCK = 1.25
+# The two stacks of one event differ by under this factor where the traces cannot tell its curve.
+_SAME_STACK = 1.01
+# The multiples' region starts this many seconds before the first one, to take in its wavelet.
+MULTIPLE_LEAD = 0.1
+
+
+class FirstReflection(NamedTuple):
+    """The event that the near traces take for the water bottom."""
+
+    time: float  # at zero offset, in seconds
+    period: float  # the dominant one, in seconds
+    hidden: float  # a reflection above this zero-offset time is lost in the direct wave
+
+    @property
+    def is_certain(self) -> bool:
+        """False if it could be the multiple of a water bottom that is hidden."""
+        return self.time > 2 * self.hidden
+
+
+def _near_traces(gather: Gather) -> tuple[Array, Array]:
+    """The nearest traces' distances, and their samples without any bias."""
+    alive = np.flatnonzero(gather.data.any(axis=1) & gather.seismic)
+    near = alive[np.argsort(np.abs(gather.offsets[alive]), kind="stable")[:_NEAR_TRACES]]
+    data = gather.data[near]
+    return np.abs(gather.offsets[near]), normalised(without_bias(data, recorded(data)))[0]
+
+
+def _stack(data: Array, taxis: Array, arrivals: Array) -> Array:
+    """The median of the traces, each read at its row of `arrivals`."""
+    pairs = zip(arrivals, data, strict=True)
+    return np.median([np.interp(times, taxis, trace, 0, 0) for times, trace in pairs], axis=0)
+
+
+def _last_onset(sizes: Array, period: int) -> int:
+    """The peak of the last event that is far louder than all before it, whatever the gain."""
+    wavelet = 2 * period
+    sizes = sizes * (sizes > _QUIETEST * sizes.max())
+    before = np.pad(np.maximum.accumulate(sizes), (wavelet, 0))[: len(sizes)]
+    last = int(np.flatnonzero(sizes > _LOUDER * before)[-1])
+    first = max(last - wavelet, 0)
+    return first + int(np.argmax(sizes[first : last + 1]))
+
+
+def _along_hyperbolas(data: Array, taxis: Array, direct: Array, period: int) -> tuple[Array, Array]:
+    """Zero-offset times, and the size of the reflection from each. `direct` is (traces, 1)."""
+    # Events are followed from the nearest trace, where no wavelet is stretched.
+    times = np.sqrt(np.maximum(np.maximum(taxis, 0) ** 2 - direct[0] ** 2, 0))
+    curved = envelope(_stack(data, taxis, np.hypot(times, direct)), period)
+    # The direct wave's tail, such as a gun's bubble, stacks better along a straight line.
+    straight = envelope(_stack(data, taxis, taxis + direct - direct[0]), period)
+    return times, curved * (straight <= _SAME_STACK * curved)
+
+
+def first_reflection(gather: Gather, picks: VelocityFunction | None) -> FirstReflection | None:
+    """The first strong reflection, if there is any. Without picks, the gather is NMO-corrected."""
+    if not gather.data[gather.seismic].any():
+        return None
+    distances, data = _near_traces(gather)
+    spectrum = Spectrum(data, gather.dt, median=True)
+    period = 1 / spectrum.dominant
+    if picks is None:
+        times = gather.taxis
+        sizes = envelope(np.median(data, axis=0), spectrum.period)
+        hidden = 0.0
+    else:
+        picks = require_velocity_function(picks).converted(gather.geometry.lateral.unit)
+        _units.same_length_unit(gather.taxis, gather.offsets[gather.seismic], picks.velocities)
+        direct = distances[:, None] / picks(0.0)
+        direct_end = direct + _DIRECT_WAVE_PERIODS * period
+        data = data * (gather.taxis > direct_end)
+        times, sizes = _along_hyperbolas(data, gather.taxis, direct, spectrum.period)
+        sizes *= picks(times) < _ROCK * picks(0.0)
+        hidden = float(np.sqrt(direct_end[0, 0] ** 2 - direct[0, 0] ** 2))
+    if not sizes.any():
+        return None
+    time = float(times[_last_onset(sizes, spectrum.period)])
+    return FirstReflection(time, period, hidden) if time > 0 else None
+
+
+@_units.as_declared
+def pick_water_bottom(gather: Gather, velocity_function: VelocityFunction | None = None) -> float:
+    """The zero-offset time of the first strong reflection on a gather's nearest traces.
+
+    Parameters
+    ----------
+    gather : Gather
+        NMO-corrected, unless `velocity_function` is given.
+    velocity_function : VelocityFunction, optional
+        For a raw gather. Its first velocity is taken as the water's.
+
+    Returns
+    -------
+    float
+        The two-way time, in seconds.
+
+    Raises
+    ------
+    ValueError
+        If there is no reflection, or if the first could be the multiple of a water bottom that the
+        direct wave hides. `analyse_line` then still finds it from the neighbours.
+    """
+    require_gather(gather)
+    if not gather.data[gather.seismic].any():
+        raise ValueError("there is no water bottom to pick: all samples are zero")
+    found = first_reflection(gather, velocity_function)
+    if found is None or not found.is_certain:
+        first = "" if found is None else f", at {found.time:.3g} s,"
+        raise ValueError(
+            f"the water bottom cannot be picked: the first event{first} is too shallow "
+            "to tell from the direct wave or from a multiple; check that the velocities are in the "
+            "offsets' unit, or give its time"
+        )
+    return found.time
+
+
+@_units.as_declared
+def water_bottom_time(
+    gather: Gather, water_bottom: float | str | None, picks: VelocityFunction | None
+) -> float | None:
+    """The time that a ``water_bottom=`` argument stands for.
+
+    Returns
+    -------
+    float or None
+        For "auto", the time of the first reflection that can be seen. If the direct wave hides the
+        true one, that is too late, which spares the earliest multiples but harms no primary.
+        None if the argument is None, or the gather is all zero.
+
+    Raises
+    ------
+    CannotFit
+        If "auto" finds no reflection.
+    """
+    require_gather(gather)
+    if water_bottom is None or not gather.data[gather.seismic].any():
+        return None
+    if not isinstance(water_bottom, str):
+        return _checks.number(water_bottom, "water_bottom", 0, above=True)
+    _checks.choice(water_bottom, "water_bottom, if not a time,", ["auto"])
+    found = first_reflection(gather, picks)
+    if found is None:
+        raise CannotFit("it shows no water bottom after the direct wave")
+    return found.time
+
+
+def below_water_bottom(
+    region: Region,
+    gather: Gather,
+    water_bottom: float | str | None = "auto",
+    velocity_function: VelocityFunction | None = None,
+) -> Region:
+    """The part of a region where multiples can be.
+
+    `water_bottom` is its two-way time, "auto" to pick it, or None if it is unknown.
+
+    Returns
+    -------
+    Region
+        It starts 0.1 s before twice the water bottom's time.
+
+    Raises
+    ------
+    CannotFit
+        If the record ends before that, or "auto" finds no reflection.
+    """
+    time = water_bottom_time(gather, water_bottom, velocity_function)
+    if time is None:
+        return require_region(region)
+    start = 2 * time - min(MULTIPLE_LEAD * gather.geometry.second, time / 2)
+    end = gather.taxis[-1]
+    # A water bottom far beyond the record is in milliseconds, which `prepare` refuses.
+    if end <= start and time < 2 * end:
+        raise CannotFit(f"its first multiple, at {2 * time:.3g} s, lies after the record's end")
+    return require_region(region).below(start)

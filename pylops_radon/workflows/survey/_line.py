@@ -1,0 +1,158 @@
+"""What a whole line knows that its gathers do not: the water bottom and the velocities."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ... import _checks
+from ..._checks import Array
+from ...gather import Gather
+from ...io._keys import KeyNames, Names
+from ...io._matching import lookup_fields, place_of
+from ...io.reading import PathLike
+from ...plotting.velocities import velocity_figure
+from ...processing._velocity.along_line import carried
+from ...velocity import Location, VelocityField, VelocityFunction
+from ..velocity_analysis import VelocitySpectrum
+from ._executors import Workers
+from ._first_pass import EVERY, FirstPass, pick_velocities, pick_water_bottoms
+from ._survey import Survey
+
+if TYPE_CHECKING:
+    from distributed import Client
+    from matplotlib.figure import Figure
+
+Velocities = VelocityField | VelocityFunction | str | None
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class LineAnalysis:
+    """What `analyse_line` returns. Its methods take any gather of the same file.
+
+    Attributes
+    ----------
+    velocities : VelocityField or None
+        As given, or as picked.
+    places : array
+        (picks, 1) CDPs, or (picks, 2) inlines and crosslines, at which the water bottom is known.
+    water_bottoms : array
+        Its two-way time at each, in seconds.
+    """
+
+    velocities: VelocityField | None
+    _velocities_by: Names
+    places: Array = field(default_factory=lambda: np.empty((0, 1)))
+    water_bottoms: Array = field(default_factory=lambda: np.empty(0))
+    _places_by: Names = ()
+    _spectra: dict[Location, VelocitySpectrum] = field(default_factory=dict)
+
+    def picks(self, gather: Gather) -> VelocityFunction:
+        """The velocities at a gather."""
+        if self.velocities is None:
+            raise ValueError("the line was analysed without velocities")
+        return self.velocities.at(place_of(gather, self._velocities_by))
+
+    def _picks_if_any(self, gather: Gather) -> VelocityFunction | None:
+        return None if self.velocities is None else self.picks(gather)
+
+    def water_bottom(self, gather: Gather) -> float | str:
+        """Its two-way time at a gather, or "auto" if none was found on the whole line."""
+        if not self.water_bottoms.size:
+            return "auto"
+        place = np.atleast_1d(place_of(gather, self._places_by) or 0)
+        return carried(self.places, self.water_bottoms, place)
+
+    def plot(self) -> Figure:
+        """Draw the velocities with the water bottom, and a few spectra if they were picked."""
+        if self.velocities is None:
+            raise ValueError("the line was analysed without velocities")
+        return velocity_figure(self.velocities, self._spectra, self.places, self.water_bottoms)
+
+    def __getstate__(self) -> dict[str, object]:
+        """Workers get a copy with every gather, so the spectra stay behind."""
+        return vars(self) | {"_spectra": {}}
+
+    def __repr__(self) -> str:
+        functions = 0 if self.velocities is None else len(self.velocities.functions)
+        return f"<LineAnalysis {functions} velocity functions, {len(self.places)} water bottoms>"
+
+
+def with_velocities(
+    first_pass: FirstPass, velocities: Velocities, every: int = EVERY, gain: float = 0.0
+) -> LineAnalysis:
+    """The analysis of a line's velocities alone, which are picked if they are "auto"."""
+    if isinstance(velocities, str):
+        _checks.choice(velocities, "velocities, if not a VelocityField,", ["auto"])
+        picked, spectra = pick_velocities(first_pass, every, gain)
+        return LineAnalysis(picked, first_pass.placed_by, _spectra=spectra)
+    if isinstance(velocities, VelocityFunction):
+        velocities = VelocityField({0: velocities})
+    if not isinstance(velocities, VelocityField | None):
+        raise TypeError(f"velocities must be a VelocityField, 'auto' or None, got {velocities!r}")
+    survey = first_pass.survey
+    return LineAnalysis(velocities, lookup_fields(velocities, survey.source, survey.ranges))
+
+
+def with_water_bottom(first_pass: FirstPass, line: LineAnalysis) -> LineAnalysis:
+    """The same analysis with the water bottom too."""
+    places, times = pick_water_bottoms(first_pass, line._picks_if_any)
+    return replace(line, places=places, water_bottoms=times, _places_by=first_pass.placed_by)
+
+
+def analyse_line(
+    source: PathLike,
+    velocities: Velocities = "auto",
+    *,
+    every: int = EVERY,
+    gain: float = 0.0,
+    key: KeyNames = "cdp",
+    dt: float | None = None,
+    sample_format: str | None = None,
+    bin_size: float | None = None,
+    workers: int | None = None,
+    threads: int | None = None,
+    scheduler: Client | str | None = None,
+    progress: bool = True,
+) -> LineAnalysis:
+    """Find the velocities and the water bottom along a 2D line, or over a 3D survey.
+
+    This is the first pass that the commands make. Use its result in the function that you give
+    to `process_survey`: ``pr.demultiple(gather, line.picks(gather), line.water_bottom(gather))``.
+
+    Parameters
+    ----------
+    source : path
+        A SEG-Y or SU file.
+    velocities : VelocityField, VelocityFunction, "auto" or None
+        Those of the raw gathers, or "auto" to pick them. None is for NMO-corrected gathers.
+    every : int
+        Pick velocities at about one in so many CDPs; in 3D, along both axes.
+    gain : float
+        Pick them on the data times ``t**gain``.
+    key, dt, sample_format, bin_size
+        As for `read_gathers`.
+    workers, threads, scheduler, progress
+        As for `process_survey`.
+
+    Returns
+    -------
+    LineAnalysis
+
+    Notes
+    -----
+    Velocities are picked as by `velocity_spectrum`, on three to nine neighbouring CMPs together.
+    At each time, a pick is then held within 1% and two median deviations of the median of five.
+
+    The water bottom is picked as by `pick_water_bottom`, on the gathers that have near offsets.
+    Picks that stray from their neighbours are dropped. Other gathers take the depth in their
+    headers (``swdep`` and ``gwdep``) if those agree with the picks, or else follow the slope of the
+    nearest picks.
+    """
+    with Workers(workers, threads, scheduler) as pool:
+        survey = Survey(Path(source), key, dt, sample_format, bin_size)
+        first_pass = FirstPass(survey, pool, progress)
+        return with_water_bottom(first_pass, with_velocities(first_pass, velocities, every, gain))
