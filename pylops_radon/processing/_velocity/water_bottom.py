@@ -39,11 +39,7 @@ class FirstReflection(NamedTuple):
     time: float  # at zero offset, in seconds
     period: float  # the dominant one, in seconds
     hidden: float  # a reflection above this zero-offset time is lost in the direct wave
-
-    @property
-    def is_certain(self) -> bool:
-        """False if it could be the multiple of a water bottom that is hidden."""
-        return self.time > 2 * self.hidden
+    is_certain: bool  # false if it could be the multiple of a water bottom that is hidden
 
 
 def _near_traces(gather: Gather) -> tuple[Array, Array]:
@@ -67,7 +63,10 @@ def _last_onset(sizes: Array, period: int) -> int:
     before = np.pad(np.maximum.accumulate(sizes), (wavelet, 0))[: len(sizes)]
     last = int(np.flatnonzero(sizes > _LOUDER * before)[-1])
     first = max(last - wavelet, 0)
-    return first + int(np.argmax(sizes[first : last + 1]))
+    event = sizes[first : last + 1]
+    # The first peak, since a real wavelet has a tail, and a gain lifts that.
+    peaks = (event >= np.r_[event[1:], 0]) & (event > event.max() / 2)
+    return first + int(np.argmax(peaks))
 
 
 def _along_hyperbolas(data: Array, taxis: Array, direct: Array, period: int) -> tuple[Array, Array]:
@@ -85,25 +84,31 @@ def first_reflection(gather: Gather, picks: VelocityFunction | None) -> FirstRef
     if not gather.data[gather.seismic].any():
         return None
     distances, data = _near_traces(gather)
-    spectrum = Spectrum(data, gather.dt, median=True)
+    # Early times count most: the sea floor's wavelet has not lost its high frequencies.
+    fading = np.linspace(1, 0, data.shape[1], dtype=np.float32) ** 4
+    spectrum = Spectrum(data * fading, gather.dt, median=True)
     period = 1 / spectrum.dominant
+    taxis = gather.taxis
     if picks is None:
-        times = gather.taxis
         sizes = envelope(np.median(data, axis=0), spectrum.period)
-        hidden = 0.0
-    else:
-        picks = require_velocity_function(picks).converted(gather.geometry.lateral.unit)
-        _units.same_length_unit(gather.taxis, gather.offsets[gather.seismic], picks.velocities)
-        direct = distances[:, None] / picks(0.0)
-        direct_end = direct + _DIRECT_WAVE_PERIODS * period
-        data = data * (gather.taxis > direct_end)
-        times, sizes = _along_hyperbolas(data, gather.taxis, direct, spectrum.period)
-        sizes *= picks(times) < _ROCK * picks(0.0)
-        hidden = float(np.sqrt(direct_end[0, 0] ** 2 - direct[0, 0] ** 2))
+        time = float(taxis[_last_onset(sizes, spectrum.period)]) if sizes.any() else 0.0
+        return FirstReflection(time, period, 0.0, True) if time > 0 else None
+
+    picks = require_velocity_function(picks).converted(gather.geometry.lateral.unit)
+    _units.same_length_unit(taxis, gather.offsets[gather.seismic], picks.velocities)
+    direct = distances[:, None] / picks(0.0)
+    data = data * (taxis > direct + _DIRECT_WAVE_PERIODS * period)
+    times, sizes = _along_hyperbolas(data, taxis, direct, spectrum.period)
+    sizes *= (times > 0) & (picks(times) < _ROCK * picks(0.0))
     if not sizes.any():
         return None
     time = float(times[_last_onset(sizes, spectrum.period)])
-    return FirstReflection(time, period, hidden) if time > 0 else None
+
+    # A shallower water bottom would show on the nearest trace, unless the direct wave hid it.
+    nearest = float(direct[0, 0])
+    hidden = float(np.sqrt((nearest + period / 2) ** 2 - nearest**2))
+    at_half, here = np.interp([time / 2, time], times, envelope(data[0], spectrum.period))
+    return FirstReflection(time, period, hidden, bool(time / 2 > hidden and at_half < here))
 
 
 @_units.as_declared

@@ -107,7 +107,7 @@ def _sounding(
     direct = 0.0  # after NMO, any trace shows the water bottom
     if picks is not None:
         direct = abs(gather.offsets[nearest]) / picks.converted(gather.geometry.lateral.unit)(0.0)
-    time, period, hidden = first_reflection(gather, picks) or (np.nan, np.nan, np.nan)
+    time, period, hidden, _ = first_reflection(gather, picks) or (np.nan, np.nan, np.nan, False)
     stated = _stated_time(gather, nearest, picks)
     return place_of(gather, placed_by), Sounding(time, stated, hidden, float(direct), period)
 
@@ -121,6 +121,8 @@ def pick_water_bottoms(first_pass: FirstPass, picks_of: PicksOf) -> tuple[Array,
     sounding = partial(_sounding, picks_of, first_pass.placed_by)
     found = list(filter(None, first_pass.evenly(sounding, _MOST_SOUNDINGS, "water bottom")))
     if not found:
+        if first_pass.failure:
+            _checks.warn(f"no water bottom was found along the line: {first_pass.failure}")
         return np.empty((0, 1)), np.empty(0)
     places = _rows(place for place, _ in found)
     times = water_bottoms(places, [sounding for _, sounding in found])
