@@ -1,6 +1,7 @@
-"""What release 0.1.0 offers, and the script that has it write its results and files.
+"""What a release offers, and the script that stores it for ``test_release.py``.
 
-``test_release.py`` runs the script on that release's own code, never on later code.
+To add a release, run ``python tests/release.py`` in an empty folder under ``tests/releases``, with
+that release's code on PYTHONPATH. What it writes is never made again by later code.
 """
 
 import importlib
@@ -59,6 +60,7 @@ PANELS = {
     "shifted.su": f"--curve shifted-hyperbolic --heterogeneity 1.2 {VELOCITIES}",
 }
 INTERRUPTED_COMMAND = "demultiple line.su command.su --cut 0.05 --workers 1"
+INTERRUPTED_STACK = "stack falling.su stack.su --workers 1"
 
 
 def probe(size):
@@ -125,10 +127,82 @@ def _callables():
         for name, value in vars(importlib.import_module(found.name)).items():
             if name.startswith("_") or getattr(value, "__module__", None) != found.name:
                 continue
+            if not callable(value):
+                continue
             yield f"{found.name}:{name}", value
             for method, member in vars(value).items() if isinstance(value, type) else ():
                 if inspect.isfunction(member) and not method.startswith("_"):
                     yield f"{found.name}:{name}.{method}", member
+
+
+def _exported_callables():
+    """Those that a package exports from a private module, with their methods."""
+    for package in (pr, *([pr.processing] if hasattr(pr, "processing") else [])):
+        for name in package.__all__:
+            value = getattr(package, name)
+            if callable(value) and "._" in value.__module__:
+                if not isinstance(value, type):
+                    yield f"{package.__name__}:{name}", value
+                for method, member in inspect.getmembers(value, inspect.isfunction):
+                    if isinstance(value, type) and not method.startswith("_"):
+                        yield f"{package.__name__}:{name}.{method}", member
+
+
+def steps():
+    """A program on every name in ``pylops_radon.processing``, which 0.2.0 brought."""
+    p = pr.processing
+    cmp = pr.datasets.marine_cmp(water_bottom=0.5, samples=400, offsets=50 * np.arange(1, 33))
+    gather, picks = cmp.gather, cmp.velocity_function
+    bottom = p.water_bottom_time(gather, "auto", picks)
+    region = p.below_water_bottom(pr.SlowerThan(picks), gather, p.pick_water_bottom(gather, picks))
+    prepared = p.prepare(gather, gain=1, start=region.start)
+    p.check_separable(prepared, region)
+    fitted = p.fit(p.choose_operator(prepared, "stretched", region), prepared)
+    placed = p.place_region(fitted, p.find_primaries(fitted, picks)).below(region.start)
+    whole = p.prepare(gather)
+    hyperbolas = p.choose_operator(whole, "hyperbolic")
+    scan = p.scan_velocities(hyperbolas, whole)
+    chain = p.best_chain(p.primary_peaks(hyperbolas, whole, scan.peaks, bottom), 0.045, bottom)
+    layer = p.predict_water_layer(whole, bottom)
+    matched = p.subtract_adaptively(gather, 3 * cmp.multiples)
+    gappy = p.prepare(gather.with_data(gather * (np.arange(32) != 9)[:, None]))
+    filled = p.fill_traces(gappy, {"ours": lambda part: p.fit(hyperbolas, part)})
+    vectors = gather.offsets[:, None] * np.c_[np.cos(np.arange(32)), np.sin(np.arange(32))]
+    wide = p.prepare(pr.Gather(gather, gather.taxis, vectors), velocity_function=picks)
+    elliptical = p.fit_azimuthal(p.choose_operator(wide), wide)
+    times = pr.dithered_times(32, 1.6, saving=0.4, seed=0)
+    blending = pr.Blending(gather.taxis, times, forceflat=False, dtype="float32")
+    record = p.without_erratic_noise(blending, blending @ gather.data, gather.offsets)
+    spectrum = p.Spectrum(gather.data, gather.dt)
+    waves = spectrum.plane_waves(gather.taxis, gather.offsets, 3)
+    by_basis = p.ShotSeparator(blending, waves, spectrum.period)
+    on_a_grid = p.GridSeparator(blending, gather.offsets, spectrum)
+    curve = p.register_curve("cubic", delay=lambda x, q: q * abs(x) ** 3)
+    results = {
+        "subtract": p.subtract(prepared, fitted, placed).multiples.data,
+        "separate": p.separate(prepared, p.fit_diffractions(fitted), region).event.data,
+        "chain": np.interp([0.6, 0.7], chain[:, 0], chain[:, 1]),
+        "water layer": np.array([layer.period]),
+        "matched": matched.multiples.data,
+        "filled": filled.data[9],
+        "azimuthal": wide.restore(elliptical.predicted),
+        "by basis": by_basis.inversion(record),
+        "on a grid": on_a_grid(record)[0],
+        "focusing": p.focusing_velocities(gather.data, gather.taxis, gather.offsets, spectrum),
+        "vectors": p.offset_vectors(wide.gather),
+        "recorded": p.recorded(gappy.gather.data).sum(axis=1),
+    }
+    assert p.panel_kind("cubic") == p.CURVES["cubic"].kind == "moveouts"
+    instances = [prepared, fitted, scan, layer, matched, filled, spectrum, by_basis, on_a_grid]
+    instances += [curve, p.CannotFit("why")]
+    kinds = [p.Prepared, p.Fitted, p.VelocityScan, p.WaterLayer, p.Matched, p.Filled, p.Spectrum]
+    kinds += [p.ShotSeparator, p.GridSeparator, p.Curve, p.CannotFit]
+    assert [type(instance) for instance in instances] == kinds
+    thinned = {
+        name: np.float32(v[::4, ::2] if v.shape == gather.shape else v)
+        for name, v in results.items()
+    }
+    return thinned, {type(instance).__name__: instance for instance in instances}
 
 
 def _attributes(instance):
@@ -150,6 +224,8 @@ def _record_files():
     data += pr.datasets.ricker_event(t, 0.15 + 0.1 * (x / 500) ** 2, frequency=30)
     pr.write_gathers("gather.su", pr.Gather(data, t, x, key=1))
     pr.write_gathers("line.su", [pr.Gather(k * data, t, x, key=k) for k in (1, 2, 3)])
+    falling = [pr.Gather(k * data, t, x, key=k) for k in (5, 4, 3, 2)]
+    pr.write_gathers("falling.su", falling)
     for name, options in PANELS.items():
         _command(f"transform gather.su {name} {options}")
         _command(f"transform {name} back.su --inverse --like gather.su --overwrite")
@@ -165,21 +241,25 @@ def _record_files():
 
     with mock.patch.object(pr.io.reading.Source, "gather", stop_at_the_third):
         _command(INTERRUPTED_COMMAND)
+        _command(INTERRUPTED_STACK)
         with suppress(KeyboardInterrupt):
             pr.process_survey(doubled, "line.su", "call.su", workers=1, progress=False)
 
 
 def _record():
-    assert not hasattr(pr, "__version__"), "this is not release 0.1.0, which has no __version__"
+    of_steps, instances = steps() if hasattr(pr, "processing") else ({}, {})
     modules = [found.name for found in pkgutil.walk_packages(pr.__path__, "pylops_radon.")]
     surface = {
         "exports": {
-            name: getattr(pr, name).__module__ for name in pr.__all__ if name != "datasets"
+            name: getattr(pr, name).__module__ for name in pr.__all__ if callable(getattr(pr, name))
         },
         "modules": [name for name in modules if "._" not in name],
-        "callables": {path: arguments(value) for path, value in _callables()},
-        "attributes": {name: _attributes(value) for name, value in objects().items()},
+        "callables": {
+            path: arguments(value) for path, value in (*_callables(), *_exported_callables())
+        },
+        "attributes": {name: _attributes(value) for name, value in (objects() | instances).items()},
         "flags": flags(),
+        "steps": pr.processing.__all__ if of_steps else [],
     }
     parts = [
         f"{json.dumps(part)}: " + json.dumps(content).replace('], "', '],\n  "')
@@ -188,7 +268,7 @@ def _record():
     Path("surface.json").write_text("{" + ",\n".join(parts) + "}\n")
     results = {name: pair(make()) for name, make in OPERATORS.items()}
     results["StretchedRadon wavelet"] = wavelet_forward(OPERATORS["StretchedRadon"]())
-    np.savez_compressed("results.npz", **results, **dict(_record_files()))
+    np.savez_compressed("results.npz", **results, **of_steps, **dict(_record_files()))
 
 
 if __name__ == "__main__":

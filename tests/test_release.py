@@ -1,11 +1,8 @@
-"""Programs and files of release 0.1.0 keep working."""
+"""Programs and files of every release keep working. ``release.py`` stored what each one did."""
 
 import importlib
 import json
-import os
 import shutil
-import subprocess
-import sys
 from functools import reduce
 from pathlib import Path
 
@@ -16,11 +13,8 @@ import release
 import pylops_radon as pr
 from pylops_radon.cli import main
 
-COMMIT = "9e9b03ae730aebcf219f822b0fa09aca7e06ccf3"  # release 0.1.0
-TESTS = Path(__file__).parent
-SURFACE = json.loads((TESTS / "release_surface.json").read_text())
-
-pytestmark = pytest.mark.xdist_group("release")  # so that one worker alone runs the release
+FOLDERS = {path.name: path for path in sorted((Path(__file__).parent / "releases").iterdir())}
+SURFACES = {name: json.loads((path / "surface.json").read_text()) for name, path in FOLDERS.items()}
 
 
 def command(line):
@@ -29,50 +23,46 @@ def command(line):
     return stop.value.code
 
 
-@pytest.fixture(scope="module")
-def written(tmp_path_factory):
-    """A folder of what the release writes, with its code taken from git's history."""
-    code, folder = tmp_path_factory.mktemp("code"), tmp_path_factory.mktemp("written")
-    archive = code / "release.zip"
-    export = ["git", "archive", "--output", archive, COMMIT, "pylops_radon"]
-    if subprocess.run(export, cwd=TESTS.parent).returncode:
-        pytest.fail("these tests need a clone with its whole history: git fetch --unshallow")
-    shutil.unpack_archive(archive, code)
-    environment = os.environ | {"PYTHONPATH": str(code)}
-    subprocess.run([sys.executable, release.__file__], cwd=folder, env=environment, check=True)
-    return folder
+@pytest.fixture(scope="module", params=FOLDERS)
+def version(request):
+    return request.param
 
 
 @pytest.fixture(scope="module")
-def results(written):
-    with np.load(written / "results.npz") as arrays:
+def surface(version):
+    return SURFACES[version]
+
+
+@pytest.fixture(scope="module")
+def results(version):
+    with np.load(FOLDERS[version] / "results.npz") as arrays:
         return dict(arrays)
 
 
 @pytest.fixture
-def stored(written, tmp_path, monkeypatch):
+def stored(version, tmp_path, monkeypatch):
     """Work in a copy of what the release wrote."""
-    monkeypatch.chdir(shutil.copytree(written, tmp_path / "released"))
+    monkeypatch.chdir(shutil.copytree(FOLDERS[version], tmp_path / "released"))
 
 
-def test_the_listed_surface_is_that_of_the_release(written):
-    assert json.loads((written / "surface.json").read_text()) == SURFACE
-
-
-def test_exports_are_found_at_the_top_and_by_their_dotted_paths():
-    for name in SURFACE["modules"]:
+def test_exports_are_found_at_the_top_and_by_their_dotted_paths(surface):
+    for name in surface["modules"]:
         importlib.import_module(name)
-    for name, module in SURFACE["exports"].items():
+    for name, module in surface["exports"].items():
         assert name in pr.__all__
+        if "._" in module:
+            continue
         assert getattr(importlib.import_module(module), name) is getattr(pr, name)
         assert reduce(getattr, [*module.split(".")[1:], name], pr) is getattr(pr, name)
 
 
-@pytest.mark.parametrize("path", SURFACE["callables"])
-def test_every_call_still_binds(path):
+@pytest.mark.parametrize(
+    ("number", "path"), [(name, path) for name in SURFACES for path in SURFACES[name]["callables"]]
+)
+def test_every_call_still_binds(number, path):
     module, name = path.split(":")
     found = reduce(getattr, name.split("."), importlib.import_module(module))
-    old, new = SURFACE["callables"][path], release.arguments(found)
+    old, new = SURFACES[number]["callables"][path], release.arguments(found)
     by_position = [name for name, kind, _ in old if kind != "KEYWORD_ONLY"]
     assert [name for name, kind, _ in new if kind != "KEYWORD_ONLY"][: len(by_position)] == (
         by_position
@@ -84,14 +74,26 @@ def test_every_call_still_binds(path):
     assert None not in defaults.values(), "a new argument needs a default"
 
 
-def test_attributes_are_kept():
+def test_attributes_are_kept(surface):
     for name, instance in release.objects().items():
-        assert not [each for each in SURFACE["attributes"][name] if not hasattr(instance, each)]
+        assert not [each for each in surface["attributes"][name] if not hasattr(instance, each)]
 
 
-def test_flags_are_kept():
+def test_a_program_on_the_steps_gives_much_the_same_results():
+    surface = SURFACES["0.2.0"]
+    assert len(surface["steps"]) == 36
+    assert set(surface["steps"]) <= set(pr.processing.__all__)
+    found, instances = release.steps()
+    with np.load(FOLDERS["0.2.0"] / "results.npz") as expected:
+        for name, values in found.items():
+            assert pr.quality(expected[name], values) > 15, name
+    for name, instance in instances.items():
+        assert not [each for each in surface["attributes"][name] if not hasattr(instance, each)]
+
+
+def test_flags_are_kept(surface):
     flags = release.flags()
-    for name, old in SURFACE["flags"].items():
+    for name, old in surface["flags"].items():
         assert set(old) <= set(flags[name])
 
 
@@ -116,27 +118,34 @@ def gathers_of(name):
     return np.array([gather.data for gather in pr.read_gathers(name)])
 
 
-def test_a_command_that_the_release_began_is_resumed_only_on_request(stored, capsys):
+def test_a_command_that_the_release_began_is_resumed_only_on_request(version, stored, capsys):
     assert command(release.INTERRUPTED_COMMAND) == 1
-    assert "release 0.1.0 began this run" in capsys.readouterr().err
+    assert f"release {version} began this run" in capsys.readouterr().err
     theirs = Path("command.su.partial").read_bytes()
     assert command(release.INTERRUPTED_COMMAND + " --resume-anyway") == 0
     said = capsys.readouterr()
-    assert f"before 3 are by release 0.1.0, and from it by {pr.__version__}" in said.err
+    assert f"before 3 are by release {version}, and from it by {pr.__version__}" in said.err
     assert "2 of them in an earlier run" in said.out
     assert Path("command.su").read_bytes().startswith(theirs)
     first, _, third = gathers_of("command.su")
     assert pr.quality(3 * first, third) > 15
 
 
-def test_a_call_that_the_release_began(stored):
+def test_a_call_that_the_release_began(version, stored):
     arguments = (release.doubled, "line.su", "call.su")
-    with pytest.raises(ValueError, match=r"release 0\.1\.0.*restart.*resume-anyway"):
+    with pytest.raises(ValueError, match=f"release {version}.*restart.*resume-anyway"):
         pr.process_survey(*arguments, workers=1)
-    with pytest.warns(UserWarning, match=r"release 0\.1\.0"):
+    with pytest.warns(UserWarning, match=f"release {version}"):
         report = pr.process_survey(*arguments, workers=1, resume_anyway=True)
-    assert (report.resumed, report.seams) == (2, {3: ("0.1.0", pr.__version__)})
+    assert (report.resumed, report.seams) == (2, {3: (version, pr.__version__)})
     np.testing.assert_array_equal(gathers_of("call.su"), 2 * gathers_of("line.su"))
+
+
+def test_a_stack_that_the_release_began_goes_on_in_the_files_order(stored):
+    assert command(release.INTERRUPTED_STACK + " --resume-anyway") == 0
+    stacks = list(pr.read_gathers("stack.su"))
+    assert [stack.key for stack in stacks] == [5, 4, 3, 2]
+    assert [stack.data.max() for stack in stacks] == pytest.approx([5, 4, 3, 2], rel=0.02)
 
 
 def test_such_a_run_can_be_restarted_but_not_resumed_on_other_input(stored, capsys):
