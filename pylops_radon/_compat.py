@@ -4,11 +4,11 @@ import sys
 from collections.abc import Callable
 
 
-def stand_in_for_module(function: Callable[..., object], module: str = "") -> None:
+def stand_in_for_module(function: Callable[..., object]) -> None:
     """Give a function the public names of the module that it hides.
 
     Exporting `isolate` from its package hides the module of that name, but
     ``pylops_radon.workflows.isolate.isolate`` is a released path and must still resolve.
     """
-    names = vars(sys.modules[module or function.__module__])
+    names = vars(sys.modules[function.__module__])
     vars(function).update({name: value for name, value in names.items() if name[0] != "_"})

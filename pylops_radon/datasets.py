@@ -43,7 +43,12 @@ _FILES = {
 def ricker_event(
     taxis: ArrayLike, arrivals: ArrayLike, amplitudes: ArrayLike = 1.0, *, frequency: float = 22.0
 ) -> Array:
-    """(traces, samples): a Ricker wavelet of peak `frequency` in Hz at each trace's arrival."""
+    """(traces, samples): a Ricker wavelet of peak `frequency` in Hz at each trace's arrival.
+
+    Returns
+    -------
+    array
+    """
     lag = np.asarray(taxis, float) - np.asarray(arrivals, float)[:, None]
     phase = np.minimum((np.pi * frequency * lag) ** 2, 200)
     return np.asarray(amplitudes)[..., None] * (1 - 2 * phase) * np.exp(-phase)
@@ -99,6 +104,10 @@ def marine_cmp(
         Add swell on one trace in twelve, and five spikes. They are in neither of the two parts.
     seed : int
         Chooses the reflectors.
+
+    Returns
+    -------
+    MarineCMP
     """
     random = np.random.default_rng(seed)
     taxis = _DT * np.arange(samples)
@@ -194,6 +203,10 @@ def receiver_gather(*, seed: int = 0) -> Gather:
     """A synthetic receiver gather of shifted hyperbolas: 64 shots 20 m apart, 2.4 s long.
 
     Its offsets are the shots' positions.
+
+    Returns
+    -------
+    Gather
     """
     random = np.random.default_rng(seed)
     taxis = _DT * np.arange(600)
@@ -237,6 +250,10 @@ def fetch_gulf_of_mexico(*, cache: PathLike | None = None, mirror: str | None = 
         The URL of a folder to download from instead. Default: ``PYLOPS_RADON_MIRROR``, if set.
         The file's SHA-256 is checked either way.
 
+    Returns
+    -------
+    Gather
+
     Raises
     ------
     ConnectionError
@@ -250,6 +267,10 @@ def fetch_viking_graben(*, cache: PathLike | None = None, mirror: str | None = N
 
     The data were released by Mobil, and are taken from PyLops' test data. The gather's offsets are
     the shots' positions in metres. Parameters are as for `fetch_gulf_of_mexico`.
+
+    Returns
+    -------
+    Gather
     """
     data = np.load(_fetch("mobil.npy", cache, mirror))
     return Gather(data, _DT * np.arange(data.shape[1]), 25.0 * np.arange(len(data)))

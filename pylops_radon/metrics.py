@@ -11,7 +11,16 @@ from . import _checks
 
 
 def quality(truth: ArrayLike, estimate: ArrayLike) -> float:
-    """Q in dB: the energy of `truth` over that of the error in `estimate`. Either may be flat.
+    r"""Q in dB: the energy of `truth` over that of the error in `estimate`. Either may be flat.
+
+    Returns
+    -------
+    float
+        Infinite if the two are equal.
+
+    Notes
+    -----
+    .. math:: Q = 10 \log_{10} (\|d\|^2 / \|d - \hat d\|^2).
 
     Examples
     --------

@@ -10,7 +10,7 @@ from hypothesis import settings
 
 import pylops_radon as pr
 from pylops_radon.cli import main
-from pylops_radon.processing import _curves
+from pylops_radon.processing._curves import registry
 
 matplotlib.use("Agg")
 os.environ["MPLBACKEND"] = "Agg"
@@ -41,8 +41,8 @@ def close_figures():
 def forget_own_curves():
     """The registry outlives a test, and the manual's recipes add to it too."""
     yield
-    for curve in _curves.own_curves():
-        del _curves._registry[curve.name]
+    for curve in registry.own_curves():
+        del registry._registry[curve.name]
 
 
 @pytest.hookimpl(wrapper=True)

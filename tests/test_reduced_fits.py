@@ -14,13 +14,13 @@ import pylops_radon as pr
 from pylops_radon.datasets import ricker_event
 from pylops_radon.operators._engines.shifts import shift_engine
 from pylops_radon.processing import (
-    _rates,
     choose_operator,
     fit,
     fit_diffractions,
     prepare,
     subtract,
 )
+from pylops_radon.processing._inversion import reduced
 
 
 def writer(rows):
@@ -65,13 +65,13 @@ def test_stretched_wavelets_match_the_closed_form_across_the_pieces(tau):
 
 @pytest.fixture
 def fitted_shapes(monkeypatch):
-    shapes, solved = [], _rates.solved
+    shapes, descent = [], reduced.Descent
 
     def watched(problem, solver, shape):
         shapes.append(shape)
-        return solved(problem, solver, shape)
+        return descent(problem, solver, shape)
 
-    monkeypatch.setattr(_rates, "solved", watched)
+    monkeypatch.setattr(reduced, "Descent", watched)
     return shapes
 
 

@@ -81,7 +81,7 @@ def test_attributes_are_kept(surface):
 
 def test_a_program_on_the_steps_gives_much_the_same_results():
     surface = SURFACES["0.2.0"]
-    assert len(surface["steps"]) == 36
+    assert len(surface["steps"]) == 37
     assert set(surface["steps"]) <= set(pr.processing.__all__)
     found, instances = release.steps()
     with np.load(FOLDERS["0.2.0"] / "results.npz") as expected:

@@ -173,4 +173,4 @@ def test_the_command_with_velocities_alone(command):
     )
     assert pr.quality(expected.primaries, next(pr.read_gathers("plain.su"))) < 20
     said = command("demultiple in.su x.su --velocity picks.par --cut 0.1 --diffracted", 1)
-    assert "no curve or region" in said.err
+    assert "needs the hyperbolic curve" in said.err

@@ -10,7 +10,8 @@ from helpers import DT, noise
 import pylops_radon as pr
 from pylops_radon import processing
 from pylops_radon.datasets import ricker_event
-from pylops_radon.processing import _curves, choose_operator, fit, prepare, separate
+from pylops_radon.processing import choose_operator, fit, prepare, separate
+from pylops_radon.processing._curves import registry
 
 T, X = DT * np.arange(300), np.linspace(40, 1500, 30)
 SHARE = X / X[-1]
@@ -47,7 +48,7 @@ def test_an_own_curve_reaches_workers_and_stored_panels(command):
     command("transform in.su panels.su --curve cubic --workers 2")
     command("transform panels.su back.su --inverse --like in.su --workers 1")
     assert pr.quality([GATHER, GATHER], list(pr.read_gathers("back.su"))) > 35
-    del _curves._registry["cubic"]
+    del registry._registry["cubic"]
     said = command("transform panels.su other.su --inverse --like in.su --workers 1", 1)
     assert "no curve is registered with its code, 200" in said.err
 

@@ -15,8 +15,9 @@ import pytest
 import pylops_radon as pr
 
 SOURCE = Path(pr.__file__).parent
+NOTHING = (None, "None")
 LAYERS = [
-    {"_checks", "_compat", "_threads", "_units", "_version"},
+    {"_checks", "_compat", "_scaling", "_threads", "_units", "_version"},
     {"geometry", "panel"},
     {"operators"},
     {"solvers"},
@@ -82,12 +83,33 @@ def test_imports_make_no_circle():
 
 
 @pytest.mark.parametrize(
-    "name", ["deblend", "demultiple", "interpolate", "isolate", "velocity_analysis", "_settings"]
+    "name", [name for name in MODULES if re.fullmatch(r"pylops_radon\.workflows\.\w+", name)]
 )
 def test_recipes_use_only_the_public_steps(name):
-    private = {m for m in IMPORTS[f"pylops_radon.workflows.{name}"] if re.search(r"\.\w+\._", m)}
-    allowed = {"processing._tuning", "workflows._settings", "workflows._receivers", "io._headers"}
-    assert private <= {f"pylops_radon.{module}" for module in allowed}
+    private = {module for module in IMPORTS[name] if ".processing." in module}
+    # Stored panels name their curve by its code, which only the registry knows.
+    assert private <= {"pylops_radon.processing._curves.registry"}
+    assert not private or name.endswith("panel_traces")
+
+
+def test_nothing_reaches_into_a_prepared_gather():
+    for name, path in MODULES.items():
+        assert not re.search(r"prepared\._", path.read_text()), name
+
+
+def test_solvers_know_no_concrete_operator():
+    for name, targets in IMPORTS.items():
+        if part(name) == "solvers":
+            operators = {target for target in targets if part(target) == "operators"}
+            assert all(re.search(r"\.(protocols|_engines)", each) for each in operators), name
+
+
+def test_public_functions_say_what_they_return():
+    for package in (pr, pr.processing):
+        for name in package.__all__:
+            function = getattr(package, name)
+            if inspect.isfunction(function) and function.__annotations__["return"] not in NOTHING:
+                assert "Returns\n" in function.__doc__, name
 
 
 def test_kernels_import_no_code_that_their_cache_would_not_notice():

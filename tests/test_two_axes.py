@@ -13,8 +13,8 @@ from test_headers import saved, traces
 
 import pylops_radon as pr
 from pylops_radon.datasets import ricker_event
-from pylops_radon.processing._unblending import receiver_blocks
-from pylops_radon.workflows.survey import _records
+from pylops_radon.workflows._receivers import receiver_blocks
+from pylops_radon.workflows.survey import _receivers
 
 T = 0.004 * np.arange(250)
 CURVES = {
@@ -200,7 +200,7 @@ def test_the_command_writes_the_same_bytes_on_workers_resumed_and_from_pieces(co
     for name in ("two.su", "dask.su"):
         assert Path(name).read_bytes() == Path("out.su").read_bytes()
 
-    work, done = _records.BlockDeblender.__call__, []
+    work, done = _receivers.BlockDeblender.__call__, []
 
     def interrupted_once(self, records):
         done.append(records.key)
@@ -208,7 +208,7 @@ def test_the_command_writes_the_same_bytes_on_workers_resumed_and_from_pieces(co
             raise RuntimeError("the power failed")
         return work(self, records)
 
-    monkeypatch.setattr(_records.BlockDeblender, "__call__", interrupted_once)
+    monkeypatch.setattr(_receivers.BlockDeblender, "__call__", interrupted_once)
     command(f"deblend pieces.su again.su {options} --key tracf", 1)
     command(f"deblend pieces.su again.su {options} --key tracf")
     assert done == [1, 2, 2]

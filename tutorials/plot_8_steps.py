@@ -2,8 +2,7 @@
 A workflow from its steps
 =========================
 
-`demultiple_parabolic` is four public steps. Run them yourself to look between them, or to
-replace one.
+`demultiple` is a few public steps. Run them yourself to look between them, or to replace one.
 """
 
 # %%
@@ -11,17 +10,29 @@ import matplotlib.pyplot as plt
 import numpy as np
 
 import pylops_radon as pr
-from pylops_radon.processing import choose_operator, fit, prepare, subtract
+from pylops_radon import processing
 
-gather = pr.datasets.marine_cmp(corrected=True, noisy=True).gather
-region = pr.MoveoutAbove(0.06, start=2.3)
+cmp = pr.datasets.marine_cmp(noisy=True)
+gather, picks = cmp.gather, cmp.velocity_function
 
-prepared = prepare(gather, start=region.start)  # mutes, noise, gain, and the times to fit
-operator = choose_operator(prepared, "parabolic", region)  # axes and band
-fitted = fit(operator, prepared)
-out = subtract(prepared, fitted, region)
+# %%
+# No multiple comes before twice the water bottom. Until there is a panel, the usual region of 7%
+# below the picks says which velocities it needs.
+bottom = processing.water_bottom_time(gather, "auto", picks)
+usual = processing.below_water_bottom(pr.SlowerThan(picks), gather, bottom)
+
+# %%
+# Find the mutes and the noise, choose the transform's axes, and fit its panel.
+prepared = processing.prepare(gather, start=usual.start)
+operator = processing.choose_operator(prepared, "stretched", usual)
+fitted = processing.fit(operator, prepared)
 print(prepared, operator, fitted, sep="\n")
 
-assert np.array_equal(out.primaries, pr.demultiple_parabolic(gather, region).primaries)
+# %%
+# Put the region beside the primaries that the panel shows, and subtract what lies in it.
+region = processing.place_region(fitted, picks).below(usual.start)
+out = processing.subtract(prepared, fitted, region, picks)
+
+assert np.array_equal(out.primaries, pr.demultiple(gather, picks).primaries)
 out.plot()
 plt.show()

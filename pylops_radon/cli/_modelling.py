@@ -9,9 +9,8 @@ from typer import Option
 
 from .. import _checks
 from .._checks import Array
-from ..processing import CURVES
+from ..processing import CURVES, Plan
 from ..solvers.invert import NAMES
-from ..workflows._settings import Transform
 
 _CURVE_OPTIONS = ("band", "reference_offset", "depth", "heterogeneity", "t0", "mu4", "absolute")
 _SHORT_TRACE = 1000  # samples, for a first check of an axis's size before the file is read
@@ -102,5 +101,6 @@ class Modelling:
             given.setdefault("reference_offset", largest_offset)
         return given
 
-    def transform(self, largest_offset: float) -> Transform:
-        return Transform(self.name, self.axis, self.options(largest_offset), self.avo)
+    def plan(self, largest_offset: float) -> Plan:
+        options = self.options(largest_offset)
+        return Plan(self.name, self.axis, options, self.avo, self.solver or "fista", self.mu)

@@ -12,7 +12,7 @@ from ..io.text import read_shots
 from ..io.writing import beside, check_output, replacing
 from ..workflows.deblend import deblend as deblend_record
 from ..workflows.deblend import on_a_line
-from ..workflows.survey._records import Block, BlockDeblender, BlockTask, Records
+from ..workflows.survey._receivers import Block, BlockDeblender, BlockTask, Records
 from ..workflows.survey._survey import Survey
 from ._options import Interval, Overwrite, Plot, Progress, check_plot, shows
 from ._running import Working, resumable, settings_of

@@ -13,11 +13,11 @@ from ..gather import Gather
 from ..io._keys import Names
 from ..io._matching import place_of
 from ..io.text import read_polygons
-from ..processing import CannotFit
+from ..processing import CannotFit, Plan
 from ..regions import MoveoutAbove, Region, RegionField, SlowerThan
-from ..workflows._automatic import placed_demultiple
-from ..workflows._settings import Fit, Transform, fastest
-from ..workflows.demultiple import demultiple_with, recipe_fit
+from ..velocity import VelocityFunction
+from ..workflows.demultiple import demultiple as demultiple_gather
+from ..workflows.demultiple import recipe_fit
 from ..workflows.panel_traces import to_traces
 from ..workflows.results import Demultiple
 from ..workflows.survey._line import LineAnalysis
@@ -139,57 +139,42 @@ class Where:
 class _Job:
     """All that a worker needs to demultiple any gather of the file."""
 
-    transform: Transform
-    fit: Fit
+    plan: Plan
     where: Where
     regions: RegionField | None
     regions_by: Names
     line: LineAnalysis
     gain: float
-    stretch_mute: float
     outputs: tuple[str, ...]
     span: tuple[float, float] | None
     robust: bool
     automatic: bool  # no region was given, so each gather places its own
     has_offsets: bool  # the file has, though a gather may not
 
-    def run(self, gather: Gather) -> Demultiple:
-        picks = self.line._picks_if_any(gather)
-        water_bottom = self.where._water_bottom()
-        if water_bottom == "auto":
-            water_bottom = self.line.water_bottom(gather)
+    def _region(self, gather: Gather, picks: VelocityFunction | None) -> Region | None:
         if self.automatic:
-            assert picks
-            return placed_demultiple(
-                gather,
-                picks,
-                self.transform,
-                self.fit,
-                start=self.where.start,
-                water_bottom=water_bottom,
-                gain=self.gain,
-                diffracted=self.where.diffracted,
-                water_layer=self.where.water_layer,
-                robust=self.robust,
-            )
+            return None
         if self.regions:
             place = place_of(gather, self.regions_by)
             assert not isinstance(place, tuple)
-            region = self.regions.at(place)
-        else:
-            assert picks
-            ratio = self.where.ratio
-            region = SlowerThan(picks) if ratio is None else SlowerThan(picks, ratio)
-        return demultiple_with(
+            return self.regions.at(place)
+        assert picks
+        ratio = self.where.ratio
+        return SlowerThan(picks) if ratio is None else SlowerThan(picks, ratio)
+
+    def run(self, gather: Gather) -> Demultiple:
+        picks = self.line._picks_if_any(gather)
+        water_bottom = self.where._water_bottom()
+        return demultiple_gather(
             gather,
-            region,
-            self.transform,
-            self.fit,
             picks,
+            self.line.water_bottom(gather) if water_bottom == "auto" else water_bottom,
+            self.gain,
+            self.where.diffracted,
+            self.where.water_layer,
             start=self.where.start,
-            water_bottom=water_bottom,
-            gain=self.gain,
-            stretch_mute=self.stretch_mute,
+            region=self._region(gather, picks),
+            plan=self.plan,
             robust=self.robust,
         )
 
@@ -203,6 +188,16 @@ class _Job:
             if "panels" in self.outputs and result.operator and result.panel is not None:
                 parts["panels"] = to_traces(gather, result.operator, result.panel, self.span)
         return [parts[name] for name in self.outputs]
+
+
+def _plan(modelling: Modelling, far: float, recipe: str, keep: float | None) -> Plan:
+    """As for `demultiple_hyperbolic`, the recipe says which operator makes the hyperbolas."""
+    chosen = modelling.plan(far)
+    plan = recipe_fit(recipe, modelling.solver, modelling.mu, keep, False)
+    curve = plan.curve if chosen.curve == "hyperbolic" else chosen.curve
+    return replace(
+        plan, curve=curve, parameters=chosen.parameters, options=chosen.options, avo=chosen.avo
+    )
 
 
 def demultiple(
@@ -254,14 +249,14 @@ def demultiple(
     automatic = velocity is not None and modelling.curve is None and not where.given
     if automatic:
         modelling = replace(modelling, curve="hyperbolic")
-        if where.water_bottom is None and (where.start is None or where.water_layer):
-            where = replace(where, water_bottom="auto")
-    elif where.diffracted or where.water_layer:
-        raise ValueError("--diffracted and --water-layer need --velocity, and no curve or region")
-    if where.diffracted and (
-        panels or modelling.avo or modelling.solver or keep or recipe != "adaptive"
-    ):
-        raise ValueError("--diffracted takes the default solver, and no --panels or --avo")
+    if where.water_bottom is None and ((automatic and where.start is None) or where.water_layer):
+        where = replace(where, water_bottom="auto")
+    if (where.diffracted or where.water_layer) and velocity is None:
+        raise ValueError("--diffracted and --water-layer need raw gathers and --velocity")
+    if where.diffracted and modelling.name not in ("hyperbolic", "stretched"):
+        raise ValueError("--diffracted needs the hyperbolic curve")
+    if where.diffracted and (panels or modelling.solver or keep or recipe != "adaptive"):
+        raise ValueError("--diffracted takes the default solver, and no --panels")
     if azimuthal and (modelling.name != "parabolic" or modelling.avo or panels):
         raise ValueError(
             "--azimuthal needs the parabolic curve and --cut, and no --avo or --panels"
@@ -278,11 +273,9 @@ def demultiple(
         far = largest_offset(opened)
         reference = abs(modelling.reference_offset or far) or 1.0
         regions = where.regions(modelling.kind, reference, velocity is not None)
-        fit = recipe_fit(recipe, modelling.solver, modelling.mu, keep, False)
-        fit = replace(fit, azimuthal=azimuthal)
+        plan = _plan(modelling, far, recipe, keep)
         job = _Job(
-            transform=fastest(modelling.transform(far), fit),
-            fit=fit,
+            plan=replace(plan, azimuthal=azimuthal, stretch_mute=stretch_mute),
             where=where,
             regions=regions,
             regions_by=places(regions, opened),
@@ -290,7 +283,6 @@ def demultiple(
                 opened, velocities, gain=gain, water_bottom=where.water_bottom == "auto"
             ),
             gain=gain,
-            stretch_mute=stretch_mute,
             outputs=tuple(outputs),
             span=usual_span(opened.index) if isinstance(opened, Survey) else None,
             robust=modelling.robust,

@@ -1,7 +1,7 @@
 """``pylops-radon transform``."""
 
 import warnings
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import lru_cache, partial
 from pathlib import Path
 from typing import Annotated
@@ -16,23 +16,21 @@ from ..io._headers import require_headers
 from ..io._keys import Key
 from ..io._pipe import PIPE
 from ..io.reading import Index
-from ..processing import CannotFit, Fitted, Prepared, prepare, recorded
-from ..processing import _tuning as tuning
-from ..workflows._settings import Fit, Transform
+from ..processing import CannotFit, Fitted, Plan, Prepared, fit, prepare, recorded
+from ..processing._curves.axes import LONGEST_EXTENSION
 from ..workflows.panel_traces import from_traces, record_of, stored_taus, to_traces
 from ..workflows.survey._survey import Survey
 from ._modelling import Modelling
 from ._options import Input, KeepGoing, Offsets, Output, offset_axis
 from ._running import Reading, Running, fullest_gather, refuse_panels, settings_of
 
+# A fit with a smaller relative misfit has no events left to explain.
+_GOOD_MISFIT = 0.1
+# A panel that misses more than this share of the data's energy cannot stand in for them.
+_POOR_PANEL = 0.25
+
 Span = tuple[float, float]
 _WORTH_EXTENDING = 0.7  # a longer tau axis must bring the misfit down to this share
-
-
-@dataclass(frozen=True)
-class _Fitting:
-    solve: Fit
-    robust: bool
 
 
 def usual_span(index: Index) -> Span | None:
@@ -46,34 +44,32 @@ def _record_span(index: Index) -> Span:
     return min(earliest, 0.0), latest + index.source.dt * (index.layout.samples - 1)
 
 
-def _fitted(
-    transform: Transform, fit: _Fitting, span: Span | None, gather: Gather
-) -> tuple[Prepared, Fitted]:
+def _fitted(plan: Plan, robust: bool, span: Span | None, gather: Gather) -> tuple[Prepared, Fitted]:
     # Noise is left out. A panel has no room for trace errors, though, so none are corrected.
-    prepared = replace(prepare(gather, robust=fit.robust), robust=False)
-    options = {**transform.options, "tauaxis": stored_taus(gather, span)}
-    return prepared, fit.solve(replace(transform, options=options)(prepared), prepared)
+    prepared = replace(prepare(gather, robust=robust), robust=False)
+    options = {**plan.options, "tauaxis": stored_taus(gather, span)}
+    return prepared, fit(replace(plan, options=options).operator(prepared), prepared, plan)
 
 
-def _tau_span(transform: Transform, fit: _Fitting, index: Index) -> Span | None:
+def _tau_span(plan: Plan, robust: bool, index: Index) -> Span | None:
     """The taus of all the file's panels: the record's, and beyond it those that events need."""
     usual = usual_span(index)
-    if transform.kind == "velocities":  # a hyperbola's tau lies between 0 and its times
+    if plan.kind == "velocities":  # a hyperbola's tau lies between 0 and its times
         return usual
     dt = index.source.dt
     record = dt * (index.layout.samples - 1)
     before = after = record  # an automatic axis has no curve that crosses more than the record
-    if transform.parameters is not None:
+    if plan.parameters is not None:
         reach = index.largest_offset
-        if transform.kind == "moveouts":
-            reach = (reach / (transform.reference_offset or reach or 1)) ** 2
-        delays = reach * np.asarray(transform.parameters)
-        delays = np.r_[delays, -delays] if transform.kind == "slownesses" else delays
-        before, after = np.clip([delays.max(), -delays.min()], 0, tuning.LONGEST_EXTENSION * record)
+        if plan.kind == "moveouts":
+            reach = (reach / (plan.reference_offset or reach or 1)) ** 2
+        delays = reach * np.asarray(plan.parameters)
+        delays = np.r_[delays, -delays] if plan.kind == "slownesses" else delays
+        before, after = np.clip([delays.max(), -delays.min()], 0, LONGEST_EXTENSION * record)
     first, last = _record_span(index)
     earliest = min(first, index.ranges["delay"][0] - dt * np.ceil(before / dt))
     extended = (earliest, last + dt * np.ceil(after / dt))
-    if transform.kind == "slownesses":
+    if plan.kind == "slownesses":
         return extended
 
     # Parabolas seldom have their apex outside the record, so see whether these do.
@@ -81,27 +77,25 @@ def _tau_span(transform: Transform, fit: _Fitting, index: Index) -> Span | None:
         warnings.simplefilter("ignore")  # the run will report what there is to report
         try:
             gather = fullest_gather(index)
-            misfit = _fitted(transform, fit, usual, gather)[1].misfit[-1]
-            if misfit < tuning.GOOD_MISFIT:
+            misfit = _fitted(plan, robust, usual, gather)[1].misfit[-1]
+            if misfit < _GOOD_MISFIT:
                 return usual
-            better = _fitted(transform, fit, extended, gather)[1].misfit[-1]
+            better = _fitted(plan, robust, extended, gather)[1].misfit[-1]
         except ValueError:
             return usual
     return extended if better < _WORTH_EXTENDING * misfit else usual
 
 
-def _forward(
-    transform: Transform, fit: _Fitting, span: Span | None, gather: Gather
-) -> list[Gather | None]:
+def _forward(plan: Plan, robust: bool, span: Span | None, gather: Gather) -> list[Gather | None]:
     try:
-        prepared, fitted = _fitted(transform, fit, span, gather)
+        prepared, fitted = _fitted(plan, robust, span, gather)
     except CannotFit as reason:
         if not reason.empty:
             _checks.warn(f"gather {gather.key} gets no panel: {reason}")
         return [None]
     missed = np.sum(((prepared.data - fitted.predicted) * prepared.weights) ** 2)
     share = missed / np.sum((prepared.data * prepared.weights) ** 2)
-    if share > tuning.POOR_PANEL:
+    if share > _POOR_PANEL:
         _checks.warn(
             f"the panel fits the data badly: it misses {share:.0%} of their energy; widen "
             "--parameters, or choose another curve"
@@ -178,9 +172,9 @@ def transform(
         assert isinstance(opened, Survey)
         if like is None:
             refuse_panels(opened)
-            chosen = modelling.transform(opened.index.largest_offset)
-            fit = _Fitting(Fit(modelling.solver or "fista", modelling.mu), modelling.robust)
-            forward = partial(_forward, chosen, fit, _tau_span(chosen, fit, opened.index))
+            plan = modelling.plan(opened.index.largest_offset)
+            span = _tau_span(plan, modelling.robust, opened.index)
+            forward = partial(_forward, plan, modelling.robust, span)
             running(forward, opened, paths, settings, keep_going, pass_through=False)
             return
         gathers = running.survey(like)

@@ -301,6 +301,10 @@ def read_gathers(
         The format of the samples, where the binary header has the wrong one.
     bin_size : float, optional
         Fill in the ``cdp`` field from the coordinates, in bins this long on a straight 2D line.
+
+    Returns
+    -------
+    iterator of Gather
     """
     index = Index(path, key, dt, sample_format=sample_format, bin_size=bin_size)
     return (index.gather(number) for number in range(len(index)))

@@ -29,6 +29,10 @@ def read_velocities(path: PathLike) -> VelocityField:
     (time, velocity) or (cdp, time, velocity). A header may name columns in any order, place them
     by inline and crossline, and give units such as ``time (ms)``. Use ``.at(gather.key)`` on the
     result, or ``.at()`` if there is one function.
+
+    Returns
+    -------
+    VelocityField
     """
     return parse_picks(Path(path), read_lines(Path(path)))
 
@@ -76,6 +80,10 @@ def read_polygons(path: PathLike) -> RegionField:
     Each row is a corner, and the value is a velocity, a moveout or a slowness. A header may name
     the columns in any order and give units. Use ``.at(cdp)`` on the result, or ``.at()`` if one
     polygon serves all CDPs.
+
+    Returns
+    -------
+    RegionField
     """
     path = Path(path)
     aliases = {
@@ -133,6 +141,10 @@ def read_firing_times(path: PathLike) -> Array:
     """Firing times in seconds, in the file's order, from columns of (time) or (shot, time).
 
     A header may name the columns and give units such as ``time (ms)``.
+
+    Returns
+    -------
+    array
     """
     return read_shots(Path(path))[0]
 

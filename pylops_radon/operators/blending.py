@@ -165,6 +165,11 @@ def dithered_times(
         stay in order.
     seed : int, optional
         Makes the times repeatable.
+
+    Returns
+    -------
+    array
+        Each shot's firing time, in seconds.
     """
     saving = _checks.number(saving, "saving (a share, not a percentage)", 0, 0.999)
     interval = (1 - saving) * _checks.number(duration, "duration", 0, above=True)

@@ -31,6 +31,10 @@ def layer_moments(thicknesses: ArrayLike, velocities: ArrayLike) -> LayerMoments
 
     Its stacking velocity is ``sqrt(mu2)``, and its heterogeneity ``mu4 / mu2**2``.
 
+    Returns
+    -------
+    LayerMoments
+
     Examples
     --------
     >>> import pylops_radon as pr

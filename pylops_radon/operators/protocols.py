@@ -19,6 +19,14 @@ class Restrictable(Protocol):
 
 
 @runtime_checkable
+class _Maskable(Protocol):
+    """It can skip cells without packing the others, which would cost more than it saves."""
+
+    def _within(self, mask: Array) -> LinearOperator:
+        """A twin on the whole panel that is right only for the cells that `mask` keeps."""
+
+
+@runtime_checkable
 class Packed(Protocol):
     """Its model holds only the cells of a panel that `mask` keeps, in the panel's order."""
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 from numpy.typing import ArrayLike, DTypeLike
 
 from .. import _checks, _units
+from .._checks import Array
 from ._engines import chosen
 from ._engines.stretch import StretchEngine
 from ._shifted import SHALLOWEST_SHARE, ShiftedOperator
@@ -71,6 +72,18 @@ class StretchedRadon(ShiftedOperator):
         lags = (self.offsets / self.velocities[:, None]) ** 2
         self._engine = StretchEngine(
             self.taxis, self.tauaxis, lags, self.shallowest, self.dtype, self.engine
+        )
+
+    def _like(self, taxis: Array, tauaxis: Array, traces: Array | slice) -> StretchedRadon:
+        """The same curves at another sample interval, on some of the traces."""
+        return StretchedRadon(
+            taxis,
+            self.offsets[traces],
+            self.velocities,
+            tauaxis=tauaxis,
+            shallowest=self.shallowest,
+            engine=self.engine,
+            dtype=self.dtype,
         )
 
     def _details(self) -> list[str]:

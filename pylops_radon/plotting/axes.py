@@ -112,6 +112,10 @@ def plot_gather(
         Grey levels, or wiggles with filled peaks.
     clip : float, optional
         The amplitude drawn at full scale. Default: the 99th percentile.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
     """
     require_gather(gather)
     _checks.choice(style, "style", ["image", "wiggle"])
@@ -168,6 +172,10 @@ def plot_panel(
         The number of the panel axis to draw across. Default: the one that regions cut.
     at : mapping, optional
         Slice instead of combining: ``{1: 500.0}`` takes axis 1 at its value nearest to 500.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
     """
     values = _checks.real(panel, "panel")
     axes = axes_of(operator)
@@ -234,6 +242,10 @@ def plot_convergence(
         Default: those of a new figure.
     label : str, optional
         An entry for the legend.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
     """
     misfit = getattr(result, "misfit", None)
     if misfit is None:

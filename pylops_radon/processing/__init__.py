@@ -13,32 +13,38 @@ Examples
 True
 """
 
-from ._azimuths import fit_azimuthal, offset_vectors
-from ._choosing import check_separable, choose_operator, panel_kind
-from ._curves import CURVES, Curve, register_curve
-from ._deblending import ShotSeparator, focusing_velocities
-from ._diffractions import fit_diffractions
-from ._filling import Filled, fill_traces
-from ._fitting import Fitted, fit
-from ._matching import Matched, subtract_adaptively
-from ._mutes import recorded
-from ._picking import VelocityScan, best_chain, primary_peaks, scan_velocities
-from ._placing import find_primaries, place_region
-from ._preparing import CannotFit, Prepared, prepare
-from ._spectrum import Spectrum
-from ._subtracting import separate, subtract
-from ._unblending import GridSeparator, without_erratic_noise
+from ._conditioning.mutes import recorded
+from ._conditioning.prepare import CannotFit, Prepared, prepare
+from ._conditioning.spectrum import Spectrum
+from ._curves.choose import check_separable, choose_operator, panel_kind
+from ._curves.registry import CURVES, Curve, register_curve
+from ._inversion.fit import Fitted, fit
+from ._inversion.plan import Plan
+from ._multiples.adaptive import Matched, subtract_adaptively
+from ._multiples.azimuth import fit_azimuthal, offset_vectors
+from ._multiples.diffractions import fit_diffractions
+from ._multiples.region import place_region
+from ._multiples.water_layer import WaterLayer, predict_water_layer, ringing_to_remove
+from ._separation import Demultiple, Isolation, separate, subtract
+from ._velocity.focusing import focusing_velocities
+from ._velocity.picking import VelocityScan, best_chain, primary_peaks, scan_velocities
+from ._velocity.ridge import find_primaries
 from ._velocity.water_bottom import below_water_bottom, pick_water_bottom, water_bottom_time
-from ._water_layer import WaterLayer, predict_water_layer
+from ._wavefields.deblending import GridSeparator, without_erratic_noise
+from ._wavefields.filling import Filled, fill_traces
+from ._wavefields.on_a_basis import ShotSeparator
 
 __all__ = [
     "CURVES",
     "CannotFit",
     "Curve",
+    "Demultiple",
     "Filled",
     "Fitted",
     "GridSeparator",
+    "Isolation",
     "Matched",
+    "Plan",
     "Prepared",
     "ShotSeparator",
     "Spectrum",
@@ -63,6 +69,7 @@ __all__ = [
     "primary_peaks",
     "recorded",
     "register_curve",
+    "ringing_to_remove",
     "scan_velocities",
     "separate",
     "subtract",

@@ -6,26 +6,70 @@ from dataclasses import dataclass
 
 import numpy as np
 from pylops import LinearOperator
+from pyproximal import ProxOperator
 
 from .._checks import Array
 from ..operators._engines import rows
 from ._amplitude import envelope, triangle
-from ._linear import norm
-from .base import Solver
 from .problem import Problem
-from .proximal import largest_eigenvalue
+from .proximal import ISTA
 
-_STEP_MARGIN = 1.05  # over the largest eigenvalue, which is estimated from below
-_FALLING_SHARE = 0.9  # of the steps, over which the threshold falls
-_CHOOSE_AFTER = 0.45  # of the steps: the strong events are then free of interference
+# The frames are judged after this share of the steps, when the strong events stand clear.
+_CHOOSE_AFTER = 0.45
+
+
+class _InTurn(ProxOperator):
+    """Shrinks the model's coefficients, in another frame at each step."""
+
+    def __init__(self, solver: FrameThresholding, problem: Problem) -> None:
+        super().__init__(None, False)
+        self._solver = solver
+        self._step = 0
+        self._in_use = list(range(len(solver.frames)))
+        # A threshold is a share of the adjoint's peak, so each frame takes that share of its own.
+        peak = float(np.abs(problem.adjoint).max())
+        self._scales = [
+            float(self._sizes(frame, problem.adjoint).max()) / peak for frame in solver.frames
+        ]
+
+    def __call__(self, x: Array) -> float:
+        """No one penalty is minimised, but PyProximal asks for a value."""
+        return 0.0
+
+    def _sizes(self, frame: LinearOperator, model: Array) -> Array:
+        return envelope(frame.rmatvec(model).reshape(frame.dims), self._solver.window)
+
+    def _sparsest(self, model: Array, threshold: float) -> list[int]:
+        def cost(frame: LinearOperator) -> float:
+            """About the number of significant coefficients, had the frame no redundancy."""
+            redundancy = frame.shape[1] / frame.shape[0]
+            sizes = self._sizes(frame, model) * (np.sqrt(redundancy) / threshold)
+            return float(np.log1p(sizes * sizes).mean())
+
+        costs = [cost(frame) for frame in self._solver.frames]
+        return [int(k) for k in np.argsort(costs)[: self._solver.keep]]
+
+    def prox(self, x: Array, tau: float) -> Array:
+        solver = self._solver
+        self._step += 1
+        # The frames take turns, so that the best one comes last.
+        number = self._in_use[(solver.iterations - self._step) % len(self._in_use)]
+        frame = solver.frames[number]
+        by_row = frame.rmatvec(x).reshape(-1, frame.dims[-1])
+        kept = rows.garrotted(by_row, triangle(solver.window), tau * self._scales[number])
+        model = frame.matvec(kept.ravel())
+        if self._step == int(_CHOOSE_AFTER * solver.iterations):
+            self._in_use = self._sparsest(model, tau * float(np.mean(self._scales)))
+            solver.chosen[:] = [solver.frames[k] for k in self._in_use]
+        return model
 
 
 @dataclass(frozen=True, kw_only=True)
-class FrameThresholding(Solver):
-    """Gradient steps, each followed by a shrinkage of the model's coefficients in one frame.
+class FrameThresholding(ISTA):
+    """`ISTA` on the gather itself, with a shrinkage of its coefficients in a tight frame.
 
-    PyProximal's solvers assume one convex penalty. Here the frame changes from step to step, so
-    that no frame's artefacts build up, and strong coefficients are hardly shrunk (the garrote).
+    The frame changes from step to step, so that no frame's artefacts build up. Strong coefficients
+    are hardly shrunk (the garrote).
 
     Attributes
     ----------
@@ -35,51 +79,17 @@ class FrameThresholding(Solver):
         Half-way, only so many are kept: those in which the model is sparsest.
     chosen : list
         Receives the frames that were kept, the best first.
+    momentum : float
+        The share of its last move by which each step is carried on.
     """
 
     frames: tuple[LinearOperator, ...]
     keep: int
     chosen: list[LinearOperator]
-    mu: float
-    first_mu: float
-    iterations: int
     momentum: float
-    window: int
 
-    def _sizes(self, frame: LinearOperator, model: Array) -> Array:
-        return envelope(frame.rmatvec(model).reshape(frame.dims), self.window)
+    def _penalty(self, problem: Problem) -> ProxOperator:
+        return _InTurn(self, problem)
 
-    def _sparsest(self, model: Array, threshold: float) -> list[int]:
-        def cost(frame: LinearOperator) -> float:
-            """About the number of significant coefficients, had the frame no redundancy."""
-            redundancy = frame.shape[1] / frame.shape[0]
-            sizes = self._sizes(frame, model) * (np.sqrt(redundancy) / threshold)
-            return float(np.log1p(sizes * sizes).mean())
-
-        return [int(k) for k in np.argsort([cost(frame) for frame in self.frames])[: self.keep]]
-
-    def solve(self, problem: Problem) -> Array:
-        problem.expect(self.iterations)
-        matrix = problem.matrix
-        step = 1 / (_STEP_MARGIN * largest_eigenvalue(problem))
-        peaks = [step * float(self._sizes(frame, problem.adjoint).max()) for frame in self.frames]
-        fallen = np.arange(1, self.iterations + 1) / (_FALLING_SHARE * self.iterations)
-        shares = self.first_mu * (self.mu / self.first_mu) ** np.minimum(fallen, 1)
-
-        in_use = list(range(len(self.frames)))
-        model = ahead = problem.first_guess()
-        for number, share in enumerate(shares.tolist()):
-            if number == int(_CHOOSE_AFTER * self.iterations):
-                in_use = self._sparsest(model, share * float(np.mean(peaks)))
-            k = in_use[(self.iterations - 1 - number) % len(in_use)]  # the best one comes last
-            frame = self.frames[k]
-            residual = problem.target - matrix.matvec(ahead)
-            coefficients = frame.rmatvec(ahead + step * matrix.rmatvec(residual))
-            by_row = coefficients.reshape(-1, frame.dims[-1])
-            kept = rows.garrotted(by_row, triangle(self.window), share * peaks[k])
-            new = frame.matvec(kept.ravel())
-            ahead = new + self.momentum * (new - model)
-            model = new
-            problem.record(model, norm(residual))
-        self.chosen[:] = [self.frames[k] for k in in_use]
-        return model
+    def _ahead(self, x: Array, before: Array, accelerated: Array) -> Array:
+        return x + self.momentum * (x - before)

@@ -129,6 +129,10 @@ def invert(
     progress : bool
         Show a progress bar.
 
+    Returns
+    -------
+    Inversion
+
     Notes
     -----
     Every solver minimises
@@ -184,27 +188,27 @@ def invert(
 
 def solved(problem: Problem, solver: Solver, data_shape: tuple[int, ...]) -> Inversion:
     """Run a solver, and give its answer in the caller's scale and shapes."""
-    op = problem.operator
     with _threads.serial_blas():
         try:
-            if _checks.finite(problem.adjoint, "the operator's adjoint").any():
+            z = np.zeros(problem.matrix.shape[1], problem.dtype)
+            if problem._pulls:
                 z = _checked_answer(solver.solve(problem), problem)
-            else:  # nothing in the data pulls on any cell
-                z = np.zeros(op.shape[1], problem.dtype)
         finally:
-            if problem._bar is not None:
-                problem._bar.close()
-        model = problem._unscaled(z)
-        predicted = op.matvec(model)
-        residual = problem.target - problem.matrix.weigh(predicted / problem._scale)
-        left_over = norm(residual)
+            problem._close()
+        return _inversion(problem, z, data_shape)
+
+
+def _inversion(problem: Problem, z: Array, data_shape: tuple[int, ...]) -> Inversion:
+    op = problem.operator
+    model = problem._unscaled(z)
+    predicted = op.matvec(model)
+    left_over = norm(problem.target - problem.matrix.weigh(predicted / problem._scale))
     if not problem._misfit:  # a solver without steps: its answer counts as one
         problem.record(z, left_over)
-    misfit = np.array([*problem._misfit[:-1], left_over / problem._size])
     return Inversion(
         model=model.reshape(op.dims),
         predicted=predicted.reshape(data_shape),
-        misfit=misfit,
+        misfit=np.array([*problem._misfit[:-1], left_over / problem._size]),
         mu=problem._mu,
         mask=problem._domain,
     )

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections import deque
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import ClassVar
 
@@ -11,8 +13,7 @@ from pyproximal.optimization.cls_primal import ProximalGradient
 
 from .. import _checks
 from .._checks import Array
-from ..operators._shifted import ShiftedOperator
-from ..operators.protocols import Restrictable, packing_of
+from ..operators.protocols import Restrictable, _Maskable, packing_of
 from ._amplitude import amplitude, shrunk
 from ._linear import Scaled, norm, release
 from .base import Solver
@@ -89,7 +90,7 @@ class _RestrictedMisfit(_Misfit):
         sizes = amplitude(pull, problem.dims[-1], self.window)
         mask = (sizes >= min(threshold, sizes.max())) | (x != 0) | (y != 0)
         mask = mask.reshape(problem.dims)
-        if isinstance(self.operator, ShiftedOperator):  # packing would cost more than it saves
+        if isinstance(self.operator, _Maskable):
             problem._domain = mask
             whole = self.operator._within(mask)
             self.matrix = Scaled(problem.matrix.left, whole, problem._right, x.dtype)
@@ -195,27 +196,37 @@ class ISTA(Solver):
         _checks.number(self.firmness, "firmness", 0, 1)
         _checks.number(self.stride, "stride", 1, _LONGEST_STRIDE)
 
-    def _over_mu(self) -> Array:
-        """Each step's trade-off, over `mu`."""
+    def _mus(self) -> Array:
+        """Each step's trade-off."""
         first_over_last = 1.0 if self.first_mu is None else self.first_mu / self.mu
         progress = np.arange(1, self.iterations + 1) / (self.falling * self.iterations)
-        return first_over_last ** (1 - np.minimum(progress, 1))
+        return self.mu * first_over_last ** (1 - np.minimum(progress, 1))
 
-    def _thresholds(self, problem: Problem) -> Array:
-        last = problem.tradeoff(self.mu, self.relative, 2, 1) / 2  # PyProximal halves the misfit
-        return last * self._over_mu()
+    def _penalty(self, problem: Problem) -> ProxOperator:
+        return _Sparsity(problem.dims[-1], self.window, self.firmness)
+
+    def _ahead(self, x: Array, before: Array, accelerated: Array) -> Array:
+        """Where the next gradient is taken. PyProximal's `accelerated` point has its momentum."""
+        return accelerated
 
     def solve(self, problem: Problem) -> Array:
+        ((z, _),) = deque(self._steps(problem), maxlen=1)
+        return z
+
+    def _steps(self, problem: Problem) -> Iterator[tuple[Array, float]]:
+        """The model after each step, with that step's `mu`."""
         problem.expect(self.iterations)
         misfit = _RestrictedMisfit(problem, self.window) if self.restrict else _Misfit(problem)
-        thresholds = self._thresholds(problem)
+        mus = self._mus()
+        last = problem.tradeoff(self.mu, self.relative, 2, 1) / 2  # PyProximal halves the misfit
+        thresholds = last * mus / (self.mu or 1)
         power_steps = _POWER_STEPS if self.stride == 1 else _ROUGH_POWER_STEPS
         safe_bound = _FIRST_MARGIN * largest_eigenvalue(problem, power_steps)
         bound = safe_bound / self.stride  # the most curvature that the step allows
         solver = ProximalGradient()
         x, _ = solver.setup(
             misfit,
-            _Sparsity(problem.dims[-1], self.window, self.firmness),
+            self._penalty(problem),
             problem.first_guess(),
             epsg=thresholds,
             tau=1 / bound,
@@ -223,27 +234,30 @@ class ISTA(Solver):
             acceleration=self._acceleration,
         )
         y = misfit.first_point  # where the next gradient is taken: x, plus any momentum
-        for step in range(self.iterations):
-            if isinstance(misfit, _RestrictedMisfit) and step % _SURVEY_EVERY == 0:
-                lowest = float(thresholds[step : step + _SURVEY_EVERY].min())
-                misfit.survey(x, y, _NEAR_THRESHOLD * lowest)
-            if step >= self.falling * self.iterations:  # no steps are left to mend an overshoot
-                bound = max(bound, safe_bound)
-            solver.tau[:] = 1 / bound
-            before = x
-            x, y = solver.step(x, y)
-            overshot = misfit.curvature > bound
-            if overshot:  # shorten the step, and drop the momentum
-                if bound < safe_bound:  # a stride is also taken back
-                    x = before
-                y = x
-                bound = max(_LATER_MARGIN * misfit.curvature, safe_bound)
-            problem.record(x, norm(misfit.residual))
-            settling = self.tolerance and thresholds[step] == thresholds[-1] and not overshot
-            if settling and norm(x - before) < self.tolerance * norm(x):
-                break
-        release(solver)
-        return x
+        try:
+            for step, mu in enumerate(mus.tolist()):
+                if isinstance(misfit, _RestrictedMisfit) and step % _SURVEY_EVERY == 0:
+                    lowest = float(thresholds[step : step + _SURVEY_EVERY].min())
+                    misfit.survey(x, y, _NEAR_THRESHOLD * lowest)
+                if step >= self.falling * self.iterations:  # no steps are left to mend an overshoot
+                    bound = max(bound, safe_bound)
+                solver.tau[:] = 1 / bound
+                before = x
+                x, y = solver.step(x, y)
+                y = self._ahead(x, before, y)
+                overshot = misfit.curvature > bound
+                if overshot:  # shorten the step, and drop the momentum
+                    if bound < safe_bound:  # a stride is also taken back
+                        x = before
+                    y = x
+                    bound = max(_LATER_MARGIN * misfit.curvature, safe_bound)
+                problem.record(x, norm(misfit.residual))
+                yield x, mu
+                settling = self.tolerance and mu == mus[-1] and not overshot
+                if settling and norm(x - before) < self.tolerance * norm(x):
+                    break
+        finally:
+            release(solver)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -1,9 +1,8 @@
 """Whole jobs on gathers and files. Each is a short recipe over `pylops_radon.processing`."""
 
 from .._compat import stand_in_for_module
-from ._automatic import demultiple as _demultiple
 from .deblend import Deblending, deblend
-from .demultiple import demultiple_hyperbolic, demultiple_parabolic
+from .demultiple import demultiple, demultiple_hyperbolic, demultiple_parabolic
 from .interpolate import Interpolation, interpolate
 from .isolate import isolate
 from .results import Demultiple, Isolation
@@ -36,7 +35,5 @@ __all__ = [
     "velocity_spectrum",
 ]
 
-demultiple = _demultiple  # after the import of the module that has this name
-for _function in (deblend, interpolate, isolate, stack):
+for _function in (deblend, demultiple, interpolate, isolate, stack):
     stand_in_for_module(_function)
-stand_in_for_module(demultiple, f"{__name__}.demultiple")

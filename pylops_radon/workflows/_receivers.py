@@ -11,12 +11,21 @@ from tqdm.auto import tqdm
 
 from .. import _checks
 from .._checks import Array
+from .._scaling import normalised
 from ..operators import Blending, LocalPlaneWaves, StoltRadon
-from ..processing import ShotSeparator, Spectrum, focusing_velocities
-from ..processing import _tuning as tuning
-from ..processing._preparing import normalised
-from ..processing._unblending import GridSeparator, receiver_blocks
+from ..processing import GridSeparator, ShotSeparator, Spectrum, focusing_velocities
 from ..solvers.invert import SolverLike
+
+# The windows last so many periods: short, since interference comes in bursts.
+_DEBLENDING_PERIODS = 2.7
+# Stolt's periodic copies cost less here than a longer transform would.
+_STOLT_PADDING = 0.5
+# So many receivers are fitted together: more than a window holds.
+_BLOCK_RECEIVERS = 32
+# So many receivers at each side of a block take their result from the next block.
+_BLOCK_MARGIN = 4
+# With fewer receivers than this, their axis shows no slopes.
+_FEWEST_RECEIVERS = 3
 
 
 @dataclass(frozen=True)
@@ -64,7 +73,7 @@ class Recipe:
                     f"{self.blending.dims} gather; got {basis!r}"
                 )
             return [basis]
-        local = spectrum.plane_waves(taxis, self.positions, tuning.DEBLENDING_PERIODS)
+        local = spectrum.plane_waves(taxis, self.positions, _DEBLENDING_PERIODS)
         only_local = self.method == "inversion" or self.positions.ndim == 2
         if basis == "local" or (basis == "auto" and only_local):
             return [local]
@@ -76,7 +85,7 @@ class Recipe:
             taxis,
             self.positions,
             velocities,
-            padding=tuning.STOLT_PADDING,
+            padding=_STOLT_PADDING,
             band=spectrum.band,
             dtype="float32",
         )
@@ -129,12 +138,23 @@ def one_by_one(
     return recipe.like(frame) if basis is None else basis
 
 
+def receiver_blocks(receivers: int) -> list[tuple[slice, slice]]:
+    """Overlapping blocks of receivers to fit, and those of each block whose result is kept."""
+    size = min(_BLOCK_RECEIVERS, receivers)
+    core = receivers if size == receivers else size - 2 * _BLOCK_MARGIN
+    blocks = []
+    for first in range(0, receivers, core):
+        start = int(np.clip(first - _BLOCK_MARGIN, 0, receivers - size))
+        blocks.append((slice(start, start + size), slice(first, min(first + core, receivers))))
+    return blocks
+
+
 def _block(recipe: Recipe, records: Array, places: Array) -> tuple[Array, LinearOperator | None]:
     """The shots (shots, receivers, samples) of neighbouring receivers, and their basis."""
     single = recipe.blending
     data = np.zeros((single.dims[0], len(records), single.dims[1]), records.dtype)
     live = np.flatnonzero(records.any(axis=1))
-    if len(np.unique(places[live])) >= tuning.FEWEST_OFFSETS:
+    if len(np.unique(places[live])) >= _FEWEST_RECEIVERS:
         scaled, peak = normalised(records[live])
         blending = Blending(
             single.taxis,

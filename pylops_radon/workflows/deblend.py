@@ -140,7 +140,7 @@ def deblend(
     receiver_positions: ArrayLike | None = None,
     progress: bool = False,
 ) -> Deblending:
-    """Separate the shots of a continuous record.
+    r"""Separate the shots of a continuous record.
 
     Parameters
     ----------
@@ -178,6 +178,18 @@ def deblend(
         cleaner. It needs the default method, basis and solver, and one line of shots.
     progress : bool
         Show a progress bar over the receivers.
+
+    Returns
+    -------
+    Deblending
+
+    Notes
+    -----
+    The record is :math:`b = \Gamma D`, where :math:`\Gamma` delays each shot to its firing time and
+    adds them up. On a receiver gather, a shot's own events are coherent and the other shots' are
+    not. So the shots are :math:`D = S m` for a sparse :math:`m` in a basis :math:`S`. "inversion"
+    minimises :math:`\|b - \Gamma S m\|_2^2 + \mu \|m\|_1`. "robust", from Ibrahim and Sacchi,
+    minimises :math:`\|\Gamma^T b - S m\|_p^p + \mu \|m\|_q^q`.
 
     Examples
     --------

@@ -2,72 +2,199 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+from functools import partial
+
 from numpy.typing import ArrayLike
 
 from .. import _checks, _units
 from ..gather import Gather, require_gather
-from ..processing import CannotFit, below_water_bottom, check_separable, prepare, subtract
-from ..processing import _tuning as tuning
-from ..regions import Region, require_region
+from ..processing import (
+    CannotFit,
+    Plan,
+    below_water_bottom,
+    check_separable,
+    fit,
+    fit_azimuthal,
+    fit_diffractions,
+    place_region,
+    prepare,
+    ringing_to_remove,
+    subtract,
+    water_bottom_time,
+)
+from ..regions import Region, SlowerThan, require_region
 from ..solvers import CGLS
 from ..solvers.invert import SolverLike
 from ..velocity import VelocityFunction, require_velocity_function
-from ._settings import Fit, Transform, fastest
+from ._released import Fit, Transform, joined
 from .results import Demultiple
+
+__all__ = [
+    "Fit",
+    "Transform",
+    "demultiple",
+    "demultiple_hyperbolic",
+    "demultiple_parabolic",
+    "demultiple_with",
+    "recipe_fit",
+]
+
+#: Sabbione and Sacchi's: linear interpolation, a fifth of the cells, and weighted least squares.
+_PAPER = Plan("hyperbolic", solver=CGLS(mu=0.1, relative=False), keep=0.2, adjoint_weights=True)
+
+
+def _check_options(
+    plan: Plan, has_picks: bool, placed: bool, water_bottom: object, water_layer: bool
+) -> None:
+    if placed and not (has_picks and plan.kind == "velocities"):
+        raise ValueError("placing the region needs the picks, and a curve of velocities")
+    if plan.kind == "velocities" and not has_picks and water_bottom == "auto":
+        raise ValueError("picking the water bottom on a raw gather needs its velocities")
+    if water_layer and water_bottom is None:
+        raise ValueError("water_layer needs the water bottom: give its time, or 'auto'")
+    if water_layer and not has_picks:
+        raise ValueError("water_layer needs a raw gather and its velocities")
+
+
+@_units.as_declared
+def demultiple(
+    gather: Gather,
+    picks: VelocityFunction | None,
+    water_bottom: float | str | None = "auto",
+    gain: float = 0.0,
+    diffracted: bool = False,
+    water_layer: bool = False,
+    *,
+    start: float | None = None,
+    avo: bool = False,
+    region: Region | None = None,
+    plan: Plan | None = None,
+    robust: bool = True,
+    weights: ArrayLike | None = None,
+    progress: bool = False,
+) -> Demultiple:
+    r"""Remove the multiples from a raw CMP gather, given rough picks of the primaries' velocity.
+
+    It fits a sparse hyperbolic panel, finds where the primaries lie in it, and removes all that
+    is as much slower as the spread can resolve. The result's ``region`` is the one that it placed.
+
+    Parameters
+    ----------
+    gather : Gather
+        Before NMO.
+    picks : VelocityFunction or None
+        The primaries' stacking velocities. They may be a few percent off. None needs a `region`.
+    water_bottom : float, "auto" or None
+        Its two-way time in seconds, given or picked. Nothing is removed until 0.1 s before twice
+        that time. None, as on land, removes from the top.
+    gain : float
+        Fit the data times ``t**gain``; 2 suits data that have had none. It is removed again.
+    diffracted : bool
+        Also fit hyperbolas with shifted apexes near the water's velocity, and remove the slow
+        ones. It takes about six times as long.
+    water_layer : bool
+        First remove the bounces in the water that have too little moveout for Radon, as in shallow
+        water; see `processing.predict_water_layer`. Where Radon separates them, it does nothing.
+    start : float, optional
+        Remove nothing from an earlier zero-offset time, in seconds.
+    avo : bool
+        Let amplitudes vary as A + B x**2 along each curve, at 4 times the cost; see `AVORadon`.
+    region : Region, optional
+        Where the multiples lie in the panel, instead of the region that it would place.
+    plan : processing.Plan, optional
+        Another curve or solver. A curve of moveouts is fitted after NMO with the `picks`, if any.
+    robust : bool
+        Keep erratic noise out of the fit, and correct each trace's gain and static where they
+        matter. False is the plain fit.
+    weights : array, optional
+        Your own, for each trace or for each sample: 0 leaves it out of the fit.
+    progress : bool
+        Show a progress bar.
+
+    Returns
+    -------
+    Demultiple
+        Data above the region, mute zones and dead traces come back unchanged. So does a gather
+        that cannot be demultipled, with a warning.
+
+    Notes
+    -----
+    Multiples have spent longer in slow water than the primaries at their time, so their hyperbolas
+
+    .. math:: t^2 = \tau^2 + x^2 / v^2
+
+    have a lower :math:`v`. The panel is fitted as in `processing.fit`, after Sabbione and Sacchi
+    (2017). Its slow part is modelled and subtracted. Starting at twice the water-bottom time
+    follows Ogagarue and Ebeniro (2014).
+
+    Examples
+    --------
+    >>> import pylops_radon as pr
+    >>> cmp = pr.datasets.marine_cmp()
+    >>> out = pr.demultiple(cmp.gather, cmp.velocity_function)
+    >>> pr.quality(cmp.primaries, out.primaries) > 25
+    True
+    """
+    require_gather(gather)
+    plan = plan or Plan()
+    plan = replace(plan, avo=avo or plan.avo, progress=progress or plan.progress)
+    placed = region is None
+    _check_options(plan, picks is not None, placed, water_bottom, water_layer)
+    if picks is not None:
+        picks = require_velocity_function(picks).converted(gather.geometry.lateral.unit)
+    if region is None:  # the usual one stands in, until there is a panel to place the real one on
+        region = SlowerThan(require_velocity_function(picks))
+    require_region(region).check_kind(plan.kind)
+    region = region if start is None else region.below(start)
+    prepared_with = partial(prepare, gather, gain=gain, robust=robust, weights=weights)
+
+    try:
+        # 1. No multiple comes before twice the water bottom.
+        bottom = water_bottom_time(gather, water_bottom, picks)
+        region = below_water_bottom(region, gather, bottom)
+
+        # 2. Take out the bounces in the water that have too little moveout for Radon.
+        ringing = None
+        if water_layer and picks and bottom:
+            ringing = ringing_to_remove(prepared_with(), picks, bottom, region.start)
+
+        # 3. Find the mutes and the noise, apply the gain and any NMO, and choose the axes.
+        prepared = prepared_with(
+            start=region.first_arrival(plan.kind),
+            velocity_function=None if plan.kind == "velocities" else picks,
+            stretch_mute=plan.stretch_mute,
+            removed=ringing,
+        )
+        operator = plan.operator(prepared, region)
+        check_separable(prepared, region, plan.reference_offset)
+    except CannotFit as reason:
+        return Demultiple.passed_through(gather, region, reason, picks, gain)
+
+    # 4. Fit the panel.
+    fitted = fit_azimuthal(operator, prepared) if plan.azimuthal else fit(operator, prepared, plan)
+    if diffracted:
+        water = require_velocity_function(picks)(bottom or 0.0)
+        fitted = fit_diffractions(fitted, float(water))
+
+    # 5. Model the events beside the primaries, and subtract them.
+    if placed and picks:
+        region = place_region(fitted, picks).below(region.start)
+    return subtract(prepared, fitted, region, picks)
 
 
 def recipe_fit(
     recipe: str, solver: SolverLike | None, mu: float | None, keep: float | None, progress: bool
-) -> Fit:
-    """A recipe, with whatever of it the caller replaces."""
-    if _checks.choice(recipe, "recipe", ["adaptive", "paper"]) == "adaptive":
-        return Fit("fista" if solver is None else solver, mu, keep, progress=progress)
-    solver = CGLS(mu=tuning.PAPER_MU, relative=False) if solver is None else solver
-    keep = tuning.PAPER_KEEP if keep is None else keep
-    return Fit(solver, mu, keep, adjoint_weights=True, progress=progress)
-
-
-@_units.as_declared
-def demultiple_with(
-    gather: Gather,
-    region: Region,
-    transform: Transform,
-    fit: Fit,
-    picks: VelocityFunction | None,
-    *,
-    water_bottom: float | str | None,
-    gain: float,
-    start: float | None = None,
-    stretch_mute: float | None = None,
-    robust: bool = True,
-    weights: ArrayLike | None = None,
-) -> Demultiple:
-    """Demultiple on any curve. Velocity curves take the raw gather; others its NMO by `picks`."""
-    require_gather(gather)
-    raw = transform.kind == "velocities"
-    if raw and picks is None and water_bottom == "auto":
-        raise ValueError("picking the water bottom on a raw gather needs its velocities")
-    picks = picks and require_velocity_function(picks).converted(gather.geometry.lateral.unit)
-    require_region(region).check_kind(transform.kind)
-    region = region if start is None else region.below(start)
-    try:
-        region = below_water_bottom(region, gather, water_bottom, picks)
-        prepared = prepare(
-            gather,
-            gain=gain,
-            start=region.first_arrival(transform.kind),
-            velocity_function=None if raw else picks,
-            stretch_mute=stretch_mute,
-            robust=robust,
-            weights=weights,
-        )
-        operator = transform(prepared, region)
-        check_separable(prepared, region, transform.reference_offset)
-    except CannotFit as reason:
-        return Demultiple.passed_through(gather, region, reason, picks, gain)
-    result = subtract(prepared, fit(operator, prepared), region)
-    result.velocity_function = picks  # for its plot, also where no NMO was applied
-    return result
+) -> Plan:
+    """The plan of a recipe of `demultiple_hyperbolic`, with whatever of it the caller replaces."""
+    plan = _PAPER if _checks.choice(recipe, "recipe", ["adaptive", "paper"]) == "paper" else Plan()
+    return replace(
+        plan,
+        solver=plan.solver if solver is None else solver,
+        mu=mu,
+        keep=plan.keep if keep is None else keep,
+        progress=progress,
+    )
 
 
 def demultiple_hyperbolic(
@@ -81,15 +208,18 @@ def demultiple_hyperbolic(
     velocities: ArrayLike | None = None,
     velocity_function: VelocityFunction | None = None,
     water_bottom: float | str | None = None,
+    curve: str | None = None,
     avo: bool = False,
+    diffracted: bool = False,
+    water_layer: bool = False,
     gain: float = 0.0,
     robust: bool = True,
     weights: ArrayLike | None = None,
     progress: bool = False,
 ) -> Demultiple:
-    """Remove multiples from a raw CMP gather with the restricted hyperbolic Radon transform.
+    r"""Remove multiples from a raw CMP gather with the restricted hyperbolic Radon transform.
 
-    Data above the region, mute zones and dead traces come back unchanged.
+    It is `demultiple` with a region of your own.
 
     Parameters
     ----------
@@ -115,17 +245,20 @@ def demultiple_hyperbolic(
     water_bottom : float or "auto", optional
         Its two-way time in seconds, given or picked. The region then starts no earlier than
         0.1 s before twice that time.
-    avo : bool
-        Let amplitudes vary as A + B x**2 along each curve, at 4 times the cost; see `AVORadon`.
-    gain : float
-        Fit the data times ``t**gain``. The gain is removed again.
-    robust : bool
-        Keep erratic noise out of the fit, and correct each trace's gain and static where they
-        matter. False is the plain fit.
-    weights : array, optional
-        Your own, for each trace or for each sample: 0 leaves it out of the fit.
-    progress : bool
-        Show a progress bar.
+    curve : str, optional
+        Any curve of velocities. Default: "stretched", which is `StretchedRadon`; for the paper's
+        recipe, "hyperbolic", which is `HyperbolicRadon`.
+    avo, diffracted, water_layer, gain, robust, weights, progress
+        As for `demultiple`.
+
+    Returns
+    -------
+    Demultiple
+
+    Notes
+    -----
+    Sabbione and Sacchi (2017) keep only the cells where the adjoint :math:`m_a = L^T d` is large,
+    and minimise :math:`\|d - L m\|_2^2 + \mu \|m / (|m_a| + \epsilon)\|_2^2` on them.
 
     Examples
     --------
@@ -136,17 +269,21 @@ def demultiple_hyperbolic(
     >>> pr.quality(cmp.primaries, out.primaries) > 25
     True
     """
-    fit = recipe_fit(recipe, solver, mu, keep, progress)
-    return demultiple_with(
+    plan = recipe_fit(recipe, solver, mu, keep, progress)
+    plan = replace(plan, curve=curve or plan.curve, parameters=velocities, avo=avo)
+    if plan.kind != "velocities":
+        raise ValueError(f"curve must be one of velocities, but {curve!r} has {plan.kind}")
+    return demultiple(
         gather,
-        region,
-        fastest(Transform("hyperbolic", velocities, avo=avo), fit),
-        fit,
         velocity_function or getattr(region, "velocity_function", None),
-        water_bottom=water_bottom,
+        water_bottom,
+        gain,
+        diffracted,
+        water_layer,
+        region=require_region(region),
+        plan=plan,
         robust=robust,
         weights=weights,
-        gain=gain,
     )
 
 
@@ -164,14 +301,15 @@ def demultiple_parabolic(
     water_bottom: float | str | None = None,
     avo: bool = False,
     azimuthal: bool = False,
+    water_layer: bool = False,
     gain: float = 0.0,
     robust: bool = True,
     weights: ArrayLike | None = None,
     progress: bool = False,
 ) -> Demultiple:
-    """Remove multiples from a CMP gather with the parabolic Radon transform.
+    r"""Remove multiples from a CMP gather with the parabolic Radon transform.
 
-    Data above the region, mute zones and dead traces come back unchanged.
+    It is `demultiple` with a region of your own.
 
     Parameters
     ----------
@@ -201,20 +339,23 @@ def demultiple_parabolic(
     water_bottom : float or "auto", optional
         Its two-way time in seconds, given or picked. The region then starts no earlier than
         0.1 s before twice that time.
-    avo : bool
-        Let amplitudes vary as A + B x**2 along each curve, at 4 times the cost; see `AVORadon`.
     azimuthal : bool
         Let the moveout of every event vary with azimuth, as an ellipse; the region goes by its
         mean. The gather needs offset vectors. It takes about ten times as long.
-    gain : float
-        Fit the data times ``t**gain``. The gain is removed again.
-    robust : bool
-        Keep erratic noise out of the fit, and correct each trace's gain and static where they
-        matter. False is the plain fit.
-    weights : array, optional
-        Your own, for each trace or for each sample: 0 leaves it out of the fit.
-    progress : bool
-        Show a progress bar.
+    avo, water_layer, gain, robust, weights, progress
+        As for `demultiple`.
+
+    Returns
+    -------
+    Demultiple
+
+    Notes
+    -----
+    After NMO the primaries are flat, and the multiples are nearly parabolas (Hampson, 1986):
+
+    .. math:: t = \tau + q (x / x_r)^2.
+
+    The workflow is that of Ogagarue and Ebeniro (2014), with the sparse fit of `processing.fit`.
 
     Examples
     --------
@@ -226,8 +367,6 @@ def demultiple_parabolic(
     """
     if reference_offset is not None:
         reference_offset = _checks.number(abs(reference_offset), "reference_offset", 0, above=True)
-    if azimuthal and avo:
-        raise ValueError("azimuthal and avo cannot be combined")
     require_gather(gather)
     curve = "parabolic"
     options: dict[str, object] = {"reference_offset": reference_offset, "band": band}
@@ -235,15 +374,44 @@ def demultiple_parabolic(
     if unit in ("degrees", "radians"):
         curve = "tan-squared"
         options["radians"] = unit == "radians"
-    return demultiple_with(
+    plan = Plan(curve, moveouts, options, avo, solver, mu)
+    return demultiple(
         gather,
-        region,
-        Transform(curve, moveouts, options, avo),
-        Fit(solver, mu, progress=progress, azimuthal=azimuthal),
         velocity_function,
-        water_bottom=water_bottom,
+        water_bottom,
+        gain,
+        water_layer=water_layer,
+        region=require_region(region),
+        plan=replace(plan, stretch_mute=stretch_mute, azimuthal=azimuthal),
         robust=robust,
         weights=weights,
-        gain=gain,
-        stretch_mute=stretch_mute,
+        progress=progress,
+    )
+
+
+def demultiple_with(
+    gather: Gather,
+    region: Region,
+    transform: Plan,
+    fit: Plan,
+    picks: VelocityFunction | None,
+    *,
+    water_bottom: float | str | None,
+    gain: float,
+    start: float | None = None,
+    stretch_mute: float | None = None,
+    robust: bool = True,
+    weights: ArrayLike | None = None,
+) -> Demultiple:
+    """`demultiple`, as earlier releases spelt it for any curve."""
+    return demultiple(
+        gather,
+        picks,
+        water_bottom,
+        gain,
+        start=start,
+        region=region,
+        plan=joined(transform, fit, stretch_mute),
+        robust=robust,
+        weights=weights,
     )

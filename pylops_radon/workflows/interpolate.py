@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
-from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -13,9 +12,19 @@ from .. import _checks
 from .._checks import Array
 from ..gather import Gather, require_gather
 from ..io._headers import headers_of
-from ..processing import CannotFit, Filled, Fitted, Prepared, fill_traces, offset_vectors, prepare
+from ..processing import (
+    CannotFit,
+    Filled,
+    Fitted,
+    Plan,
+    Prepared,
+    fill_traces,
+    fit,
+    fit_azimuthal,
+    offset_vectors,
+    prepare,
+)
 from ..solvers.invert import SolverLike
-from ._settings import Fit, Transform
 
 Fitter = Callable[[Prepared], Fitted]
 _CANDIDATES = ("parabolic", "hyperbolic", "linear")
@@ -77,16 +86,13 @@ def _sources(gather: Gather, have: Array, alive: Array, wanted: Array) -> Array:
     return found
 
 
-def _fits(prepared: Prepared, transforms: dict[str, Transform], fit: Fit) -> dict[str, Fitter]:
-    """Each curve's fit. With offset vectors, the default parabolic one follows the azimuth."""
-    fits: dict[str, Fitter] = {}
-    for name, transform in transforms.items():
-        plain = (
-            name == "parabolic" and not transform.avo and (fit.solver, fit.mu) == ("fista", None)
-        )
-        azimuthal = plain and prepared.gather.geometry.azimuths is not None
-        fits[name] = partial(replace(fit, azimuthal=azimuthal), transform(prepared))
-    return fits
+def _fitter(prepared: Prepared, plan: Plan) -> Fitter:
+    """A curve's fit. With offset vectors, the default parabolic one follows the azimuth."""
+    operator = plan.operator(prepared)
+    plain = (plan.curve, plan.avo, plan.solver, plan.mu) == ("parabolic", False, "fista", None)
+    if plain and prepared.gather.geometry.azimuths is not None:
+        return partial(fit_azimuthal, operator)
+    return partial(fit, operator, solver=plan)
 
 
 def _check_reach(have: Array, wanted: Array) -> None:
@@ -138,6 +144,15 @@ def interpolate(
     parameters, options, solver, mu, avo, gain, robust, weights, progress
         As for `isolate`.
 
+    Returns
+    -------
+    Interpolation
+
+    Notes
+    -----
+    The panel of `processing.fit` is found from the recorded traces alone, and then predicts the
+    others. A sparse panel can do so even where the recorded ones are aliased.
+
     Examples
     --------
     >>> import numpy as np, pylops_radon as pr
@@ -153,7 +168,8 @@ def interpolate(
     if curve == "auto" and (parameters is not None or options):
         raise ValueError("curve='auto' chooses its own parameters and options; give none")
     names = _CANDIDATES if curve == "auto" else [curve]
-    transforms = {name: Transform(name, parameters, dict(options or {}), avo) for name in names}
+    settings = (parameters, dict(options or {}), avo, solver, mu)
+    plans = {name: Plan(name, *settings, progress=progress) for name in names}
     wanted = (
         gather.geometry.coordinates if offsets is None else _checks.coordinates(offsets, "offsets")
     )
@@ -181,7 +197,7 @@ def interpolate(
         reason.report(gather)
         return Interpolation._of(gather)
     _check_reach(have[alive], wanted)
-    fits = _fits(prepared, transforms, Fit(solver, mu, progress=progress))
+    fits = {name: _fitter(prepared, plan) for name, plan in plans.items()}
     filled = fill_traces(prepared, fits, refine=refine)
     if filled.quality <= 0:
         advice = "the traces may be too far apart" if curve == "auto" else "try curve='auto'"

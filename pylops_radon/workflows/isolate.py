@@ -3,17 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import ArrayLike
 from pylops import LinearOperator
 
 from ..gather import Gather
-from ..processing import CannotFit, fit, prepare, separate
+from ..processing import CannotFit, Plan, fit, prepare, separate
 from ..regions import Region, require_region
 from ..solvers.invert import SolverLike
 from ..velocity import VelocityFunction
-from ._settings import Transform
 from .results import Isolation
 
 
@@ -37,7 +37,7 @@ def isolate(
     weights: ArrayLike | None = None,
     progress: bool = False,
 ) -> Isolation:
-    """Separate the events in a region of a Radon panel from the rest, both in true amplitude.
+    r"""Separate the events in a region of a Radon panel from the rest, both in true amplitude.
 
     Parameters
     ----------
@@ -82,14 +82,24 @@ def isolate(
         Your own, for each trace or for each sample: 0 leaves it out of the fit.
     progress : bool
         Show a progress bar.
+
+    Returns
+    -------
+    Isolation
+
+    Notes
+    -----
+    With the panel :math:`m` of `processing.fit` and the region's weights :math:`R`, the event is
+    :math:`L R m`. Offset weighting, the far taper and the split follow Oppert and Brown.
     """
-    transform = Transform(curve, parameters, dict(options or {}), avo)
-    require_region(region).check_kind(transform.kind)
+    plan = Plan(curve, parameters, dict(options or {}), avo, solver, mu)
+    plan = replace(plan, far_taper=far_taper, split=split, progress=progress)
+    require_region(region).check_kind(plan.kind)
     try:
         prepared = prepare(
             gather,
             gain=gain,
-            start=region.first_arrival(transform.kind),
+            start=region.first_arrival(plan.kind),
             margin=None if isinstance(curve, str) else np.inf,  # an operator is on the whole axis
             velocity_function=velocity_function,
             stretch_mute=stretch_mute,
@@ -99,8 +109,5 @@ def isolate(
         )
     except CannotFit as reason:
         return Isolation.passed_through(gather, region, reason, velocity_function, gain)
-    operator = transform(prepared, region)
-    fitted = fit(
-        operator, prepared, solver, mu=mu, far_taper=far_taper, split=split, progress=progress
-    )
+    fitted = fit(plan.operator(prepared, region), prepared, plan)
     return separate(prepared, fitted, region)

@@ -18,7 +18,7 @@ from ..io import _fields
 from ..io._headers import OTHER_SORTING, Headers, require_headers
 from ..operators.avo import AVORadon
 from ..panel import axes_of
-from ..processing._curves import CURVES, RETIRED, curve_of
+from ..processing._curves.registry import CURVES, RETIRED, curve_of
 
 FORMAT = 2
 # Format 2 also says where the gather's record lies on the panel's axis, in these fields.

@@ -1,5 +1,5 @@
 """What the separating workflows return."""
 
-from ..processing._results import Demultiple, Isolation
+from ..processing import Demultiple, Isolation
 
 __all__ = ["Demultiple", "Isolation"]

@@ -97,6 +97,10 @@ def stack(
         The velocities with which to correct a raw gather.
     stretch_mute : float or None
         That NMO's stretch mute.
+
+    Returns
+    -------
+    Gather
     """
     require_gather(gather)
     return _stacks([gather], velocity_function, stretch_mute)[0]
@@ -170,6 +174,10 @@ def compare_surveys(
         The log that `process_survey` wrote with `after`.
     progress : bool
         Show a progress bar.
+
+    Returns
+    -------
+    SurveyComparison
     """
     old_index = Index(before, key, dt, sample_format=sample_format, bin_size=bin_size)
     new_index = Index(after, key, dt, bin_size=bin_size)  # what we wrote has the right label

@@ -57,9 +57,9 @@ class VelocitySpectrum:
 
     @cached_property
     def _candidates(self) -> Array:
-        if self._water_bottom is None or self._operator is None or self._prepared is None:
+        if self._operator is None or self._prepared is None:
             return self._peaks
-        return primary_peaks(self._operator, self._prepared, self._peaks, self._water_bottom)
+        return primary_peaks(self._operator, self._prepared, self._peaks, self._water_bottom or 0)
 
     def _for_plotting(self) -> VelocitySpectrum:
         """Without the gather and the operator, which only picking needs."""
@@ -68,8 +68,7 @@ class VelocitySpectrum:
     def picks(self) -> VelocityFunction:
         """The best chain of peaks whose velocity rises with time, or barely falls.
 
-        It keeps to the fast side of the peaks, and skips the water bottom's multiples. Check it
-        on `plot`.
+        It keeps to the fast side of the peaks, where the primaries are. Check it on `plot`.
         """
         if not len(self._peaks):
             raise ValueError("the spectrum has no coherent peak to pick; is the gather raw?")
@@ -118,6 +117,15 @@ def velocity_spectrum(
     progress : bool
         Show a progress bar for "sparse".
 
+    Returns
+    -------
+    VelocitySpectrum
+
+    Notes
+    -----
+    See `processing.scan_velocities` for the semblance, and `processing.primary_peaks` and
+    `processing.best_chain` for the picks.
+
     Examples
     --------
     >>> import pylops_radon as pr
@@ -143,11 +151,14 @@ def velocity_spectrum(
     scan = scan_velocities(operator, prepared, panel)
     axes = axes_of(operator)
     period = 1 / prepared.spectrum.dominant
-    spectrum = VelocitySpectrum(
-        scan.values, axes.main.values, axes.tau.values, scan.peaks, period, operator, prepared
-    )
+    bottom = None
     if water_bottom != "auto":
-        return replace(spectrum, _water_bottom=water_bottom_time(gather, water_bottom, None))
-    with suppress(ValueError):  # no peaks, or no water bottom to be seen
-        return replace(spectrum, _water_bottom=pick_water_bottom(gather, spectrum.picks()))
-    return spectrum
+        bottom = water_bottom_time(gather, water_bottom, None)
+    elif len(scan.peaks):
+        times, speeds, _ = best_chain(scan.peaks, period).T
+        with suppress(ValueError):  # there is none to be seen
+            bottom = pick_water_bottom(gather, VelocityFunction(times, speeds))
+    velocities, taus = axes.main.values, axes.tau.values
+    return VelocitySpectrum(
+        scan.values, velocities, taus, scan.peaks, period, operator, prepared, bottom
+    )

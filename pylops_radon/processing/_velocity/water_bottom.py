@@ -8,13 +8,14 @@ import numpy as np
 
 from ... import _checks, _units
 from ..._checks import Array
+from ..._scaling import normalised
 from ...gather import Gather, require_gather
 from ...regions import Region, require_region
 from ...solvers._amplitude import envelope
 from ...velocity import VelocityFunction, require_velocity_function
-from .._mutes import recorded, without_bias
-from .._preparing import CannotFit, normalised
-from .._spectrum import Spectrum
+from .._conditioning.mutes import recorded, without_bias
+from .._conditioning.prepare import CannotFit
+from .._conditioning.spectrum import Spectrum
 
 # The nearest traces that are stacked. Their median ignores noise on up to three, and farther ones
 # would bring in errors of the water's velocity.
@@ -30,7 +31,7 @@ _ROCK = 1.25
 # The two stacks of one event differ by under this factor where the traces cannot tell its curve.
 _SAME_STACK = 1.01
 # The multiples' region starts this many seconds before the first one, to take in its wavelet.
-MULTIPLE_LEAD = 0.1
+_MULTIPLE_LEAD = 0.1
 
 
 class FirstReflection(NamedTuple):
@@ -200,7 +201,7 @@ def below_water_bottom(
     time = water_bottom_time(gather, water_bottom, velocity_function)
     if time is None:
         return require_region(region)
-    start = 2 * time - min(MULTIPLE_LEAD * gather.geometry.second, time / 2)
+    start = 2 * time - min(_MULTIPLE_LEAD * gather.geometry.second, time / 2)
     end = gather.taxis[-1]
     # A water bottom far beyond the record is in milliseconds, which `prepare` refuses.
     if end <= start and time < 2 * end:

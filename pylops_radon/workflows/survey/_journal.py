@@ -19,7 +19,7 @@ from ..._checks import Array
 from ...io import _log
 from ...io._safety import beside, check_output, replacing, sync
 from ...io._spool import Spool, WorkingFile
-from ._record import AGAIN, Record, resumed
+from ._resume import AGAIN, Record, resumed
 from ._task import Job, Outcome
 
 _SAVE_EVERY = 1.0  # seconds: little is lost in a crash, and syncing costs nothing

@@ -19,8 +19,8 @@ from ...io._safety import beside, check_output
 from ...io._spool import Spool, WorkingFile, check_form
 from ._executors import Results, Workers
 from ._journal import Journal, log_row
-from ._record import Output, Record
 from ._report import Note, SurveyReport, reported
+from ._resume import Output, Record
 from ._task import Job, Task
 
 

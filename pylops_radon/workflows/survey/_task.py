@@ -18,7 +18,8 @@ from ...io._encoding import Encoded, encode, encode_unchanged
 from ...io._headers import Headers, require_headers
 from ...io._keys import Key
 from ...io.reading import Source
-from ...processing import Curve, _curves
+from ...processing import Curve
+from ...processing._curves import registry
 from ..results import Demultiple
 from ._warnings import collected_warnings
 
@@ -81,11 +82,11 @@ class Task:
     several: bool  # the function returns a result for each path
     threads: int | None = None
     pass_through: bool = True  # a gather that fails is written unchanged, not left out
-    curves: tuple[Curve, ...] = field(default_factory=_curves.own_curves)
+    curves: tuple[Curve, ...] = field(default_factory=registry.own_curves)
 
     def __call__(self, job: Job) -> Outcome:
         for curve in self.curves:
-            _curves.add(curve)
+            registry.add(curve)
         usual = _threads.thread_count()
         numba.set_num_threads(min(self.threads or usual, numba.config.NUMBA_NUM_THREADS))
         try:

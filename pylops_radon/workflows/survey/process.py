@@ -82,6 +82,10 @@ def process_survey(
         `Demultiple`, that result's `figures`.
     progress : bool
         Show a progress bar.
+
+    Returns
+    -------
+    SurveyReport
     """
     if not callable(function):
         raise TypeError(f"the first argument must be a function of a gather, got {function!r}")

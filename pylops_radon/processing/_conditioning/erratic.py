@@ -1,0 +1,175 @@
+"""Finds erratic noise: whatever is much louder on one trace than on its neighbours.
+
+A real event is on the neighbours too, though perhaps earlier or later. So each trace is compared
+with the loudest that each neighbour gets within the time by which an event could have moved, and
+with the median of those, so that a few noisy neighbours hide nothing.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+from scipy import ndimage
+
+from ..._checks import Array
+from ...regions import ramp
+
+# Among fewer traces than this, a loud one cannot be told from an event.
+_FEWEST_TO_COMPARE = 6
+# A trace is compared with so many neighbours. Their median holds while up to three are noisy too.
+_NOISE_NEIGHBOURS = 8
+# Loudness is measured in blocks of at least so many samples.
+_SHORTEST_NOISE_BLOCK = 3
+# (periods, ratio): noise is 3 times as loud as its neighbours over one period, or twice over 8.
+_NOISE_TESTS = ((1, 3.0), (8, 2.0))
+# Noise under this share of a typical trace's peak harms no fit, even in silence.
+_QUIETEST_NOISE = 0.01
+# So many samples beside noise get no weight either, since interpolation smears it that far.
+_NOISE_MARGIN = 6
+# A fit of the strongest events misses up to this share of the signal, which is no noise.
+_RESIDUAL_OF_SIGNAL = 0.3
+# Such a fit also misses the events under this share of a typical trace's peak.
+_RESIDUAL_OF_PEAK = 0.05
+# At the record's ends, anything under this many times a typical peak may be an event cut off.
+_END_NOISE = 2
+# Noise makes its trace this much louder than the neighbours. An event that a fit missed does not.
+_NOISE_ADDS = 1.15
+
+_TRACES_AT_A_TIME = 32  # in double precision, which the squares of loud noise need
+
+
+class NoiseFinder:
+    """Measures loudness in blocks of half a period, on the live traces in order of offset."""
+
+    def __init__(self, live: Array, offsets: Array, period: int) -> None:
+        self._shape = live.shape
+        self._block = max(period // 2, _SHORTEST_NOISE_BLOCK)
+        self._blocks_per_period = period / self._block
+        alive = np.flatnonzero(live.any(axis=1))
+        self._traces = alive[np.argsort(offsets[alive], kind="stable")]
+        self._live = live[self._traces]
+        self._counts = self._block_sums(self._live.astype(np.float32))
+        # An event may take the whole record to cross the spread, but no longer.
+        self._reach = max(self._blocks_per_period, self._counts.shape[1] / max(len(alive), 1))
+
+    def _block_sums(self, values: Array) -> Array:
+        return np.add.reduceat(values, np.arange(0, values.shape[1], self._block), axis=1)
+
+    def _energy(self, data: Array) -> Array:
+        energy = np.empty(self._counts.shape)
+        for first in range(0, len(energy), _TRACES_AT_A_TIME):
+            some = slice(first, first + _TRACES_AT_A_TIME)
+            samples = data[self._traces[some]].astype(np.float64) * self._live[some]
+            energy[some] = self._block_sums(samples * samples)
+        return energy
+
+    def _loudness(self, energy: Array, counts: Array, periods: float) -> Array:
+        """The RMS amplitude over so many periods, or 0 where nothing is recorded."""
+        taps = np.hanning(2 * max(1, round(periods * self._blocks_per_period)) + 1)
+        total = ndimage.correlate1d(energy, taps, mode="constant")
+        count = ndimage.correlate1d(counts, taps, mode="constant")
+        return np.sqrt(total / np.maximum(count, 1))
+
+    def _neighbours(self) -> Array:
+        """(traces, neighbours): the nearest on both sides, or at an end, more on the one side."""
+        traces = len(self._traces)
+        count = min(_NOISE_NEIGHBOURS, traces - 1)
+        here = np.arange(traces)
+        first = np.clip(here - _NOISE_NEIGHBOURS // 2, 0, traces - 1 - count)
+        others = first[:, None] + np.arange(count)
+        return others + (others >= here[:, None])
+
+    def _loudest_nearby(self, loudness: Array, apart: int) -> Array:
+        """Within the time by which an event can move over so many traces."""
+        return ndimage.maximum_filter1d(loudness, 2 * int(np.ceil(self._reach * apart)) + 1)
+
+    def _of_neighbours(self, loudness: Array, traces: Array) -> Array:
+        """The neighbours' median loudness for these traces."""
+        others = self._neighbours()[traces]
+        apart = np.abs(others - traces[:, None])
+        values = np.empty((*others.shape, loudness.shape[1]))
+        for steps in np.unique(apart):
+            values[apart == steps] = self._loudest_nearby(loudness[others[apart == steps]], steps)
+        # Muted neighbours say nothing. Where most are muted, nothing counts as loud.
+        recorded = self._counts[others] > 0
+        values = np.sort(np.where(recorded, values, np.inf), axis=1)
+        known = recorded.sum(axis=1)
+        median = np.take_along_axis(values, known[:, None] // 2, axis=1)[:, 0]
+        return np.where(known >= others.shape[1] // 2, median, np.inf)
+
+    def _louder(
+        self, energy: Array, found: Array, periods: float, floor: Array | float, ratio: float
+    ) -> Array:
+        """The blocks over `ratio` times their neighbours and the floor, but for those `found`."""
+        loudness = self._loudness(energy * ~found, self._counts * ~found, periods)
+        loud = loudness > ratio * floor
+        # The median is no lower than the least of any half, which clears most traces cheaply.
+        others = self._neighbours()
+        quarter = others.shape[1] // 4
+        nearby = self._loudest_nearby(loudness, 1) * (self._counts > 0)
+        loud &= loudness > ratio * nearby[others[:, quarter : others.shape[1] - quarter]].min(
+            axis=1
+        )
+        suspects = np.flatnonzero(loud.any(axis=1))
+        if suspects.size:
+            loud[suspects] &= loudness[suspects] > ratio * self._of_neighbours(loudness, suspects)
+        return loud
+
+    def _but_cut_events(self, found: Array, energy: Array) -> Array:
+        """Without what lies only at an end of the record, and is no louder than an event.
+
+        An event that leaves the record is missing from the neighbours, as noise is.
+        """
+        if not found.any():
+            return found
+        zone = int(np.ceil(self._reach * _NOISE_NEIGHBOURS / 2))
+        if 2 * zone >= found.shape[1]:
+            zone = (found.shape[1] - 1) // 3
+        loudness = self._loudness(energy, self._counts, 1)
+        loudest = _END_NOISE * np.median(loudness.max(axis=1))
+        found = found.copy()
+        for end, inner in ((slice(zone), zone), (slice(found.shape[1] - zone, None), -zone - 1)):
+            event = ~found[:, inner] & (loudness[:, end].max(axis=1, initial=0) < loudest)
+            found[event, end] = False
+        return found
+
+    def in_data(self, data: Array) -> Array:
+        """Weights, 0 on the noise and 1 elsewhere, from the samples alone."""
+        found = np.zeros(self._counts.shape, bool)
+        if len(self._traces) >= _FEWEST_TO_COMPARE:
+            energy = self._energy(data)
+            typical_peak = np.median(self._loudness(energy, self._counts, 1).max(axis=1))
+            for periods, ratio in _NOISE_TESTS:
+                found |= self._louder(energy, found, periods, _QUIETEST_NOISE * typical_peak, ratio)
+            found = self._but_cut_events(found, energy)
+        return self._weights(found)
+
+    def in_residual(self, data: Array, predicted: Array) -> Array:
+        """The same from what a fit leaves. It has taken the strong events, so this sees more."""
+        found = np.zeros(self._counts.shape, bool)
+        if len(self._traces) < _FEWEST_TO_COMPARE:
+            return self._weights(found)
+        signal = self._energy(predicted)
+        left = self._energy(data - predicted)
+        typical_peak = np.median(self._loudness(signal, self._counts, 1).max(axis=1))
+        for periods, ratio in _NOISE_TESTS:
+            floor = _RESIDUAL_OF_SIGNAL * self._loudness(signal, self._counts, periods)
+            floor = np.maximum(floor, _RESIDUAL_OF_PEAK * typical_peak)
+            loud = self._louder(left, found, periods, floor, ratio)
+            if loud.any():
+                loud &= self._louder(self._energy(data), found, periods, 0, _NOISE_ADDS)
+            found |= loud
+        if found.any():
+            found = self._but_cut_events(found, self._energy(data))
+        return self._weights(found)
+
+    def _weights(self, found: Array) -> Array:
+        """Zero on the blocks found and the next ones, rising to 1 over one more."""
+        weights = np.ones(self._shape, np.float32)
+        noisy = np.flatnonzero(found.any(axis=1))
+        if noisy.size:
+            margin = int(np.ceil(_NOISE_MARGIN / self._block)) + 1
+            wider = ndimage.maximum_filter1d(found[noisy], 2 * margin + 1)
+            samples = np.repeat(wider, self._block, axis=1)[:, : self._shape[1]].astype(np.float32)
+            share = ndimage.uniform_filter1d(samples, 2 * self._block + 1)
+            weights[self._traces[noisy]] = np.round(ramp(1 - share), 4)
+        return weights

@@ -1,0 +1,63 @@
+"""Takes traces or panels to a coarser sample interval, and back."""
+
+from __future__ import annotations
+
+from functools import cached_property
+
+import numpy as np
+from scipy import ndimage, sparse
+
+from ... import _checks
+from ..._checks import Array
+from ...operators._engines import chosen, resample
+from ...operators._engines.banded import Banded
+
+# The band's top may have so many cycles a sample. Its margin then lies in the filters' roll-off.
+HIGHEST_CYCLES = 0.42
+
+
+class Rate:
+    """Goes between an axis and one whose samples are `step` times as far apart.
+
+    The coarse axis reaches beyond both ends, as far as an interpolation reads.
+    """
+
+    def __init__(self, axis: Array, step: float) -> None:
+        self.step = step
+        margin = resample.TAPS // 2
+        numbers = np.arange(-margin, np.ceil((len(axis) - 1) / step) + margin + 1)
+        self.axis = axis if step == 1 else axis[0] + step * _checks.interval(axis) * numbers
+        self._nearest = np.rint(step * numbers).astype(int).clip(0, len(axis) - 1)
+        self._positions = margin + np.arange(len(axis)) / step  # of the fine samples
+
+    @cached_property
+    def _interpolation(self) -> Banded:
+        matrix = resample.as_matrix(self._positions, len(self.axis))
+        return Banded(matrix, np.dtype(np.float32), chosen())
+
+    def fine(self, rows: Array) -> Array:
+        """The samples at the original interval."""
+        if self.step == 1:
+            return rows
+        return self._interpolation(rows.reshape(-1, rows.shape[-1])).reshape(*rows.shape[:-1], -1)
+
+    def filtered(self, rows: Array) -> Array:
+        """The coarse samples, without what would alias."""
+        if self.step == 1:
+            return rows
+        return self._interpolation.transposed(rows) / np.float32(self.step)
+
+    def nearest(self, rows: Array) -> Array:
+        """Smooth values at the coarse samples."""
+        return rows if self.step == 1 else rows[..., self._nearest]
+
+    def fine_mask(self, mask: Array) -> Array:
+        """All the samples that `fine` makes from those that the mask keeps."""
+        if self.step == 1:
+            return mask
+        wide = ndimage.maximum_filter1d(mask, resample.TAPS + 1)
+        return wide[..., np.rint(self._positions).astype(int)]
+
+    def reading(self, samples: Array) -> sparse.coo_array:
+        """(samples, coarse samples): the matrix that interpolates these fine samples."""
+        return resample.as_matrix(self._positions[samples], len(self.axis))

@@ -1,0 +1,1 @@
+"""The named curves, and the choice of an operator and its axes for a gather."""

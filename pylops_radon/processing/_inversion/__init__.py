@@ -1,0 +1,1 @@
+"""Finds the panel that fits a prepared gather."""

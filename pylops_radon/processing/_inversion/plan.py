@@ -1,0 +1,135 @@
+"""The plan of a fit: which transform, which solver, and how."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, fields, replace
+from numbers import Real
+
+from numpy.typing import ArrayLike
+from pylops import LinearOperator
+
+from ... import _checks
+from ...regions import Region
+from ...solvers import CGLS, FISTA, IRLS, ISTA, Direct, Solver
+from ...solvers.invert import NAMES, SolverLike
+from .._conditioning.prepare import Prepared
+from .._curves.choose import choose_operator, panel_kind
+from .._curves.registry import CURVES
+
+# A falling threshold starts at this share of the strongest event, so that only those enter.
+FIRST_MU = 0.5
+# A falling threshold ends at this share, 63 dB down. A lower one fits noise and gains nothing.
+LAST_MU = 7e-4
+
+#: The default solver. Its window becomes one period of the data.
+SPARSE = FISTA(
+    mu=LAST_MU,
+    first_mu=FIRST_MU,
+    iterations=34,  # twice as many gain under 1 dB on field data
+    falling=0.8,  # a firm threshold needs the rest of the steps to settle
+    firmness=0.5,  # more sharpens synthetics, but makes field results jump with small changes
+    stride=2.5,  # the curvature that a sparse panel meets is about a sixth of the largest
+    tolerance=2e-3,  # a step that changes the panel by less, 54 dB down, is the last
+)
+# What the names stand for. Each has the settings that did best for about the same work.
+_BY_NAME: dict[str, Solver] = {
+    "fista": SPARSE,
+    "ista": ISTA(mu=3e-3, first_mu=FIRST_MU, iterations=300),
+    "irls": IRLS(mu=5e-4, rounds=10, iterations=12),
+    "cgls": CGLS(mu=3e-3),
+    "direct": Direct(mu=3e-3),
+}
+
+
+@dataclass(frozen=True)
+class Plan:
+    """How a gather is to be fitted. `demultiple` and `fit` take one.
+
+    Parameters
+    ----------
+    curve, parameters, options, avo
+        The transform, as for `choose_operator`.
+    solver, mu, keep, adjoint_weights, far_taper, split, progress
+        Its fit, as for `fit`.
+    stretch_mute : float or None
+        The mute of the NMO that a curve of moveouts needs on a raw gather.
+    azimuthal : bool
+        Let moveout vary with azimuth, as `fit_azimuthal` does.
+
+    Examples
+    --------
+    >>> import pylops_radon as pr
+    >>> pr.processing.Plan("fourth-order", options={"heterogeneity": 1.2}, solver="irls").kind
+    'velocities'
+    """
+
+    curve: str | LinearOperator = "stretched"
+    parameters: ArrayLike | None = None
+    options: Mapping[str, object] = field(default_factory=dict)
+    avo: bool = False
+    solver: SolverLike = "fista"
+    mu: float | None = None
+    keep: float | None = None
+    adjoint_weights: bool = False
+    far_taper: float = 0.0
+    split: float | None = None
+    stretch_mute: float | None = 1.5
+    azimuthal: bool = False
+    progress: bool = False
+
+    def __post_init__(self) -> None:
+        """Refuse bad settings at once, even if the gather will be passed through."""
+        panel_kind(self.curve)
+        if isinstance(self.curve, str):
+            CURVES[self.curve].check_options(self.options)
+        if self.keep is not None:
+            _checks.number(self.keep, "keep (a share, not a percentage)", 0, 1, above=True)
+        if self.azimuthal and (self.solver, self.mu, self.keep) != ("fista", None, None):
+            raise ValueError("an azimuthal fit has its own solver; give no solver, mu or keep")
+        if self.azimuthal and self.avo:
+            raise ValueError("azimuthal and avo cannot be combined")
+
+    @property
+    def kind(self) -> str:
+        """What the panel's rows are: "moveouts", "velocities" and so on."""
+        return panel_kind(self.curve)
+
+    @property
+    def reference_offset(self) -> float | None:
+        """Where moveouts are measured, if the options say."""
+        reference = self.options.get("reference_offset")
+        return float(reference) if isinstance(reference, Real) else None
+
+    def operator(self, prepared: Prepared, region: Region | None = None) -> LinearOperator:
+        """The transform for a prepared gather, from `choose_operator`."""
+        return choose_operator(
+            prepared,
+            self.curve,
+            region,
+            parameters=self.parameters,
+            options=self.options,
+            avo=self.avo,
+        )
+
+
+def tuned_solver(plan: Plan, period: int, terms: int = 1) -> SolverLike:
+    """The plan's solver. A name gets settings for data whose wavelet spans `period` samples."""
+    solver = plan.solver
+    if isinstance(solver, str):
+        name = _checks.choice(solver, "solver", NAMES)
+        solver = _BY_NAME.get(name) or NAMES[name]()
+        if isinstance(solver, FISTA):  # AVO terms and moveout are slow to tell apart
+            solver = replace(solver, iterations=terms * solver.iterations)
+        if isinstance(solver, ISTA | IRLS):
+            solver = replace(solver, window=period)
+    return solver if plan.mu is None else _with_mu(solver, plan.mu)
+
+
+def _with_mu(solver: SolverLike, mu: float) -> Solver:
+    if not isinstance(solver, Solver) or "mu" not in [field.name for field in fields(solver)]:
+        raise ValueError("mu cannot be passed on to a solver that is a function, or that has none")
+    changes: dict[str, float | None] = {"mu": _checks.number(mu, "mu", 0)}
+    if isinstance(solver, ISTA) and not 0 < mu <= (solver.first_mu or 0):
+        changes["first_mu"] = None
+    return replace(solver, **changes)

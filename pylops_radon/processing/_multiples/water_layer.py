@@ -1,0 +1,222 @@
+"""Water-layer multiples, by gapped predictive deconvolution in tau-p.
+
+In offset and time they repeat only at zero offset. A plane wave of slowness p, though, bounces
+in a flat layer every ``t_w * sqrt(1 - (v_w p)**2)``, so each row of a tau-p panel is periodic.
+"""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy import fft, ndimage
+
+from ... import _checks, _units
+from ..._checks import Array
+from ...gather import Gather
+from ...operators import LinearRadon
+from ...operators.matching import MatchingFilters
+from ...regions import ramp
+from ...solvers import FISTA
+from ...velocity import VelocityFunction
+from .._conditioning.mutes import SILENCE
+from .._conditioning.prepare import Prepared
+from .._curves.axes import LANDMARK_ROWS, LONGEST_EXTENSION
+from .._curves.choose import choose_operator
+from .._inversion.fit import quick_fit
+from .adaptive import MATCH_PERIODS, match, matched
+from .region import resolved_from
+
+# The tau-p rows are so many moveout steps apart. The fit need only carry events, not focus them.
+_SLOWNESS_STEP = 2
+# The tau-p fit is sparse, as waves in the water are aliased.
+_TAU_P_FIT = FISTA(first_mu=0.5, mu=3e-3, iterations=40)
+# The layer's period is looked for within this share of the water bottom, or within a period.
+_PERIOD_REACH = 0.1
+# Trial periods are so many wavelet periods apart. Such an error leaves a multiple 24 dB down.
+_PERIOD_STEP = 0.02
+# These shares of the given velocity are tried. Picks at the water bottom err on the fast side.
+_WATER_VELOCITIES = (0.9, 0.925, 0.95, 0.975, 1.0, 1.025)
+# The sine of the widest angle at which the layer's period is measured.
+_STEEPEST_BOUNCE = 0.8
+# With a gap of under so many periods, a filter would predict the primary's own wavelet.
+_SHORTEST_GAP = 0.7
+# The layer rings at both ends of the path, which takes terms of one and two bounces to undo.
+_BOUNCES = (1, 2)
+# Taps for each bounce. The period is measured finely, and more taps would take primaries.
+_GAP_TAPS = 1
+# The filter has so many windows along slowness, as the reflection coefficient grows with angle.
+_GAP_WINDOWS = 4
+# A correlation nearer to zero than this is chance.
+_WEAKEST_RINGING = -0.05
+# The region's edge is safe up to the first share of the way to the peg-leg, and useless from the
+# second.
+_PEG_LEG_NEARNESS = (0.42, 0.6)
+# Deconvolution is used if this share of the record needs it. Its errors cost more in the rest.
+_WORTH_DECONVOLVING = 0.5
+
+
+class WaterLayer(NamedTuple):
+    """What `predict_water_layer` returns.
+
+    Attributes
+    ----------
+    multiples : Gather
+        The prediction, in true amplitude. It still needs `subtract_adaptively`.
+    period, velocity : float
+        The layer's two-way time in seconds and its velocity, as measured.
+    correlation : float
+        That of the tau-p panel with itself one bounce later: about minus the water bottom's
+        reflection coefficient, and near 0 if nothing repeats.
+    """
+
+    multiples: Gather
+    period: float
+    velocity: float
+    correlation: float
+
+
+def _periods(slownesses: Array, period: float, velocity: float) -> Array:
+    return period * np.sqrt(np.clip(1 - (velocity * slownesses) ** 2, 0, 1))
+
+
+def _measured(
+    panel: Array, slownesses: Array, prepared: Prepared, period: float, velocity: float
+) -> tuple[float, float, float]:
+    """The period and velocity near these at which the panel best repeats, with its sign changed."""
+    dt = prepared.dt
+    wavelet = 1 / prepared.spectrum.dominant
+    length = fft.next_fast_len(2 * panel.shape[1], real=True)
+    correlations = fft.irfft(np.abs(fft.rfft(panel, length)) ** 2, length)
+    # Near the critical slowness the period is under a wavelet, and says nothing.
+    rows = np.flatnonzero(np.abs(slownesses) * velocity < _STEEPEST_BOUNCE)
+    # Rows count by their amplitude: by energy, one strong event would decide alone.
+    sizes = np.sqrt(correlations[:, :1].clip(0))
+    correlations /= (sizes + SILENCE * (sizes.max() or 1)) * (sizes[rows].mean() or 1)
+    correlations = ndimage.spline_filter1d(correlations[rows], mode="wrap")
+
+    reach = min(max(_PERIOD_REACH * period, wavelet), period / 2)
+    trials = [
+        (trial, speed)
+        for trial in np.arange(period - reach, period + reach, _PERIOD_STEP * wavelet)
+        for speed in velocity * np.array(_WATER_VELOCITIES)
+    ]
+    lags = np.array([_periods(slownesses[rows], *trial) for trial in trials]) / dt
+    places = np.arange(len(rows)) * length + lags
+    found = ndimage.map_coordinates(correlations.ravel(), [places], prefilter=False).mean(axis=1)
+    best = int(found.argmin())
+    return float(trials[best][0]), float(trials[best][1]), float(found[best])
+
+
+def _delayed(panel: Array, samples: Array) -> Array:
+    """Each row, later by its own number of samples."""
+    length = fft.next_fast_len(panel.shape[1] + int(samples.max()) + 1, real=True)
+    phases = np.exp(-2j * np.pi * np.outer(samples, fft.rfftfreq(length)))
+    return fft.irfft(fft.rfft(panel, length) * phases, length)[:, : panel.shape[1]]
+
+
+@_units.as_declared
+def predict_water_layer(
+    prepared: Prepared, water_bottom: float, velocity: float = 1500.0
+) -> WaterLayer:
+    r"""Predict the bounces in a flat water layer, by gapped deconvolution of the tau-p panel.
+
+    Each slowness has a prediction filter with a few taps around its own period and around twice
+    that, for the bounces at the source and at the receiver.
+
+    Parameters
+    ----------
+    prepared : Prepared
+        A whole raw gather, from `prepare`.
+    water_bottom : float
+        Its two-way time in seconds. The period is measured near it.
+    velocity : float
+        About that of the water, in the offsets' unit per second. It is measured too.
+
+    Returns
+    -------
+    WaterLayer
+
+    Notes
+    -----
+    A plane wave of slowness :math:`p` bounces every :math:`t_w \sqrt{1 - (v_w p)^2}`. With the sea
+    floor's reflection coefficient :math:`r` and that delay :math:`z`, Backus's filter
+    :math:`(1 + r z)^2` undoes the bounces at both ends of the path.
+    """
+    if prepared.velocity_function is not None:
+        raise ValueError("the water layer repeats only before NMO; prepare it without velocities")
+    period = _checks.number(
+        water_bottom, "water_bottom (in seconds)", 0, np.ptp(prepared.taxis), above=True
+    )
+    velocity = float(_checks.velocities([velocity])[0])
+    spectrum = prepared.spectrum
+    step = _SLOWNESS_STEP * spectrum.moveout_step / np.ptp(np.abs(prepared.live_offsets))
+    beyond = LANDMARK_ROWS * step
+    slowest = 1 / (min(_WATER_VELOCITIES) * velocity)
+    if slowest * np.abs(prepared.offsets).max() > LONGEST_EXTENSION * prepared.taxis[-1]:
+        raise ValueError(f"water at {velocity:g} would not cross the spread; check its unit")
+    slownesses = np.arange(-beyond, slowest + beyond, step)
+    operator = choose_operator(
+        prepared, "linear", parameters=slownesses, options={"absolute": True}
+    )
+    assert isinstance(operator, LinearRadon)
+    fitted = quick_fit(operator, prepared, _TAU_P_FIT)
+    panel = fitted.model
+
+    period, velocity, correlation = _measured(panel, slownesses, prepared, period, velocity)
+    gaps = _periods(slownesses, period, velocity) / prepared.dt
+    beyond_the_wavelet = gaps[:, None] > _SHORTEST_GAP * spectrum.period
+    copies = [_delayed(panel, order * gaps) * beyond_the_wavelet for order in _BOUNCES]
+    window = (max(2, len(panel) // _GAP_WINDOWS), panel.shape[1])
+    filters = MatchingFilters(copies, window, _GAP_TAPS, dtype="float32")
+    repeated = matched(filters, panel, np.ones_like(panel), 1, spectrum.period)
+    multiples = prepared.gather.with_data(prepared.restore(operator @ repeated))
+    return WaterLayer(multiples, period, velocity, correlation)
+
+
+def _beyond_moveout(prepared: Prepared, picks: VelocityFunction, water_bottom: float) -> Array:
+    """(traces, samples), from 0 to 1: where the first peg-leg is too near the primaries for Radon.
+
+    Elsewhere Radon is the cleaner tool. All is 0 if that leaves little to gain.
+    """
+    taus = prepared.taxis[prepared.taxis > 2 * water_bottom]
+    weights = np.zeros(prepared.gather.shape)
+    if not taus.size:
+        return weights
+    speeds = picks(taus)
+    earlier = taus - water_bottom
+    peg_legs = np.sqrt(
+        (picks(earlier) ** 2 * earlier + picks(water_bottom) ** 2 * water_bottom) / taus
+    )
+    edge = resolved_from(prepared, taus, speeds)
+    # The edge should lie well between the two ridges.
+    needed = (speeds - edge) / np.maximum(speeds - peg_legs, SILENCE * speeds)
+    resolved, unresolved = _PEG_LEG_NEARNESS
+    nearness = ramp((needed - resolved) / (unresolved - resolved))
+    if nearness.mean() < _WORTH_DECONVOLVING:
+        return weights
+    nearness = ndimage.uniform_filter1d(nearness, MATCH_PERIODS * prepared.spectrum.period)
+    for trace, offset in enumerate(prepared.offsets):
+        arrivals = np.maximum.accumulate(np.hypot(taus, offset / speeds))
+        weights[trace] = np.interp(prepared.gather.taxis, arrivals, nearness)
+    return weights
+
+
+def ringing_to_remove(
+    prepared: Prepared, picks: VelocityFunction, water_bottom: float, start: float
+) -> Array | None:
+    """The matched water-layer multiples that Radon would leave, or None if there are none.
+
+    Returns
+    -------
+    array or None
+        Shaped as the gather, for ``prepare(removed=...)``.
+    """
+    share = _beyond_moveout(prepared, picks, water_bottom) * (prepared.gather.taxis >= start)
+    if not share.any():
+        return None
+    layer = predict_water_layer(prepared, water_bottom, float(picks(water_bottom)))
+    if layer.correlation > _WEAKEST_RINGING:
+        return None
+    multiples = match(prepared, layer.multiples.data[None], filter_length=0)
+    return (share * multiples).astype(multiples.dtype)

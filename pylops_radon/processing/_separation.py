@@ -1,0 +1,335 @@
+"""The last step: the events in a region of the panel are modelled, and taken out of the gather."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import TYPE_CHECKING, Self
+
+import numpy as np
+
+from .. import _checks, _units
+from .._checks import Array
+from ..gather import Gather
+from ..panel import axes_of
+from ..plotting.picker import RegionPicker
+from ..plotting.reports import separation_figure
+from ..regions import Region, require_region
+from ..velocity import VelocityFunction
+from . import _doubts
+from ._conditioning.gain import gain_curve
+from ._conditioning.prepare import CannotFit, Prepared
+from ._curves.choose import check_overlap
+from ._inversion.fit import Fitted
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+@dataclass(frozen=True, eq=False)
+class Model:
+    """A region's events in true amplitude, and how they were found, or why they were not."""
+
+    events: Array
+    region: Region
+    fitted: Fitted | None = None
+    region_weights: Array | None = None
+    skipped: str | None = None
+
+    @property
+    def prepared(self) -> Prepared | None:
+        return None if self.fitted is None else self.fitted.prepared
+
+    @classmethod
+    def of(cls, fitted: Fitted, region: Region) -> Model:
+        prepared = fitted.prepared
+        region = require_region(region).converted(prepared.length_unit)
+        weights = region.on_panel(axes_of(fitted.operator))
+        modelled = fitted.predict(weights)
+        if fitted.diffractions is not None:
+            shifted = fitted.diffractions
+            modelled += shifted.predict(region.on_panel(axes_of(shifted.operator)))
+        events = prepared.restore(modelled)
+        if prepared.removed is not None:
+            events += prepared.removed
+        return cls(events, region, fitted, weights)
+
+
+class _Separation:
+    _titles: tuple[str, str]
+
+    def __init__(
+        self, gather: Gather, model: Model, velocity_function: VelocityFunction | None, gain: float
+    ) -> None:
+        self._model = model
+        self._gain = gain
+        self._events = gather.with_data(model.events)
+        self._rest = gather.with_data(gather.data - model.events)
+        self.gather = gather
+        self.region = model.region
+        self.region_weights = model.region_weights
+        self.velocity_function = velocity_function or getattr(
+            self.region, "velocity_function", None
+        )
+        self.skipped = model.skipped
+        fitted = model.fitted
+        self.operator = None if fitted is None else fitted.operator
+        self.mask = None if fitted is None else fitted.mask
+        self.misfit = None if fitted is None else fitted.misfit
+        self.panel = None
+        if fitted is not None and model.prepared is not None:
+            self.panel = fitted.model.astype(gather.data.dtype) * model.prepared.scale
+        self.warnings = self._reasons_for_doubt()
+        for doubt in self.warnings:
+            _checks.warn(doubt)
+
+    def with_region(self, region: Region, /) -> Self:
+        """The result for another region, from the same fit. It costs one transform.
+
+        The new region starts no earlier than the first one, above which little was fitted.
+        """
+        model = self._model
+        region = require_region(region)
+        if model.prepared is None or model.fitted is None:
+            model = replace(model, region=region)
+        else:
+            region = region.below(model.prepared.start)
+            check_overlap(region.converted(model.prepared.length_unit), model.fitted.operator)
+            model = Model.of(model.fitted, region)
+        return type(self)(self.gather, model, self.velocity_function, self._gain)
+
+    @property
+    def diffractions(self) -> Fitted | None:
+        """With ``diffracted=True``: the apex-shifted part of the fit."""
+        return None if self._model.fitted is None else self._model.fitted.diffractions
+
+    @classmethod
+    def passed_through(
+        cls,
+        gather: Gather,
+        region: Region,
+        reason: CannotFit,
+        velocity_function: VelocityFunction | None = None,
+        gain: float = 0.0,
+    ) -> Self:
+        """The result for a gather that cannot be fitted: nothing is removed, and it is reported."""
+        reason.report(gather)
+        model = Model(np.zeros_like(gather.data), require_region(region), skipped=str(reason))
+        return cls(gather, model, velocity_function, gain)
+
+    def _reasons_for_doubt(self) -> list[str]:
+        prepared = self._model.prepared
+        if prepared is None or self.misfit is None:
+            return []
+        return list(_doubts.poor_results(self._unexplained, self._energy_left))
+
+    def _energy(self, data: Array) -> float:
+        """That of the samples that counted in the fit, after its gain."""
+        prepared = self._model.prepared
+        assert prepared is not None
+        late = np.s_[..., np.searchsorted(self.gather.taxis, prepared.start) :]
+        counted = data[late] * self.weights[late]
+        counted *= (prepared.gains[late] / prepared.scale).astype(counted.dtype)
+        return float(np.sum(counted * counted))
+
+    @cached_property
+    def _energy_left(self) -> float:
+        return self._energy(self._rest.data) / (self._energy(self.gather.data) or 1.0)
+
+    @property
+    def _unexplained(self) -> float:
+        """The share of the fitted samples' energy that the whole panel misses."""
+        fitted = self._model.fitted
+        assert fitted is not None
+        data = fitted.prepared.data
+        weights = fitted.prepared.weights
+        missed = np.sum((weights * (data - fitted.predicted)) ** 2)
+        return float(missed / np.sum((weights * data) ** 2))
+
+    @cached_property
+    def weights(self) -> Array:
+        """How much each sample of the input counted in the fit, from 0 to 1; 1 where not fitted."""
+        prepared = self._model.prepared
+        return (
+            np.ones(self.gather.shape, np.float32) if prepared is None else prepared.input_weights
+        )
+
+    @property
+    def trace_gains(self) -> Array:
+        """The factor by which each trace was found too strong; 1 where none was corrected."""
+        prepared = self._model.prepared
+        return np.ones(len(self.gather)) if prepared is None else prepared.trace_gains
+
+    @property
+    def trace_statics(self) -> Array:
+        """The seconds by which each trace was found late; 0 where none was corrected."""
+        prepared = self._model.prepared
+        return np.zeros(len(self.gather)) if prepared is None else prepared.trace_statics
+
+    @property
+    def figures(self) -> dict[str, float]:
+        """Shares from 0 to 1, as in a survey's log; none if the gather was passed through.
+
+        "misfit" is the fit's, "energy_removed" is that of the fitted samples after the gain, and
+        "downweighted" is the share of them that counted for less than half.
+        """
+        prepared = self._model.prepared
+        if prepared is None or self.misfit is None:
+            return {}
+        return {
+            "misfit": float(self.misfit[-1]),
+            "energy_removed": 1 - self._energy_left,
+            "downweighted": prepared.downweighted,
+        }
+
+    @property
+    def parameters(self) -> Array | None:
+        """The moveout, velocity or slowness of each row of the panel."""
+        return None if self.operator is None else axes_of(self.operator).main.values
+
+    @property
+    def tauaxis(self) -> Array | None:
+        """The zero-offset time of each column of the panel, in seconds."""
+        return None if self.operator is None else axes_of(self.operator).tau.values
+
+    def plot(self, *, gain: float | None = None) -> Figure:
+        """Draw the input, the panel with its mask and region, and both parts, on one scale.
+
+        Samples that were down-weighted are red on the input, and corrected gains and statics
+        are drawn beside it. With a velocity function, NMO-corrected views follow. `gain` is a
+        power of time for the display; by default it is the one that the workflow used.
+        """
+        gains = gain_curve(self.gather.taxis, self._gain if gain is None else gain)
+        with _units.trusted(self.gather.geometry.declared):
+            return separation_figure(self, gains)
+
+    def picker(self, *, gain: float | None = None) -> RegionPicker:
+        """A figure on which the region is changed with the mouse; `gain` is as for `plot`."""
+        gains = gain_curve(self.gather.taxis, self._gain if gain is None else gain)
+        return RegionPicker(self, gains)
+
+    def __repr__(self) -> str:
+        state = (
+            f"skipped: {self.skipped}" if self.misfit is None else f"misfit {self.misfit[-1]:.3f}"
+        )
+        return f"<{type(self).__name__} of {self.gather.shape}, {state}>"
+
+
+class Demultiple(_Separation):
+    """What `demultiple`, `demultiple_hyperbolic` and `demultiple_parabolic` return.
+
+    Attributes
+    ----------
+    gather, primaries, multiples : Gather
+        The input, and two parts that add up to it.
+    panel : array
+        The model (parameters, taus) of the fitted part of the gather, after any gain and NMO.
+        That part starts a little above the region. With AVO, it has a leading axis of two terms.
+    operator : pylops.LinearOperator
+        The transform from `panel` to that part.
+    region : Region
+        Where the multiples were taken from.
+    region_weights : array
+        The region's weight for each cell of `panel`.
+    mask : array of bool or None
+        The cells that a restricted transform kept.
+    misfit : array
+        The relative misfit after each step.
+    weights, trace_gains, trace_statics : array
+        What the fit made of the input: each sample's weight, and each trace's errors.
+    figures : dict
+        The misfit, and the shares of energy removed and of samples down-weighted.
+    velocity_function : VelocityFunction or None
+        The primaries' velocities, if known.
+    warnings : list of str
+        Any reasons not to trust the result. Each was also issued as a warning.
+    skipped : str or None
+        Why the gather was passed through unchanged, if it was. The panel is then None.
+    """
+
+    _titles = ("Multiples", "Primaries")
+
+    def _reasons_for_doubt(self) -> list[str]:
+        fitted = self._model.fitted
+        if fitted is None or self.region_weights is None:
+            return []
+        axes = axes_of(fitted.operator)
+        rest = self._rest.data
+        lost = _doubts.lost_primaries(self.gather, rest, axes, self.region_weights, self._gain)
+        return [
+            *lost,
+            *_doubts.wrong_picks(fitted, self.velocity_function),
+            *super()._reasons_for_doubt(),
+        ]
+
+    @property
+    def multiples(self) -> Gather:
+        """The modelled multiples."""
+        return self._events
+
+    @property
+    def primaries(self) -> Gather:
+        """The input less the multiples."""
+        return self._rest
+
+
+class Isolation(_Separation):
+    """What `isolate` returns.
+
+    It has the attributes of a `Demultiple`, with `event` and `rest` for its two parts. With a
+    split, `panel` and `mask` have a leading axis of (near, far), and `misfit` has both histories,
+    one after the other.
+    """
+
+    _titles = ("Event", "Rest")
+
+    @property
+    def event(self) -> Gather:
+        """The events in the region, in true amplitude."""
+        return self._events
+
+    @property
+    def rest(self) -> Gather:
+        """The input less the event."""
+        return self._rest
+
+
+def _check_same_gather(prepared: Prepared, fitted: Fitted) -> None:
+    if fitted.prepared.gather is not prepared.gather:
+        raise ValueError("the fit is of another gather than the prepared one")
+
+
+@_units.as_declared
+def subtract(
+    prepared: Prepared, fitted: Fitted, region: Region, picks: VelocityFunction | None = None
+) -> Demultiple:
+    r"""Remove the events in a region of the fitted panel from the gather, as multiples.
+
+    It warns if the primaries seem to have gone with them. `picks` are for that check and for the
+    plot; by default they are those of the NMO or of the region.
+
+    Returns
+    -------
+    Demultiple
+
+    Notes
+    -----
+    With the region's weights :math:`R`, the primaries are :math:`d - L R m`. The multiples have
+    their gain and NMO undone, and the rest of the gather is never transformed.
+    """
+    _check_same_gather(prepared, fitted)
+    picks = picks or prepared.velocity_function
+    return Demultiple(prepared.gather, Model.of(fitted, region), picks, prepared.gain)
+
+
+@_units.as_declared
+def separate(prepared: Prepared, fitted: Fitted, region: Region) -> Isolation:
+    """As `subtract`, for events of any kind, which may well be most of the gather.
+
+    Returns
+    -------
+    Isolation
+    """
+    _check_same_gather(prepared, fitted)
+    model = Model.of(fitted, region)
+    return Isolation(prepared.gather, model, prepared.velocity_function, prepared.gain)

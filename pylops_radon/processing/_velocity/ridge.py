@@ -1,0 +1,134 @@
+"""Finds where the primaries lie in a velocity panel.
+
+Primaries make a ridge along the panel's fast side. Multiples may make stronger ridges, but always
+with the primaries beyond them. So a cell scores by its amplitude less that of anything faster, and
+the ridge is the smooth path with the best total.
+"""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy import ndimage
+
+from ... import _units
+from ..._checks import Array
+from ...panel import axes_of
+from ...solvers._amplitude import envelope
+from ...velocity import VelocityFunction, require_velocity_function
+from .._conditioning.mutes import SILENCE
+from .._inversion.fit import Fitted
+
+#: Picks are seldom off by more than these factors, and multiples seldom as close as that.
+PICK_REACH = (0.94, 1.07)
+#: A panel is smeared, as on much field data, if it has this share of the ridge beyond the ridge.
+SMEARED = 0.3
+# The velocities that are tried differ by this share: well under what a long spread resolves.
+_STEP = 0.002
+# The panel is smoothed over this share of the velocity, which joins an event split between rows.
+_WIDTH = 0.003
+# The ridge has a point every so many periods. The panel is smoothed over as many, which bridges
+# the gaps between reflections.
+_PERIODS = 3
+# A change of this share from one point to the next costs as much as a whole point scores.
+_BEND = 0.012
+# What is faster than a cell by this share is another ridge, not the flank of the same one.
+_GAP = 0.025
+# A faster ridge counts against a cell by this share of its amplitude.
+_FASTER_PENALTY = 0.7
+# Faster ridges are looked for this share beyond the reach.
+_BEYOND = 0.04
+# Times with under this share of the strongest amplitude have less say.
+_FAINTEST = 0.03
+# The cost of leaving the picks by the whole reach. It decides ties.
+_PICK_TRUST = 0.25
+
+
+def _energy_near(fitted: Fitted, guide: VelocityFunction, ratios: Array) -> tuple[Array, Array]:
+    """Times, and the panel's energy (times, ratios) at these multiples of the guide's velocity."""
+    axes = axes_of(fitted.operator)
+    if axes.main.kind != "velocities":
+        raise ValueError(f"primaries are found on a panel of velocities, not of {axes.main.kind}")
+    period = fitted.prepared.spectrum.period
+    order = np.argsort(axes.main.values)
+    velocities = axes.main.values[order]
+    panels = fitted.model.reshape(-1, *axes.shape)[0].reshape(len(order), -1, axes.shape[-1])
+    energy = envelope(panels[order, 0], period) ** 2
+    taus = axes.tau.values
+    rows = np.interp(np.outer(guide(taus), ratios), velocities, np.arange(len(order)), -2, -2)
+    columns = np.broadcast_to(np.arange(len(taus))[:, None], rows.shape)
+    along = ndimage.map_coordinates(energy, [rows, columns], order=1)
+    widths = (_PERIODS * period, _WIDTH / _STEP)
+    step = _PERIODS * period
+    return taus[::step], ndimage.gaussian_filter(along, widths, mode="nearest")[::step]
+
+
+def _best_path(scores: Array) -> Array:
+    """The column in each row of `scores` that gives the best total, less a cost for bending."""
+    columns = np.arange(scores.shape[1])
+    moves = _STEP * (columns[:, None] - columns)
+    costs = (moves / _BEND) ** 2
+    totals = scores[0]
+    origins = []
+    for row in scores[1:]:
+        arrivals = totals - costs
+        origins.append(arrivals.argmax(axis=1))
+        totals = row + arrivals.max(axis=1)
+    path = [int(totals.argmax())]
+    for origin in reversed(origins):
+        path.append(int(origin[path[-1]]))
+    return np.array(path[::-1])
+
+
+class Ridge(NamedTuple):
+    primaries: VelocityFunction
+    smearing: float  # the panel's usual amplitude beyond the ridge, as a share of that on it
+
+
+@_units.as_declared
+def ridge(fitted: Fitted, picks: VelocityFunction, reach: tuple[float, float]) -> Ridge:
+    least, most = np.log(reach)
+    steps = np.arange(least, most + _BEYOND, _STEP)
+    times, energy = _energy_near(fitted, picks, np.exp(steps))
+    sizes = np.sqrt(energy)
+    strongest = sizes.max(axis=1, keepdims=True)
+    faint = _FAINTEST * (strongest.max() or 1)
+    sizes /= np.maximum(strongest, faint)
+
+    # The strongest of all that is clearly faster than each cell.
+    gap = round(_GAP / _STEP)
+    faster = np.maximum.accumulate(sizes[:, ::-1], axis=1)[:, ::-1]
+    faster = np.pad(faster[:, gap:], ((0, 0), (0, gap)))
+    straying = _PICK_TRUST * np.maximum(steps / least, steps / most) ** 2
+    path = _best_path((sizes - _FASTER_PENALTY * faster - straying)[:, steps <= most])
+
+    points = np.arange(len(times))
+    on_it = sizes[points, path]
+    beyond = sizes[points, np.minimum(path + 2 * gap, len(steps) - 1)]
+    seen = strongest[:, 0] >= faint
+    smearing = np.median((beyond / (on_it + SILENCE))[seen]) if seen.any() else 1.0
+    later = times >= 0
+    found = picks(times) * np.exp(steps[path])
+    return Ridge(VelocityFunction(times[later], found[later], unit=picks.unit), float(smearing))
+
+
+def find_primaries(
+    fitted: Fitted, picks: VelocityFunction, reach: tuple[float, float] = PICK_REACH
+) -> VelocityFunction:
+    """The velocities of the primaries in a fitted velocity panel, near picks that may be off.
+
+    `reach` is the least and the greatest multiple of the picks at which they are looked for.
+    Where the panel is empty, the picks stand.
+
+    Returns
+    -------
+    VelocityFunction
+
+    Notes
+    -----
+    Each cell scores its amplitude, less 0.7 times that of the strongest cell that is over 2.5%
+    faster. The result is the smooth path with the best total score, by dynamic programming.
+    """
+    picks = require_velocity_function(picks).converted(fitted.prepared.length_unit)
+    return ridge(fitted, picks, reach).primaries

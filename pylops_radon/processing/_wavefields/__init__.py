@@ -1,0 +1,1 @@
+"""Fits in local plane waves, which need no curve that holds across the whole gather."""

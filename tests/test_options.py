@@ -1,0 +1,144 @@
+"""Each option of a demultiple has its effect, alone and with the others."""
+
+import numpy as np
+import pytest
+from conftest import small_cmp
+
+import pylops_radon as pr
+from pylops_radon import processing
+from pylops_radon.datasets import ricker_event
+
+SLOW = pr.SlowerThan(small_cmp().velocity_function, start=1.5)
+
+
+def test_the_gain_lets_weak_late_multiples_be_modelled(raw):
+    t = raw.gather.taxis
+    fading = np.maximum(t / 0.8, 1) ** -5
+    gather = raw.gather.with_data(raw.gather * fading)
+    late = np.s_[:, t > 2.3]
+    scores = [
+        pr.quality(
+            (raw.multiples * fading)[late],
+            pr.demultiple(gather, raw.velocity_function, gain=gain).multiples[late],
+        )
+        for gain in (0, 5)
+    ]
+    assert scores[1] > scores[0] + 3
+
+
+def test_weights_keep_traces_out_of_the_fit(raw):
+    wrong = np.arange(32) % 4 == 1
+    gather = raw.gather.with_data(np.where(wrong[:, None], np.roll(raw.gather, 30, 1), raw.gather))
+    out = pr.demultiple(gather, raw.velocity_function, 0.8, weights=~wrong, robust=False)
+    assert pr.quality(raw.multiples, out.multiples) > 20
+
+
+def test_picks_in_feet_are_converted(raw):
+    picks = raw.velocity_function
+    in_feet = pr.VelocityFunction(picks.times, picks.velocities / 0.3048, unit="ft")
+    gather = pr.Gather(raw.gather, raw.gather.taxis, raw.gather.offsets, lateral=("offset", "m"))
+    out = pr.demultiple(gather, in_feet)
+    assert pr.quality(pr.demultiple(gather, picks).primaries, out.primaries) > 60
+    np.testing.assert_allclose(out.velocity_function.velocities, picks.velocities)
+
+
+def test_start_spares_the_first_multiple(raw):
+    out = pr.demultiple(raw.gather, raw.velocity_function, start=2.0)
+    assert not out.multiples[:, raw.gather.taxis < 2].any()
+    assert pr.quality(raw.multiples[:4, 550:], out.multiples[:4, 550:]) > 15
+
+
+def test_avo_gives_a_panel_of_two_terms_also_with_diffractions(raw):
+    for diffracted in (False, True):
+        out = pr.demultiple(raw.gather, raw.velocity_function, avo=True, diffracted=diffracted)
+        assert len(out.panel) == 2
+        assert pr.quality(raw.primaries, out.primaries) > 22
+    assert out.plot().axes
+
+
+def test_a_given_region_takes_diffractions_too(raw):
+    t, x = raw.gather.taxis, raw.gather.offsets
+    gather = raw.gather.with_data(raw.gather + ricker_event(t, np.hypot(2, (x - 1300) / 1500), 0.6))
+    out = pr.demultiple_hyperbolic(gather, SLOW, diffracted=True)
+    assert pr.quality(raw.primaries, out.primaries) > 22
+
+
+def test_keeping_all_cells_changes_neither_the_operator_nor_the_result(raw):
+    usual, whole = (pr.demultiple_hyperbolic(raw.gather, SLOW, keep=keep) for keep in (None, 1))
+    assert type(whole.operator) is type(usual.operator) is pr.StretchedRadon
+    assert pr.quality(usual.primaries, whole.primaries) > 30
+    chosen = pr.demultiple_hyperbolic(raw.gather, SLOW, curve="hyperbolic")
+    assert type(chosen.operator) is pr.HyperbolicRadon
+    with pytest.raises(ValueError, match="one of velocities"):
+        pr.demultiple_hyperbolic(raw.gather, SLOW, curve="parabolic")
+
+
+def test_a_plan_stands_for_all_of_a_fits_settings(raw):
+    prepared = processing.prepare(raw.gather, start=1.5)
+    plan = processing.Plan(solver="cgls", mu=0.5, keep=1)
+    operator = plan.operator(prepared)
+    expected = processing.fit(operator, prepared, "cgls", mu=0.5, keep=1)
+    np.testing.assert_array_equal(processing.fit(operator, prepared, plan).model, expected.model)
+    with pytest.raises(ValueError, match="give no others"):
+        processing.fit(operator, prepared, plan, mu=0.1)
+
+
+def test_a_reversed_trace_keeps_its_sign(raw):
+    signs = np.where(np.isin(np.arange(32), [9, 20]), -1, 1)[:, None]
+    out = pr.demultiple_hyperbolic(raw.gather.with_data(raw.gather * signs), SLOW)
+    np.testing.assert_array_equal(np.sign(out.trace_gains), signs[:, 0])
+    assert pr.quality(raw.primaries * signs, out.primaries) > 24
+
+
+def test_the_region_keeps_its_distance_on_a_smeared_panel():
+    """Primaries whose velocities scatter by 6%, as over a rough earth, leave no clear ridge."""
+    t, x = 0.004 * np.arange(700), 100.0 + 70 * np.arange(40)
+    picks = pr.VelocityFunction([0.5, 2.8], [1600, 2400])
+    random = np.random.default_rng(0)
+    shares = []
+    for scatter in (0, 0.06):
+        times = random.uniform(0.5, 2.7, 300)
+        speeds = picks(times) * (1 + scatter * random.standard_normal(300))
+        events = zip(times, speeds, random.standard_normal(300), strict=True)
+        data = sum(ricker_event(t, np.hypot(t0, x / v), size) for t0, v, size in events)
+        edge = pr.demultiple(pr.Gather(data, t, x), picks, None).region.velocity_function
+        shares.append(np.median(edge(t[200:500]) / picks(t[200:500])))
+    assert shares[0] > 0.96
+    assert shares[1] < 0.935
+
+
+def test_adaptive_subtraction_gains_the_model_as_it_does_the_data(raw):
+    out = processing.subtract_adaptively(raw.gather, raw.multiples, gain=4, window=(64, 20))
+    assert pr.quality(raw.multiples, out.multiples) > 22
+
+
+@pytest.fixture(scope="module")
+def shallow():
+    """Reflections under 0.15 s of water, each with its bounces, on a short spread."""
+    t, x = 0.004 * np.arange(600), 25.0 * np.arange(1, 49)
+    picks = pr.VelocityFunction([0.15, 2.4], [1500, 2200])
+    random = np.random.default_rng(0)
+    orders = np.zeros((6, len(x), len(t)))
+    for t0 in (0.15, *random.uniform(0.5, 2.2, 14)):
+        size = 1 if t0 == 0.15 else random.choice([-0.4, 0.4])
+        for n, order in enumerate(orders):
+            time = t0 + 0.15 * n
+            speed = np.sqrt((picks(t0) ** 2 * t0 + 1500**2 * 0.15 * n) / time)
+            arrivals = np.hypot(time, x / speed)
+            paths = 1 if t0 == 0.15 else n + 1
+            order += ricker_event(t, arrivals, paths * size * (-0.4) ** n / arrivals)
+    return pr.Gather(orders.sum(axis=0), t, x), picks, orders[0]
+
+
+def test_the_water_layers_ringing_is_subtracted_and_stays_so_in_another_region(shallow):
+    gather, picks, primaries = shallow
+
+    def score(out):
+        return pr.quality(primaries[:, 250:], out.primaries[:, 250:])
+
+    plain, deconvolved = (pr.demultiple(gather, picks, water_layer=flag) for flag in (False, True))
+    assert score(deconvolved) > score(plain) + 4
+    region = pr.SlowerThan(picks, 0.9)
+    assert score(deconvolved.with_region(region)) > score(plain) + 4
+    given = pr.demultiple_hyperbolic(gather, region, water_bottom=0.15, water_layer=True)
+    assert score(given) > score(plain) + 4
