@@ -22,6 +22,7 @@ import numba
 import numpy as np
 import realistic
 import scores
+from scipy import ndimage
 
 import pylops_radon as pr
 
@@ -53,6 +54,24 @@ def told(curve, water, seed, **options):
     """With a gain of 2 and the true water bottom."""
     case = realistic.with_pick_errors(layered(water, seed), seed)
     return case.score(scores.demultipled(case, curve, **options))
+
+
+def denoised(water, seed):
+    """Against the true primaries, without the noise."""
+    case = realistic.with_spikes(realistic.with_swell(layered(water, seed), seed), seed)
+    estimate = pr.demultiple(*gather_and_picks(case)).denoised
+    return cases.quality(case.primaries * case.weights, estimate * case.weights)
+
+
+def gained(how, water, seed):
+    """The default, on data that have had a gain. The score is taken after it is removed."""
+    case = realistic.with_pick_errors(layered(water, seed), seed)
+    gather, picks = gather_and_picks(case)
+    gains = np.maximum(case.t, 0.1) ** 2
+    if how == "AGC":
+        energy = ndimage.uniform_filter1d(np.mean(case.data[:20] ** 2, axis=0), 250)
+        gains = np.maximum(energy, 1e-6 * energy.max()) ** -0.5
+    return case.score(pr.demultiple(gather.with_data(gather * gains), picks).primaries / gains)
 
 
 def all_three(case, seed):
@@ -196,6 +215,9 @@ ROWS = {
     "`demultiple`, 18 earths, picks alone": (by_default, EARTHS),
     "`demultiple`, 18 earths, told gain and depth": (partial(told, None), EARTHS),
     "`demultiple`, 18 earths, water layer": (partial(told, None, water_layer=True), EARTHS),
+    "`demultiple`, 6 earths after t**2": (partial(gained, "t**2"), EARTHS[1::3]),
+    "`demultiple`, 6 earths after AGC": (partial(gained, "AGC"), EARTHS[1::3]),
+    "`denoised`, swell and spikes": (denoised, [*product([300, 1100], SEEDS)]),
     "Hyperbolic, 18 earths": (partial(told, "hyperbolic"), EARTHS),
     "Parabolic, 6 earths from 800 m": (partial(told, "parabolic"), EARTHS[-6:]),
     **{
@@ -230,7 +252,7 @@ ROWS = {
 
 
 def run(name):
-    """The row's scores and its seconds, on one thread. A case that is refused scores 0."""
+    """The row's scores and its seconds, on one thread. A case that a version cannot do is 0."""
     numba.set_num_threads(1)
     warnings.simplefilter("ignore")
     function, arguments = ROWS[name]
@@ -241,7 +263,7 @@ def run(name):
             found.append(function(*each))
         except field_data.Absent:
             return None
-        except ValueError:
+        except (ValueError, AttributeError):
             found.append(0.0)
     return {"scores": found, "seconds": time.process_time() - start}
 

@@ -90,6 +90,14 @@ def test_a_reversed_trace_keeps_its_sign(raw):
     assert pr.quality(raw.primaries * signs, out.primaries) > 24
 
 
+def test_so_does_one_that_hums(flat):
+    signs = np.where(np.isin(np.arange(32), [9, 20]), -1, 1)[:, None]
+    hum = 3 * np.sin(2 * np.pi * 50 * flat.gather.taxis) * (np.arange(32) == 9)[:, None]
+    gather = flat.gather.with_data(flat.gather * signs + hum)
+    out = pr.demultiple_parabolic(gather, pr.MoveoutAbove(0.05))
+    assert pr.quality(-flat.multiples[9], out.multiples[9]) > 15
+
+
 def test_the_region_keeps_its_distance_on_a_smeared_panel():
     """Primaries whose velocities scatter by 6%, as over a rough earth, leave no clear ridge."""
     t, x = 0.004 * np.arange(700), 100.0 + 70 * np.arange(40)
@@ -142,3 +150,83 @@ def test_the_water_layers_ringing_is_subtracted_and_stays_so_in_another_region(s
     assert score(deconvolved.with_region(region)) > score(plain) + 4
     given = pr.demultiple_hyperbolic(gather, region, water_bottom=0.15, water_layer=True)
     assert score(given) > score(plain) + 4
+
+
+def test_a_trial_decides_on_the_water_layer(shallow):
+    gather, picks, primaries = shallow
+    ringing, quiet = (pr.demultiple(gather.with_data(data), picks) for data in (gather, primaries))
+    assert (ringing.water_layer, quiet.water_layer) == (True, False)
+    assert pr.quality(primaries[:, 250:], ringing.primaries[:, 250:]) > 15
+    assert ringing.water_bottom == pytest.approx(0.15, abs=0.005)
+    with pytest.raises(ValueError, match="water_layer, if not True or False"):
+        pr.demultiple(gather, picks, water_layer="yes")
+
+
+def test_a_spread_too_short_for_radon_still_loses_its_ringing(shallow):
+    gather, picks, primaries = shallow
+    out = pr.demultiple(pr.Gather(gather[:6], gather.taxis, gather.offsets[:6]), picks)
+    assert pr.quality(primaries[:6, 250:], out.primaries[:, 250:]) > 8
+
+
+@pytest.mark.parametrize("curve", ["hyperbolic", "parabolic"])
+def test_a_cut_beyond_the_multiples_points_to_demultiple(shallow, curve):
+    gather, picks, _ = shallow
+    options = {"water_bottom": "auto", "velocity_function": picks}
+    region = pr.SlowerThan(picks) if curve == "hyperbolic" else pr.MoveoutAbove(0.06)
+    with pytest.warns(UserWarning, match=r"beyond the multiples.*demultiple\(gather, picks\)"):
+        getattr(pr, f"demultiple_{curve}")(gather, region, **options)
+
+
+def test_a_line_decides_once_for_neighbours_and_its_log_says_so(shallow, command):
+    gather, picks, primaries = shallow
+    parts = [primaries if key == 4 else gather.data for key in range(1, 8)]
+    line = [pr.Gather(part, gather.taxis, gather.offsets, key=k) for k, part in enumerate(parts, 1)]
+    pr.write_gathers("in.su", line)
+    pr.write_velocities("picks.par", picks)
+    for flags, gain, layer in (("", None, 1), ("--no-water-layer --gain 1.5", 1.5, 0)):
+        options = f"--velocity picks.par --log log.csv --workers 1 --overwrite {flags}"
+        command(f"demultiple in.su out.su {options}")
+        log = np.genfromtxt("log.csv", delimiter=",", names=True)
+        assert log["water_layer"].tolist() == 7 * [layer]
+        assert set(log["gain"]) == {gain or log["gain"][0]}
+        np.testing.assert_allclose(log["water_bottom"], 0.15, atol=0.005)
+
+
+@pytest.mark.parametrize(("decay", "gain"), [(2.5, 1.7), (0.5, 0), (-1.25, -1)])
+def test_the_automatic_gain_evens_out_the_decay(decay, gain):
+    t = 0.004 * np.arange(1000)
+    data = np.random.default_rng(0).standard_normal((30, 1000)) * np.maximum(t, 0.1) ** -decay
+    data[2] = 1e3 * np.sin(t * 30)
+    gather = pr.Gather(data, t, 50 * np.arange(1, 31))
+    assert processing.prepare(gather, gain="auto", start=1).gain == pytest.approx(gain, abs=0.11)
+
+
+def test_the_parabolic_demultiple_reaches_into_its_stretch_mute(raw):
+    picks = raw.velocity_function
+    out = pr.demultiple_parabolic(
+        raw.gather, pr.MoveoutAbove(0.05, 1.5), velocity_function=picks, stretch_mute=1.3
+    )
+    nmo = pr.NMO(raw.gather.taxis, raw.gather.offsets, picks, stretch_mute=1.3)
+    muted = nmo.inverse() @ nmo.live.astype(float) < 0.01
+    muted &= raw.gather.taxis < 2.5
+    assert pr.quality(raw.multiples[muted], out.multiples[muted]) > 10
+
+
+def test_denoised_is_free_of_swell_and_spikes_above_the_region_too(command):
+    cmp = small_cmp(noisy=True)
+    out = pr.demultiple(cmp.gather, cmp.velocity_function)
+    assert pr.quality(cmp.primaries, out.primaries) < 0
+    assert pr.quality(cmp.primaries, out.denoised) > 24
+    np.testing.assert_allclose(out.denoised + out.noise, out.primaries, atol=1e-5)
+    assert "Denoised" in [ax.get_title() for ax in out.plot().axes]
+    pr.write_gathers("in.su", cmp.gather)
+    pr.write_velocities("picks.par", cmp.velocity_function)
+    command("demultiple in.su out.su --velocity picks.par --denoise --noise noise.su --workers 1")
+    assert pr.quality(out.denoised, next(pr.read_gathers("out.su"))) > 60
+    assert pr.quality(out.noise, next(pr.read_gathers("noise.su"))) > 60
+
+
+def test_denoising_leaves_a_clean_gather_alone(raw, shallow):
+    for gather, picks in ((raw.gather, raw.velocity_function), shallow[:2]):
+        out = pr.demultiple(gather, picks)
+        np.testing.assert_array_equal(out.denoised, out.primaries)

@@ -15,6 +15,12 @@ from pylops_radon.cli import main
 
 FOLDERS = {path.name: path for path in sorted((Path(__file__).parent / "releases").iterdir())}
 SURFACES = {name: json.loads((path / "surface.json").read_text()) for name, path in FOLDERS.items()}
+#: Where the gain and the water layer are now chosen from the data, unless they are given.
+NOW_AUTOMATIC = {
+    "pylops_radon:demultiple",
+    "pylops_radon.cli.demultiple:demultiple",
+    "pylops_radon.cli.demultiple:Where",
+}
 
 
 def command(line):
@@ -70,7 +76,8 @@ def test_every_call_still_binds(number, path):
     defaults = {name: default for name, _, default in new}
     for name, _, default in old:
         kept = defaults.pop(name)
-        assert default in (None, kept), f"the default of {name} has changed"
+        chosen_by_the_data = name in ("gain", "water_layer") and path in NOW_AUTOMATIC
+        assert chosen_by_the_data or default in (None, kept), f"the default of {name} has changed"
     assert None not in defaults.values(), "a new argument needs a default"
 
 

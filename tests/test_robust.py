@@ -96,6 +96,7 @@ def test_a_poor_fit_is_reported(raw):
 
 
 @pytest.mark.parametrize("curve", ["hyperbolic", "parabolic"])
+@pytest.mark.filterwarnings("ignore:the panel misses")
 @pytest.mark.parametrize("mistake", ["feet", "corrected already"])
 def test_picks_that_do_not_describe_the_gather_are_reported(curve, mistake):
     raw, flat = pr.datasets.marine_cmp(), pr.datasets.marine_cmp(corrected=True)

@@ -23,7 +23,8 @@ usual = processing.below_water_bottom(pr.SlowerThan(picks), gather, bottom)
 
 # %%
 # Find the mutes and the noise, choose the transform's axes, and fit its panel.
-prepared = processing.prepare(gather, start=usual.start)
+prepared = processing.prepare(gather, gain="auto", start=usual.start)
+assert processing.ringing_to_remove(prepared, picks, bottom) is None  # Radon will do
 operator = processing.choose_operator(prepared, "stretched", usual)
 fitted = processing.fit(operator, prepared)
 print(prepared, operator, fitted, sep="\n")

@@ -40,6 +40,9 @@ Velocity = Annotated[
 ]
 StretchMute = Annotated[float, Option(help="NMO mutes samples stretched by more than this.")]
 Gain = Annotated[float, Option(help="Work on the data times t**GAIN, and remove it again.")]
+GainOrAuto = Annotated[
+    str | None, Option("--gain", help="Work on the data times t**GAIN; auto balances their decay.")
+]
 Plot = Annotated[Path | None, Option(help="Write a figure to this file, such as qc.png.")]
 Offsets = Annotated[
     tuple[float, float, float] | None,
@@ -78,6 +81,16 @@ def read_picks(velocity: Path | None) -> VelocityField | str | None:
     return (
         "auto" if str(velocity) == "auto" and not velocity.is_file() else read_velocities(velocity)
     )
+
+
+def gain_of(option: str | float | None, default: float | str) -> float | str:
+    """What a --gain that may be auto stands for."""
+    if option is None or option == "auto":
+        return option or default
+    try:
+        return float(option)
+    except ValueError:
+        raise ValueError(f"--gain must be a power of time or auto, got {option!r}") from None
 
 
 def shows(progress: bool | None) -> bool:

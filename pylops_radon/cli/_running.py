@@ -25,7 +25,7 @@ from ..velocity import VelocityField
 from ..workflows.panel_traces import is_panel
 from ..workflows.survey._executors import Workers
 from ..workflows.survey._first_pass import FirstPass
-from ..workflows.survey._line import LineAnalysis, with_velocities, with_water_bottom
+from ..workflows.survey._line import LineAnalysis, with_settings, with_velocities, with_water_bottom
 from ..workflows.survey._report import SurveyReport
 from ..workflows.survey._run import Run
 from ..workflows.survey._survey import Survey
@@ -191,16 +191,21 @@ class Running(Working, Reading):
         opened: Opened,
         velocities: VelocityField | str | None,
         *,
-        gain: float = 0.0,
         water_bottom: bool = False,
+        settings: bool = False,
+        water_layer: bool = False,
     ) -> LineAnalysis:
         """The first pass. A pipe gets none, so each of its gathers picks its own water bottom."""
         if isinstance(opened, Pipe):
             assert not isinstance(velocities, str)
             return LineAnalysis(velocities, places(velocities, opened))
         first_pass = FirstPass(opened, self.pool, shows(self.progress))
-        line = with_velocities(first_pass, velocities, gain=gain)
-        return with_water_bottom(first_pass, line) if water_bottom else line
+        line = with_velocities(first_pass, velocities)
+        if water_bottom:
+            line = with_water_bottom(first_pass, line)
+        if settings and line.velocities is not None:
+            line = with_settings(first_pass, line, water_layer)
+        return line
 
     def __call__(
         self,
@@ -212,6 +217,7 @@ class Running(Working, Reading):
         *,
         pass_through: bool = True,
         log: Path | None = None,
+        newer_settings: str = "",
     ) -> None:
         """Run a function that returns a result for each path, and say how it went."""
         run = self._run(self.overwrite, self.progress, keep_going, log)
@@ -224,7 +230,8 @@ class Running(Working, Reading):
             report = _to_standard_output(run, task, opened)
         else:
             with resumable():
-                report = run.to_files(task, opened, opened.settings(settings, outputs, log), True)
+                digest = opened.settings(settings, outputs, log) + newer_settings
+                report = run.to_files(task, opened, digest, by_value=True)
         _summarise(report, "passed through" if pass_through else "left out", piped)
 
 

@@ -22,9 +22,10 @@ from ..workflows.panel_traces import to_traces
 from ..workflows.results import Demultiple
 from ..workflows.survey._line import LineAnalysis
 from ..workflows.survey._survey import Survey
+from ..workflows.survey._task import Described
 from ._modelling import Modelling
 from ._options import (
-    Gain,
+    GainOrAuto,
     Input,
     KeepGoing,
     Output,
@@ -32,6 +33,7 @@ from ._options import (
     StretchMute,
     Velocity,
     check_plot,
+    gain_of,
     numbers,
     read_picks,
 )
@@ -87,8 +89,11 @@ class Where:
         bool, Option("--diffracted", help="Also remove multiples with shifted apexes.")
     ] = False
     water_layer: Annotated[
-        bool, Option("--water-layer", help="First remove short-period bounces, in tau-p.")
-    ] = False
+        bool | None,
+        Option(
+            help="First remove short-period bounces. Default: by a trial, unless given a region."
+        ),
+    ] = None
 
     @property
     def given(self) -> bool:
@@ -144,7 +149,9 @@ class _Job:
     regions: RegionField | None
     regions_by: Names
     line: LineAnalysis
-    gain: float
+    gain: float | str
+    water_layer: bool | str
+    denoise: bool
     outputs: tuple[str, ...]
     span: tuple[float, float] | None
     robust: bool
@@ -169,9 +176,9 @@ class _Job:
             gather,
             picks,
             self.line.water_bottom(gather) if water_bottom == "auto" else water_bottom,
-            self.gain,
+            self.line.gain if self.gain == "auto" else self.gain,
             self.where.diffracted,
-            self.where.water_layer,
+            self.line.water_layer(gather) if self.water_layer == "auto" else self.water_layer,
             start=self.where.start,
             region=self._region(gather, picks),
             plan=self.plan,
@@ -179,12 +186,16 @@ class _Job:
         )
 
     def __call__(self, gather: Gather) -> list[object]:
-        parts: dict[str, object] = {"primaries": gather, "multiples": 0 * gather, "panels": None}
+        parts: dict[str, object] = {"primaries": gather, "panels": None}
+        parts["multiples"] = parts["noise"] = 0 * gather
         if self.has_offsets and gather.seismic.any() and not gather.offsets[gather.seismic].any():
             CannotFit("all its offsets are 0").report(gather)
         elif gather.seismic.any():  # auxiliary traces alone may have no picks or polygon
             result = self.run(gather)
-            parts |= {"primaries": result, "multiples": result.multiples}
+            written = result.denoised if self.denoise else result.primaries
+            parts |= {"primaries": Described(written, result), "multiples": result.multiples}
+            if "noise" in self.outputs:
+                parts["noise"] = result.noise
             if "panels" in self.outputs and result.operator and result.panel is not None:
                 parts["panels"] = to_traces(gather, result.operator, result.panel, self.span)
         return [parts[name] for name in self.outputs]
@@ -208,7 +219,7 @@ def demultiple(
     running: Running,
     velocity: Velocity = None,
     stretch_mute: StretchMute = 1.5,
-    gain: Gain = 0.0,
+    gain: GainOrAuto = None,
     recipe: Annotated[
         str, Option(help="adaptive, or paper for Sabbione and Sacchi's.")
     ] = "adaptive",
@@ -225,23 +236,28 @@ def demultiple(
     azimuthal: Annotated[
         bool, Option("--azimuthal", help="Let moveout vary with the azimuth of sx, sy to gx, gy.")
     ] = False,
+    denoise: Annotated[
+        bool, Option("--denoise", help="Replace swell and spikes by what the fit predicts there.")
+    ] = False,
+    noise: Annotated[Path | None, Option(help="Also write that erratic noise.")] = None,
 ) -> None:
     """Model the multiples in each gather, subtract them, and write the primaries.
 
     With --velocity alone, it takes raw gathers, picks the water bottom along the line (unless
-    --start or --water-bottom is given), and places the multiples' region itself. Otherwise moveout
-    curves take NMO-corrected gathers, or raw ones with --velocity. Velocity curves take raw
-    gathers. An interrupted run resumes when the same command is given again. --plot shows the
-    middle one of the gathers with the highest fold.
+    --start or --water-bottom is given), chooses the gain and whether to remove the water layer's
+    ringing, and places the multiples' region itself. Otherwise moveout curves take NMO-corrected
+    gathers, or raw ones with --velocity. Velocity curves take raw gathers. An interrupted run
+    resumes when the same command is given again. --plot shows the middle one of the gathers with
+    the highest fold.
 
     \b
     Examples:
-      pylops-radon demultiple raw.sgy out.sgy --velocity picks.txt --gain 2 --plot qc.png
+      pylops-radon demultiple raw.sgy out.sgy --velocity picks.txt --denoise --plot qc.png
       pylops-radon demultiple shots.sgy out.sgy --velocity auto --bin 25
       pylops-radon demultiple nmo.su out.su --cut 0.07 --start 3.5 --plot qc.png
       pylops-radon demultiple raw.sgy out.sgy --method hyperbolic --velocity picks.par --gain 2
     """
-    named = {"primaries": destination, "multiples": multiples, "panels": panels}
+    named = {"primaries": destination, "multiples": multiples, "panels": panels, "noise": noise}
     outputs = {name: path for name, path in named.items() if path is not None}
     paths = list(outputs.values())
     check_plot(plot, running.overwrite, source, log, *paths)
@@ -263,6 +279,10 @@ def demultiple(
         )
     if recipe != "adaptive" and modelling.kind != "velocities":
         raise ValueError("--recipe applies to velocity curves, such as --method hyperbolic")
+    power = gain_of(gain, "auto" if automatic else 0.0)
+    water_layer: bool | str = bool(where.water_layer)
+    if automatic and where.water_layer is None and where.water_bottom is not None:
+        water_layer = "auto"
     where._water_bottom()
     velocities = read_picks(velocity)
     polygons = None if where.polygon is None else read_polygons(where.polygon)
@@ -280,9 +300,15 @@ def demultiple(
             regions=regions,
             regions_by=places(regions, opened),
             line=running.line(
-                opened, velocities, gain=gain, water_bottom=where.water_bottom == "auto"
+                opened,
+                velocities,
+                water_bottom=where.water_bottom == "auto",
+                settings="auto" in (power, water_layer),
+                water_layer=water_layer == "auto",
             ),
-            gain=gain,
+            gain=power,
+            water_layer=water_layer,
+            denoise=denoise,
             outputs=tuple(outputs),
             span=usual_span(opened.index) if isinstance(opened, Survey) else None,
             robust=modelling.robust,
@@ -297,12 +323,13 @@ def demultiple(
             velocity=velocities,
             polygon=polygons,
             stretch_mute=stretch_mute,
-            gain=gain,
+            gain=0.0 if gain is None else power,
+            denoise=denoise or None,
             recipe=recipe,
             keep=keep,
             automatic=automatic or None,
             azimuthal=azimuthal or None,
         )
-        running(job, opened, paths, settings, keep_going, log=log)
+        running(job, opened, paths, settings, keep_going, log=log, newer_settings=f":{power}")
         if plot is not None and isinstance(opened, Survey):
-            job.run(fullest_gather(opened.index)).plot().savefig(plot, dpi=110)
+            job.run(fullest_gather(opened.index)).plot(denoised=denoise).savefig(plot, dpi=110)

@@ -13,7 +13,7 @@ from ..workflows.survey._executors import Workers
 from ..workflows.survey._first_pass import EVERY, FirstPass
 from ..workflows.survey._line import with_velocities, with_water_bottom
 from ..workflows.survey._survey import Survey
-from ._options import Gain, Input, Overwrite, Plot, Progress, check_plot, shows
+from ._options import GainOrAuto, Input, Overwrite, Plot, Progress, check_plot, gain_of, shows
 from ._running import Reading, Scheduler, Threads, WorkerCount, refuse_panels
 
 
@@ -22,7 +22,7 @@ def velocities(
     destination: Annotated[Path, Argument(metavar="PICKS", help="The text file to write.")],
     reading: Reading,
     every: Annotated[int, Option(help="Pick at about one in so many CDPs.")] = EVERY,
-    gain: Gain = 0.0,
+    gain: GainOrAuto = None,
     plot: Plot = None,
     workers: WorkerCount = None,
     threads: Threads = None,
@@ -48,7 +48,7 @@ def velocities(
         assert isinstance(survey, Survey)
         refuse_panels(survey)
         first_pass = FirstPass(survey, pool, shows(progress))
-        line = with_velocities(first_pass, "auto", every, gain)
+        line = with_velocities(first_pass, "auto", every, gain_of(gain, "auto"))
         assert line.velocities is not None
         write_velocities(destination, line.velocities, overwrite=overwrite)
         if plot is not None:

@@ -15,6 +15,8 @@ from ._lines import decoded, number
 
 #: What a result may say of itself, each as a share from 0 to 1.
 FIGURES = ("misfit", "energy_removed", "downweighted")
+#: What a demultiple has chosen. These come last, as logs of earlier releases do not have them.
+_CHOICES = ("gain", "water_bottom", "water_layer")
 _COLUMNS = ("key", "traces", *FIGURES, "warnings")
 
 
@@ -24,13 +26,14 @@ def _row(cells: Iterable[object]) -> bytes:
     return text.getvalue().encode()
 
 
-HEADER = _row(_COLUMNS)
+HEADER = _row([*_COLUMNS, *_CHOICES])
 
 
 def log_row(key: Key, traces: int, figures: Mapping[str, float], notes: list[str]) -> bytes:
     place = "" if key is None else " ".join(map(str, np.atleast_1d(key)))
     values = (f"{figures[name]:.4f}" if name in figures else "" for name in FIGURES)
-    return _row([place, traces, *values, "; ".join(notes)])
+    choices = (f"{figures[name]:.4g}" if name in figures else "" for name in _CHOICES)
+    return _row([place, traces, *values, "; ".join(notes), *choices])
 
 
 def _value(path: Path, line: int, cell: str) -> float:

@@ -73,18 +73,18 @@ def gather_row(
         ax.label_outer()
 
 
-def separation_figure(result: Separation, gains: Array) -> Figure:
-    """Input, panel and both parts of a separation, times `gains` along time."""
-    parts = (result.gather, result._events, result._rest)
-    names = ("Input", *result._titles)
-    views = {
-        name: part.with_data(part.data * gains) for name, part in zip(names, parts, strict=True)
-    }
+def separation_figure(
+    result: Separation, gains: Array, parts: dict[str, Gather] | None = None
+) -> Figure:
+    """Input, panel and the titled parts of a separation, times `gains` along time."""
+    parts = parts or dict(zip(result._titles, (result._events, result._rest), strict=True))
+    gathers = {"Input": result.gather, **parts}
+    views = {name: part.with_data(part.data * gains) for name, part in gathers.items()}
     cleanest = result.weights.mean(axis=1) >= np.median(result.weights.mean(axis=1))
     clip = clip_level(views["Input"].data[cleanest], CLIP_PERCENTILE)  # noise may saturate
     if result.velocity_function is not None:
         nmo = NMO(result.gather.taxis, result.gather.offsets, result.velocity_function)
-        for name in (names[0], names[2]):
+        for name in ("Input", list(parts)[-1]):
             views[f"{name}, NMO"] = views[name].with_data(nmo @ views[name].data)
     shifted = result.diffractions
     figure, axes = row_of_axes(len(views) + 1 + (shifted is not None))

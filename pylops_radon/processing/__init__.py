@@ -24,7 +24,8 @@ from ._multiples.adaptive import Matched, subtract_adaptively
 from ._multiples.azimuth import fit_azimuthal, offset_vectors
 from ._multiples.diffractions import fit_diffractions
 from ._multiples.region import place_region
-from ._multiples.water_layer import WaterLayer, predict_water_layer, ringing_to_remove
+from ._multiples.ringing import ringing_to_remove
+from ._multiples.water_layer import WaterLayer, predict_water_layer
 from ._separation import Demultiple, Isolation, separate, subtract
 from ._velocity.focusing import focusing_velocities
 from ._velocity.picking import VelocityScan, best_chain, primary_peaks, scan_velocities

@@ -7,9 +7,13 @@ import numpy as np
 from .._checks import Array
 from ..gather import Gather
 from ..panel import PanelAxes, axes_of
+from ..regions import Region
 from ..velocity import VelocityFunction
 from ._conditioning.gain import gain_curve
+from ._conditioning.prepare import Prepared
 from ._inversion.fit import Fitted
+from ._multiples.region import peg_leg_velocities
+from ._velocity.water_bottom import first_reflection
 
 # A separation leaves what its panel misses where it was, so it bears missing up to this share.
 _POOR_FIT = 0.5
@@ -24,6 +28,12 @@ _BEYOND_PICKS = 1.2
 # The share of a panel's energy that may lie there. Right picks leave under a fifth; a wrong unit,
 # or NMO done twice, over half.
 _MOST_BEYOND_PICKS = 0.4
+# A region that takes in under this share of the first peg-legs lies beyond the multiples.
+_LEAST_PEG_LEGS = 0.7
+# Picks that start within these ranges are those of water, in m/s or in ft/s.
+_WATER = ((1430, 1560), (4700, 5120))
+# Noise with more than this share of the energy is worth a look, in case it is signal.
+_MOST_NOISE = 0.5
 
 
 def poor_results(unexplained: float, energy_left: float) -> Iterator[str]:
@@ -95,4 +105,50 @@ def lost_primaries(
         yield (
             f"only {after / before:.1%} of the energy is left in the region's times; if the "
             "gather is not NMO-corrected, give its velocities"
+        )
+
+
+def beyond_the_multiples(
+    fitted: Fitted, region: Region, picks: VelocityFunction, water_bottom: float | None
+) -> Iterator[str]:
+    """In shallow water, the usual cuts lie farther from the primaries than the multiples do."""
+    if water_bottom is None:
+        marine = any(low < picks(0.0) < high for low, high in _WATER)
+        floor = first_reflection(fitted.prepared.gather, picks) if marine else None
+        if floor is None:
+            return
+        water_bottom = floor.time
+    axes = axes_of(fitted.operator)
+    taus = axes.tau.values[:: fitted.prepared.spectrum.period]
+    taus = taus[taus > max(2 * water_bottom, region.start)]
+    if not taus.size or axes.main.kind not in ("velocities", "moveouts"):
+        return
+    peg_legs = peg_leg_velocities(picks, water_bottom, taus)
+    if axes.main.kind == "moveouts":
+        far = getattr(fitted.operator, "reference_offset", np.abs(fitted.prepared.offsets).max())
+        peg_legs = np.hypot(taus, far / peg_legs) - np.hypot(taus, far / picks(taus))
+    taken = float(np.diag(region.weights(peg_legs, taus)).mean())
+    if taken < _LEAST_PEG_LEGS:
+        yield (
+            f"the region lies beyond the multiples: it takes in only {taken:.0%} of the first "
+            f"peg-legs of a water bottom at {water_bottom:.2f} s; demultiple(gather, picks), or "
+            "--velocity alone, places its own region and removes the water layer's ringing"
+        )
+
+
+def much_noise(prepared: Prepared, anywhere: bool) -> Iterator[str]:
+    """Unless it counts `anywhere`, only noise on the nearest trace is suspected of being signal."""
+    noisy = prepared.noisy
+    if not noisy.any():
+        return
+    samples = prepared.gather.data * prepared.gather.seismic[:, None]
+    energy = (samples / np.abs(samples).max()) ** 2
+    by_trace = np.sum(noisy * energy, axis=1)
+    share = by_trace.sum() / energy.sum()
+    alive = np.flatnonzero(energy.any(axis=1))
+    nearest = alive[np.abs(prepared.offsets[alive]).argmin()]
+    if share > _MOST_NOISE and (anywhere or by_trace[nearest] >= by_trace.max() / 2):
+        yield (
+            f"{share:.0%} of the energy was taken for erratic noise, and left out of the fit; if "
+            "it is signal, give robust=False"
         )

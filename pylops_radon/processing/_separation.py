@@ -17,10 +17,11 @@ from ..plotting.reports import separation_figure
 from ..regions import Region, require_region
 from ..velocity import VelocityFunction
 from . import _doubts
-from ._conditioning.gain import gain_curve
+from ._conditioning.gain import gain_curve, gain_power
 from ._conditioning.prepare import CannotFit, Prepared
 from ._curves.choose import check_overlap
 from ._inversion.fit import Fitted
+from ._multiples.noise import erratic_noise
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -35,6 +36,7 @@ class Model:
     fitted: Fitted | None = None
     region_weights: Array | None = None
     skipped: str | None = None
+    water_bottom: float | None = None
 
     @property
     def prepared(self) -> Prepared | None:
@@ -57,12 +59,13 @@ class Model:
 
 class _Separation:
     _titles: tuple[str, str]
+    _noise_is_unexpected = True
 
     def __init__(
         self, gather: Gather, model: Model, velocity_function: VelocityFunction | None, gain: float
     ) -> None:
         self._model = model
-        self._gain = gain
+        self.gain = gain
         self._events = gather.with_data(model.events)
         self._rest = gather.with_data(gather.data - model.events)
         self.gather = gather
@@ -95,8 +98,8 @@ class _Separation:
         else:
             region = region.below(model.prepared.start)
             check_overlap(region.converted(model.prepared.length_unit), model.fitted.operator)
-            model = Model.of(model.fitted, region)
-        return type(self)(self.gather, model, self.velocity_function, self._gain)
+            model = replace(Model.of(model.fitted, region), water_bottom=model.water_bottom)
+        return type(self)(self.gather, model, self.velocity_function, self.gain)
 
     @property
     def diffractions(self) -> Fitted | None:
@@ -110,18 +113,19 @@ class _Separation:
         region: Region,
         reason: CannotFit,
         velocity_function: VelocityFunction | None = None,
-        gain: float = 0.0,
+        gain: float | str = 0.0,
     ) -> Self:
         """The result for a gather that cannot be fitted: nothing is removed, and it is reported."""
         reason.report(gather)
         model = Model(np.zeros_like(gather.data), require_region(region), skipped=str(reason))
-        return cls(gather, model, velocity_function, gain)
+        return cls(gather, model, velocity_function, gain_power(gather, gain))
 
     def _reasons_for_doubt(self) -> list[str]:
         prepared = self._model.prepared
         if prepared is None or self.misfit is None:
             return []
-        return list(_doubts.poor_results(self._unexplained, self._energy_left))
+        poor = _doubts.poor_results(self._unexplained, self._energy_left)
+        return [*poor, *_doubts.much_noise(prepared, self._noise_is_unexpected)]
 
     def _energy(self, data: Array) -> float:
         """That of the samples that counted in the fit, after its gain."""
@@ -199,13 +203,16 @@ class _Separation:
         are drawn beside it. With a velocity function, NMO-corrected views follow. `gain` is a
         power of time for the display; by default it is the one that the workflow used.
         """
-        gains = gain_curve(self.gather.taxis, self._gain if gain is None else gain)
+        return self._figure(dict(zip(self._titles, (self._events, self._rest), strict=True)), gain)
+
+    def _figure(self, parts: dict[str, Gather], gain: float | None) -> Figure:
+        gains = gain_curve(self.gather.taxis, self.gain if gain is None else gain)
         with _units.trusted(self.gather.geometry.declared):
-            return separation_figure(self, gains)
+            return separation_figure(self, gains, parts)
 
     def picker(self, *, gain: float | None = None) -> RegionPicker:
         """A figure on which the region is changed with the mouse; `gain` is as for `plot`."""
-        gains = gain_curve(self.gather.taxis, self._gain if gain is None else gain)
+        gains = gain_curve(self.gather.taxis, self.gain if gain is None else gain)
         return RegionPicker(self, gains)
 
     def __repr__(self) -> str:
@@ -221,7 +228,15 @@ class Demultiple(_Separation):
     Attributes
     ----------
     gather, primaries, multiples : Gather
-        The input, and two parts that add up to it.
+        The input, and two parts that add up to it. Any erratic noise is in the primaries.
+    denoised, noise : Gather
+        Two parts that add up to the primaries.
+    gain : float
+        The power of time with which the data were fitted.
+    water_bottom : float or None
+        Its two-way time in seconds, as given or picked.
+    water_layer : bool
+        Whether the water layer's ringing was removed.
     panel : array
         The model (parameters, taus) of the fitted part of the gather, after any gain and NMO.
         That part starts a little above the region. With AVO, it has a leading axis of two terms.
@@ -248,6 +263,7 @@ class Demultiple(_Separation):
     """
 
     _titles = ("Multiples", "Primaries")
+    _noise_is_unexpected = False  # swell often has most of a marine gather's energy
 
     def _reasons_for_doubt(self) -> list[str]:
         fitted = self._model.fitted
@@ -255,12 +271,47 @@ class Demultiple(_Separation):
             return []
         axes = axes_of(fitted.operator)
         rest = self._rest.data
-        lost = _doubts.lost_primaries(self.gather, rest, axes, self.region_weights, self._gain)
-        return [
-            *lost,
-            *_doubts.wrong_picks(fitted, self.velocity_function),
-            *super()._reasons_for_doubt(),
-        ]
+        lost = _doubts.lost_primaries(self.gather, rest, axes, self.region_weights, self.gain)
+        picks = self.velocity_function
+        doubts = [*lost, *_doubts.wrong_picks(fitted, picks), *super()._reasons_for_doubt()]
+        placed = getattr(self.region, "ratio", None) == 1  # as close to the primaries as is safe
+        if picks and not (placed or self.water_layer or doubts):
+            doubts += _doubts.beyond_the_multiples(fitted, self.region, picks, self.water_bottom)
+        return doubts
+
+    @property
+    def water_bottom(self) -> float | None:
+        """Its two-way time in seconds, as given or picked."""
+        return self._model.water_bottom
+
+    @property
+    def water_layer(self) -> bool:
+        """Whether the water layer's ringing was removed before the fit."""
+        prepared = self._model.prepared
+        return prepared is not None and prepared.removed is not None
+
+    @cached_property
+    def noise(self) -> Gather:
+        """The erratic noise: where it was found, the input less what the fit predicts there."""
+        fitted = self._model.fitted
+        return self.gather.with_data(0 * self.gather if fitted is None else erratic_noise(fitted))
+
+    @cached_property
+    def denoised(self) -> Gather:
+        """The primaries without the erratic noise. On a clean gather they are the same."""
+        return self.gather.with_data(self.primaries.data - self.noise.data)
+
+    def plot(self, *, gain: float | None = None, denoised: bool = True) -> Figure:
+        """Draw the input, the panel with its mask and region, and the parts, on one scale.
+
+        Any erratic noise is a part of its own, unless `denoised` is false. It is red on the input.
+        With a velocity function, NMO-corrected views follow. `gain` is a power of time for the
+        display; by default it is the one that the workflow used.
+        """
+        if not (denoised and self.noise.data.any()):
+            return super().plot(gain=gain)
+        parts = {"Multiples": self.multiples, "Noise": self.noise, "Denoised": self.denoised}
+        return self._figure(parts, gain)
 
     @property
     def multiples(self) -> Gather:
@@ -301,12 +352,16 @@ def _check_same_gather(prepared: Prepared, fitted: Fitted) -> None:
 
 @_units.as_declared
 def subtract(
-    prepared: Prepared, fitted: Fitted, region: Region, picks: VelocityFunction | None = None
+    prepared: Prepared,
+    fitted: Fitted,
+    region: Region,
+    picks: VelocityFunction | None = None,
+    water_bottom: float | None = None,
 ) -> Demultiple:
     r"""Remove the events in a region of the fitted panel from the gather, as multiples.
 
-    It warns if the primaries seem to have gone with them. `picks` are for that check and for the
-    plot; by default they are those of the NMO or of the region.
+    It warns if the primaries seem to have gone with them, or the multiples to lie outside the
+    region. `picks` and the `water_bottom`'s time are for those checks and for the plot.
 
     Returns
     -------
@@ -319,7 +374,8 @@ def subtract(
     """
     _check_same_gather(prepared, fitted)
     picks = picks or prepared.velocity_function
-    return Demultiple(prepared.gather, Model.of(fitted, region), picks, prepared.gain)
+    model = replace(Model.of(fitted, region), water_bottom=water_bottom)
+    return Demultiple(prepared.gather, model, picks, prepared.gain)
 
 
 @_units.as_declared

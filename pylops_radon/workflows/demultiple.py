@@ -45,15 +45,16 @@ _PAPER = Plan("hyperbolic", solver=CGLS(mu=0.1, relative=False), keep=0.2, adjoi
 
 
 def _check_options(
-    plan: Plan, has_picks: bool, placed: bool, water_bottom: object, water_layer: bool
+    plan: Plan, has_picks: bool, placed: bool, water_bottom: object, water_layer: object
 ) -> None:
     if placed and not (has_picks and plan.kind == "velocities"):
         raise ValueError("placing the region needs the picks, and a curve of velocities")
     if plan.kind == "velocities" and not has_picks and water_bottom == "auto":
         raise ValueError("picking the water bottom on a raw gather needs its velocities")
-    if water_layer and water_bottom is None:
+    insisting = water_layer and water_layer != "auto"
+    if insisting and water_bottom is None:
         raise ValueError("water_layer needs the water bottom: give its time, or 'auto'")
-    if water_layer and not has_picks:
+    if insisting and not has_picks:
         raise ValueError("water_layer needs a raw gather and its velocities")
 
 
@@ -62,9 +63,9 @@ def demultiple(
     gather: Gather,
     picks: VelocityFunction | None,
     water_bottom: float | str | None = "auto",
-    gain: float = 0.0,
+    gain: float | str = "auto",
     diffracted: bool = False,
-    water_layer: bool = False,
+    water_layer: bool | str = "auto",
     *,
     start: float | None = None,
     avo: bool = False,
@@ -88,14 +89,16 @@ def demultiple(
     water_bottom : float, "auto" or None
         Its two-way time in seconds, given or picked. Nothing is removed until 0.1 s before twice
         that time. None, as on land, removes from the top.
-    gain : float
-        Fit the data times ``t**gain``; 2 suits data that have had none. It is removed again.
+    gain : float or "auto"
+        Fit the data times ``t**gain``, and remove that again. "auto" balances the data's own decay,
+        whether they have had no gain, t**2 or AGC.
     diffracted : bool
         Also fit hyperbolas with shifted apexes near the water's velocity, and remove the slow
         ones. It takes about six times as long.
-    water_layer : bool
+    water_layer : bool or "auto"
         First remove the bounces in the water that have too little moveout for Radon, as in shallow
-        water; see `processing.predict_water_layer`. Where Radon separates them, it does nothing.
+        water. "auto" does so if a trial shows that the gather rings; see
+        `processing.ringing_to_remove`. Where Radon separates them, it does nothing.
     start : float, optional
         Remove nothing from an earlier zero-offset time, in seconds.
     avo : bool
@@ -106,7 +109,7 @@ def demultiple(
         Another curve or solver. A curve of moveouts is fitted after NMO with the `picks`, if any.
     robust : bool
         Keep erratic noise out of the fit, and correct each trace's gain and static where they
-        matter. False is the plain fit.
+        matter, unless the solver is one of least squares. False is the plain fit.
     weights : array, optional
         Your own, for each trace or for each sample: 0 leaves it out of the fit.
     progress : bool
@@ -147,40 +150,50 @@ def demultiple(
         region = SlowerThan(require_velocity_function(picks))
     require_region(region).check_kind(plan.kind)
     region = region if start is None else region.below(start)
-    prepared_with = partial(prepare, gather, gain=gain, robust=robust, weights=weights)
 
     try:
         # 1. No multiple comes before twice the water bottom.
         bottom = water_bottom_time(gather, water_bottom, picks)
         region = below_water_bottom(region, gather, bottom)
 
-        # 2. Take out the bounces in the water that have too little moveout for Radon.
-        ringing = None
-        if water_layer and picks and bottom:
-            ringing = ringing_to_remove(prepared_with(), picks, bottom, region.start)
-
-        # 3. Find the mutes and the noise, apply the gain and any NMO, and choose the axes.
-        prepared = prepared_with(
+        # 2. Find the mutes and the noise, and apply the gain and any NMO.
+        prepared_with = partial(
+            prepare,
+            gather,
+            gain=gain,
             start=region.first_arrival(plan.kind),
             velocity_function=None if plan.kind == "velocities" else picks,
             stretch_mute=plan.stretch_mute,
-            removed=ringing,
+            soft_mute=True,
+            robust=robust,
+            weights=weights,
         )
+        prepared = prepared_with()
+
+        # 3. Take out the bounces in the water that have too little moveout for Radon.
+        ringing = None
+        if picks and bottom:
+            ringing = ringing_to_remove(prepared, picks, bottom, water_layer)
+        if ringing is not None:
+            prepared = prepared_with(removed=ringing)
+
+        # 4. Choose the axes. A spread too short for Radon still loses its ringing.
         operator = plan.operator(prepared, region)
-        check_separable(prepared, region, plan.reference_offset)
+        if ringing is None or not placed:
+            check_separable(prepared, region, plan.reference_offset)
     except CannotFit as reason:
         return Demultiple.passed_through(gather, region, reason, picks, gain)
 
-    # 4. Fit the panel.
+    # 5. Fit the panel.
     fitted = fit_azimuthal(operator, prepared) if plan.azimuthal else fit(operator, prepared, plan)
     if diffracted:
         water = require_velocity_function(picks)(bottom or 0.0)
         fitted = fit_diffractions(fitted, float(water))
 
-    # 5. Model the events beside the primaries, and subtract them.
+    # 6. Model the events beside the primaries, and subtract them.
     if placed and picks:
         region = place_region(fitted, picks).below(region.start)
-    return subtract(prepared, fitted, region, picks)
+    return subtract(prepared, fitted, region, picks, bottom)
 
 
 def recipe_fit(
@@ -211,8 +224,8 @@ def demultiple_hyperbolic(
     curve: str | None = None,
     avo: bool = False,
     diffracted: bool = False,
-    water_layer: bool = False,
-    gain: float = 0.0,
+    water_layer: bool | str = False,
+    gain: float | str = 0.0,
     robust: bool = True,
     weights: ArrayLike | None = None,
     progress: bool = False,
@@ -301,8 +314,8 @@ def demultiple_parabolic(
     water_bottom: float | str | None = None,
     avo: bool = False,
     azimuthal: bool = False,
-    water_layer: bool = False,
-    gain: float = 0.0,
+    water_layer: bool | str = False,
+    gain: float | str = 0.0,
     robust: bool = True,
     weights: ArrayLike | None = None,
     progress: bool = False,
@@ -335,7 +348,8 @@ def demultiple_parabolic(
         Give it for a raw gather. The multiples are then modelled after NMO and moved back, so the
         primaries come back raw and are never stretched.
     stretch_mute : float or None
-        That NMO's stretch mute. Multiples inside the mute are not removed.
+        Samples that the NMO stretches by more than this count less in the fit. Their multiples
+        are still modelled and subtracted.
     water_bottom : float or "auto", optional
         Its two-way time in seconds, given or picked. The region then starts no earlier than
         0.1 s before twice that time.
@@ -409,6 +423,7 @@ def demultiple_with(
         picks,
         water_bottom,
         gain,
+        water_layer=False,
         start=start,
         region=region,
         plan=joined(transform, fit, stretch_mute),

@@ -91,7 +91,7 @@ def velocity_spectrum(
     velocities: ArrayLike | None = None,
     method: str = "semblance",
     *,
-    gain: float = 0.0,
+    gain: float | str = 0.0,
     water_bottom: float | str | None = "auto",
     robust: bool = True,
     weights: ArrayLike | None = None,

@@ -12,6 +12,7 @@ from scipy import ndimage
 
 from ..._checks import Array
 from ...regions import ramp
+from .gain import median_slope
 
 # Among fewer traces than this, a loud one cannot be told from an event.
 _FEWEST_TO_COMPARE = 6
@@ -33,6 +34,10 @@ _RESIDUAL_OF_PEAK = 0.05
 _END_NOISE = 2
 # Noise makes its trace this much louder than the neighbours. An event that a fit missed does not.
 _NOISE_ADDS = 1.15
+# The fall of energy with distance is measured on so many traces, of which three may be noisy.
+_NEAR_TRACES = 12
+# Energy falls no faster than this power of the distance: a body wave along the surface, absorbed.
+_STEEPEST_FALL = 5
 
 _TRACES_AT_A_TIME = 32  # in double precision, which the squares of loud noise need
 
@@ -46,6 +51,8 @@ class NoiseFinder:
         self._blocks_per_period = period / self._block
         alive = np.flatnonzero(live.any(axis=1))
         self._traces = alive[np.argsort(offsets[alive], kind="stable")]
+        self._distances = np.abs(offsets[self._traces])
+        self._scales = np.ones((len(alive), 1))
         self._live = live[self._traces]
         self._counts = self._block_sums(self._live.astype(np.float32))
         # An event may take the whole record to cross the spread, but no longer.
@@ -60,7 +67,19 @@ class NoiseFinder:
             some = slice(first, first + _TRACES_AT_A_TIME)
             samples = data[self._traces[some]].astype(np.float64) * self._live[some]
             energy[some] = self._block_sums(samples * samples)
-        return energy
+        return energy * self._scales
+
+    def _allow_for_spreading(self, data: Array) -> None:
+        """Even out the fall of amplitude beside the source, which on land may be a hundredfold."""
+        near = np.argsort(self._distances, kind="stable")[:_NEAR_TRACES]
+        distances = np.maximum(
+            self._distances[near], np.ptp(self._distances[near]) / _NEAR_TRACES / 2
+        )
+        samples = data[self._traces[near]].astype(np.float64) * self._live[near]
+        energies = np.sum(samples**2, axis=1)
+        if distances.all() and energies.all():
+            power = np.clip(-median_slope(np.log(distances), np.log(energies)), 0, _STEEPEST_FALL)
+            self._scales[near, 0] = (distances / distances.max()) ** power
 
     def _loudness(self, energy: Array, counts: Array, periods: float) -> Array:
         """The RMS amplitude over so many periods, or 0 where nothing is recorded."""
@@ -136,6 +155,7 @@ class NoiseFinder:
         """Weights, 0 on the noise and 1 elsewhere, from the samples alone."""
         found = np.zeros(self._counts.shape, bool)
         if len(self._traces) >= _FEWEST_TO_COMPARE:
+            self._allow_for_spreading(data)
             energy = self._energy(data)
             typical_peak = np.median(self._loudness(energy, self._counts, 1).max(axis=1))
             for periods, ratio in _NOISE_TESTS:
@@ -148,6 +168,7 @@ class NoiseFinder:
         found = np.zeros(self._counts.shape, bool)
         if len(self._traces) < _FEWEST_TO_COMPARE:
             return self._weights(found)
+        self._allow_for_spreading(data)
         signal = self._energy(predicted)
         left = self._energy(data - predicted)
         typical_peak = np.median(self._loudness(signal, self._counts, 1).max(axis=1))

@@ -14,7 +14,7 @@ from ...gather import Gather, require_gather
 from ...operators.nmo import NMO
 from ...velocity import VelocityFunction, require_velocity_function
 from .erratic import NoiseFinder
-from .gain import check_weighting, gain_curve, offset_scales
+from .gain import check_weighting, gain_curve, gain_power, offset_scales
 from .mutes import recorded, without_bias, zero_runs
 from .recording import Recording
 from .spectrum import Spectrum, typical_period
@@ -87,6 +87,8 @@ class Prepared:
     scale: float
     removed: Array | None
     _recording: Recording
+    _quiet_above: Array  # 0 on noise before the fitted times
+    _own_weights: ArrayLike | None
 
     @property
     def offsets(self) -> Array:
@@ -122,6 +124,12 @@ class Prepared:
         return weights
 
     @property
+    def noisy(self) -> Array:
+        """Shaped as the input: 1 on the erratic noise that was found, and 0 elsewhere."""
+        quiet = np.hstack([self._quiet_above, self._recording.quiet])
+        return 1 - quiet
+
+    @property
     def downweighted(self) -> float:
         """The share of the live samples that count for less than half."""
         counted = self.input_weights[:, -len(self.taxis) :][self._recording.live]
@@ -148,6 +156,10 @@ class Prepared:
             events[zero_runs(self.gather.data)] = 0
             events[~self.gather.seismic] = 0
         return events
+
+    def whole_record(self) -> Prepared:
+        """The same gather with the same gain, from its first sample on and without NMO."""
+        return prepare(self.gather, gain=self.gain, robust=self.robust, weights=self._own_weights)
 
     def inspected(self, predicted: Array) -> Prepared:
         """Corrected for the noise and trace errors that a fit of the strongest events shows.
@@ -204,11 +216,12 @@ def _check_traces(gather: Gather) -> None:
 def prepare(
     gather: Gather,
     *,
-    gain: float = 0.0,
+    gain: float | str = 0.0,
     start: float | None = None,
     margin: float | None = None,
     velocity_function: VelocityFunction | None = None,
     stretch_mute: float | None = 1.5,
+    soft_mute: bool = False,
     weighting: str | None = None,
     weights: ArrayLike | None = None,
     robust: bool = True,
@@ -220,8 +233,8 @@ def prepare(
     ----------
     gather : Gather
         It is not changed.
-    gain : float
-        Fit the data times ``t**gain``.
+    gain : float or "auto"
+        Fit the data times ``t**gain``. "auto" balances their own decay, from `start` on.
     start : float, optional
         Leave everything before this time alone: usually the region's ``start``.
     margin : float, optional
@@ -230,6 +243,8 @@ def prepare(
         Fit after NMO with these velocities.
     stretch_mute : float or None
         That NMO's stretch mute.
+    soft_mute : bool
+        Give the samples in that mute less weight instead of none, and model events there too.
     weighting : {None, "offset", "offset-squared"}
         Fit the data times the offset or its square.
     weights : array, optional
@@ -255,6 +270,7 @@ def prepare(
     start = -np.inf if start is None else start
     check_start(start, taxis)
     check_weighting(weighting)
+    gain = gain_power(gather, gain, start)
     gains = gain_curve(taxis, gain)
     _check_traces(gather)
     offsets = _data_offsets(gather)
@@ -278,7 +294,7 @@ def prepare(
     data = data[:, first:]
     live = live[:, first:]
     own_weights = own_weights[:, first:]
-    quiet = quiet[:, first:]
+    quiet_above, quiet = np.split(quiet, [first], axis=1)
     scale = float(np.abs(data * (own_weights * quiet > 0)).max())
     if not scale:
         raise CannotFit("all samples in the region's times are zero", empty=True)
@@ -289,8 +305,9 @@ def prepare(
     picks = None
     if velocity_function is not None:
         picks = require_velocity_function(velocity_function).converted(gather.geometry.lateral.unit)
-        nmo = NMO(taxis[first:], offsets, picks, stretch_mute=stretch_mute, dtype="float32")
-        recording = replace(recording, nmo=nmo, inverse_nmo=nmo.inverse())
+        hard_mute = None if soft_mute else stretch_mute
+        nmo = NMO(taxis[first:], offsets, picks, stretch_mute=hard_mute, dtype="float32")
+        recording = recording.with_nmo(nmo, stretch_mute if soft_mute else None)
         live = nmo.carry(live)
     data, fit_weights = recording.to_fit()
     if not data.any():
@@ -311,6 +328,8 @@ def prepare(
         scale=scale,
         removed=removed,
         _recording=recording,
+        _quiet_above=quiet_above,
+        _own_weights=weights,
     )
 
 

@@ -10,6 +10,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from pylops import LinearOperator
 
+from ... import _checks
 from ..._checks import Array
 from ..._scaling import SUBNORMAL
 from ...operators.nmo import NMO
@@ -19,6 +20,8 @@ from .trace_errors import TraceErrors
 
 # A sample that NMO and its inverse change by more than this share lies at a mute's edge.
 _MUTE_EDGE = 0.01
+# In a soft mute, a sample's weight falls as this power of its stretch.
+_SOFT_MUTE_POWER = 4
 # Trace errors under this RMS share of the amplitude cost less than 0.5 dB, and are left alone.
 _NEGLIGIBLE = 0.03
 # Trace errors over this RMS share are corrected at once. Field data seem to have up to this much,
@@ -42,7 +45,18 @@ class Recording:
     errors: TraceErrors  # those that are corrected
     nmo: NMO | None = None
     inverse_nmo: LinearOperator | None = None
+    stretch_weights: Array | None = None  # after the NMO
     doubtful: TraceErrors | None = None  # too small to be sure that they matter
+
+    def with_nmo(self, nmo: NMO, soft_mute: float | None) -> Recording:
+        """To be fitted after this NMO. Samples stretched by more than `soft_mute` count less."""
+        weights = None
+        if soft_mute is not None:
+            _checks.number(soft_mute, "stretch_mute", 1, above=True)
+            times = np.hypot(nmo.taxis, nmo.offsets[:, None] / nmo.velocities)
+            squeeze = np.gradient(times, _checks.interval(nmo.taxis), axis=1)  # 1 / the stretch
+            weights = np.clip(soft_mute * squeeze, 0, 1).astype(np.float32) ** _SOFT_MUTE_POWER
+        return replace(self, nmo=nmo, inverse_nmo=nmo.inverse(), stretch_weights=weights)
 
     def to_fit(self) -> tuple[Array, Array]:
         """The samples without their errors and after any NMO, and their weights."""
@@ -51,6 +65,8 @@ class Recording:
         if self.nmo is not None:
             data = self.nmo @ data
             weights = self.nmo.carry(weights)
+        if self.stretch_weights is not None:
+            weights *= self.stretch_weights
         data[(weights == 0) | (np.abs(data) < SUBNORMAL)] = 0
         return data, weights
 

@@ -180,11 +180,12 @@ def under_noise(data: Array, predicted: Array, noisy: Array, errors: TraceErrors
     clean = ~noisy & predicted.any(axis=1)
     usual = np.sum(data[clean] * errors.applied(predicted)[clean])
     usual /= np.sum(errors.applied(predicted)[clean] ** 2) or 1  # the fit is weaker than the data
-    logarithm = np.log(response / (usual or 1) + SILENCE)
+    signs = np.where(response.real < 0, -1, 1)  # a reversed trace has no static
+    logarithm = np.log(signs * response / (usual or 1) + SILENCE)
     trust = errors.size**2 / (errors.size**2 + _NOISY_DOUBT / total)
     trust *= np.abs(logarithm) < np.log(_LARGEST_GAIN)  # a very loud trace is noise
     gains = errors.gains.copy()
     statics = errors.statics.copy()
-    gains[noisy] = np.exp(trust * logarithm.real)
+    gains[noisy] = np.where(trust > 0.5, signs, 1) * np.exp(trust * logarithm.real)
     statics[noisy] = -trust * logarithm.imag / frequency
     return TraceErrors(gains, statics, errors.size)

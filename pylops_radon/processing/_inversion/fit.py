@@ -236,7 +236,8 @@ def fit(
     cells that the residual pulls on, after Sabbione and Sacchi (2017).
 
     If ``prepared.robust``, the residual of the strongest events is searched for erratic noise and
-    for each trace's gain and static. If it shows any, the corrected gather is fitted instead.
+    for each trace's gain and static. If it shows any, the corrected gather is fitted instead. The
+    least-squares solvers skip that search, as they are meant to be one quick pass.
     """
     plan = Plan(
         mu=mu,

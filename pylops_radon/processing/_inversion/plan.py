@@ -53,7 +53,8 @@ class Plan:
     solver, mu, keep, adjoint_weights, far_taper, split, progress
         Its fit, as for `fit`.
     stretch_mute : float or None
-        The mute of the NMO that a curve of moveouts needs on a raw gather.
+        On a raw gather, a curve of moveouts needs NMO. Samples that it stretches by more than this
+        count less in the fit.
     azimuthal : bool
         Let moveout vary with azimuth, as `fit_azimuthal` does.
 
@@ -87,8 +88,8 @@ class Plan:
             _checks.number(self.keep, "keep (a share, not a percentage)", 0, 1, above=True)
         if self.azimuthal and (self.solver, self.mu, self.keep) != ("fista", None, None):
             raise ValueError("an azimuthal fit has its own solver; give no solver, mu or keep")
-        if self.azimuthal and self.avo:
-            raise ValueError("azimuthal and avo cannot be combined")
+        if self.azimuthal and (self.avo or self.split is not None or self.far_taper):
+            raise ValueError("azimuthal cannot be combined with avo, split or far_taper")
 
     @property
     def kind(self) -> str:

@@ -108,7 +108,8 @@ def fit_diffractions(fitted: Fitted, velocity: float = 1500.0) -> Fitted:
     fitted : Fitted
         Of a raw gather on the "stretched" curve. Its noise weights and corrections are kept.
     velocity : float
-        About that of the water. Velocities from 15% below it to 17% above are tried.
+        About that of the water, in the offsets' unit per second. Velocities from 15% below it to
+        17% above are tried.
 
     Returns
     -------

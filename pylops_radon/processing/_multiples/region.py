@@ -31,8 +31,16 @@ _SMEARED_TOLERANCE = 1.03
 _TAPER = 0.015
 
 
+def peg_leg_velocities(picks: VelocityFunction, water_bottom: float, times: Array) -> Array:
+    """The stacking velocities of the events that have bounced once more in the water."""
+    earlier = times - water_bottom
+    return np.sqrt(
+        (picks(earlier) ** 2 * earlier + picks(water_bottom) ** 2 * water_bottom) / times
+    )
+
+
 def resolved_from(
-    prepared: Prepared, times: Array, speeds: Array, closest: float = _CLOSEST_EDGE
+    prepared: Prepared, times: Array, speeds: Array, period: float, closest: float = _CLOSEST_EDGE
 ) -> Array:
     """The fastest velocities whose hyperbolas the spread can tell from those of these `speeds`."""
     distances = np.abs(prepared.offsets)[:, None]
@@ -43,7 +51,7 @@ def resolved_from(
     seen &= distances <= _WIDEST_ANGLE * speeds * times
     far = np.where(seen, distances, 0).max(axis=0)
     far = np.maximum(far, np.quantile(distances[distances > 0], _SHORTEST_SPREAD))
-    late = np.hypot(times, far / speeds) + _RESOLUTION / prepared.spectrum.dominant
+    late = np.hypot(times, far / speeds) + _RESOLUTION * period
     return np.minimum(far / np.sqrt(late**2 - times**2), closest * speeds)
 
 
@@ -70,9 +78,10 @@ def place_region(fitted: Fitted, picks: VelocityFunction) -> SlowerThan:
     picks = require_velocity_function(picks).converted(prepared.length_unit)
     primaries, smearing = ridge(fitted, picks, PICK_REACH)
     times = primaries.times
-    close = resolved_from(prepared, times, primaries.velocities)
+    period = 1 / prepared.spectrum.dominant
+    close = resolved_from(prepared, times, primaries.velocities, period)
     slowest = np.minimum(picks(times), _SMEARED_TOLERANCE * primaries.velocities)
-    cautious = resolved_from(prepared, times, slowest, _CAUTIOUS_EDGE)
+    cautious = resolved_from(prepared, times, slowest, period, _CAUTIOUS_EDGE)
     doubt = ramp((smearing - _SHARP) / (SMEARED - _SHARP))
     edge = VelocityFunction(times, close + doubt * (cautious - close), unit=picks.unit)
     return SlowerThan(edge, 1.0, taper=_TAPER)

@@ -16,16 +16,13 @@ from ..._checks import Array
 from ...gather import Gather
 from ...operators import LinearRadon
 from ...operators.matching import MatchingFilters
-from ...regions import ramp
 from ...solvers import FISTA
-from ...velocity import VelocityFunction
 from .._conditioning.mutes import SILENCE
 from .._conditioning.prepare import Prepared
 from .._curves.axes import LANDMARK_ROWS, LONGEST_EXTENSION
 from .._curves.choose import choose_operator
 from .._inversion.fit import quick_fit
-from .adaptive import MATCH_PERIODS, match, matched
-from .region import resolved_from
+from .adaptive import matched
 
 # The tau-p rows are so many moveout steps apart. The fit need only carry events, not focus them.
 _SLOWNESS_STEP = 2
@@ -47,13 +44,6 @@ _BOUNCES = (1, 2)
 _GAP_TAPS = 1
 # The filter has so many windows along slowness, as the reflection coefficient grows with angle.
 _GAP_WINDOWS = 4
-# A correlation nearer to zero than this is chance.
-_WEAKEST_RINGING = -0.05
-# The region's edge is safe up to the first share of the way to the peg-leg, and useless from the
-# second.
-_PEG_LEG_NEARNESS = (0.42, 0.6)
-# Deconvolution is used if this share of the record needs it. Its errors cost more in the rest.
-_WORTH_DECONVOLVING = 0.5
 
 
 class WaterLayer(NamedTuple):
@@ -172,51 +162,3 @@ def predict_water_layer(
     repeated = matched(filters, panel, np.ones_like(panel), 1, spectrum.period)
     multiples = prepared.gather.with_data(prepared.restore(operator @ repeated))
     return WaterLayer(multiples, period, velocity, correlation)
-
-
-def _beyond_moveout(prepared: Prepared, picks: VelocityFunction, water_bottom: float) -> Array:
-    """(traces, samples), from 0 to 1: where the first peg-leg is too near the primaries for Radon.
-
-    Elsewhere Radon is the cleaner tool. All is 0 if that leaves little to gain.
-    """
-    taus = prepared.taxis[prepared.taxis > 2 * water_bottom]
-    weights = np.zeros(prepared.gather.shape)
-    if not taus.size:
-        return weights
-    speeds = picks(taus)
-    earlier = taus - water_bottom
-    peg_legs = np.sqrt(
-        (picks(earlier) ** 2 * earlier + picks(water_bottom) ** 2 * water_bottom) / taus
-    )
-    edge = resolved_from(prepared, taus, speeds)
-    # The edge should lie well between the two ridges.
-    needed = (speeds - edge) / np.maximum(speeds - peg_legs, SILENCE * speeds)
-    resolved, unresolved = _PEG_LEG_NEARNESS
-    nearness = ramp((needed - resolved) / (unresolved - resolved))
-    if nearness.mean() < _WORTH_DECONVOLVING:
-        return weights
-    nearness = ndimage.uniform_filter1d(nearness, MATCH_PERIODS * prepared.spectrum.period)
-    for trace, offset in enumerate(prepared.offsets):
-        arrivals = np.maximum.accumulate(np.hypot(taus, offset / speeds))
-        weights[trace] = np.interp(prepared.gather.taxis, arrivals, nearness)
-    return weights
-
-
-def ringing_to_remove(
-    prepared: Prepared, picks: VelocityFunction, water_bottom: float, start: float
-) -> Array | None:
-    """The matched water-layer multiples that Radon would leave, or None if there are none.
-
-    Returns
-    -------
-    array or None
-        Shaped as the gather, for ``prepare(removed=...)``.
-    """
-    share = _beyond_moveout(prepared, picks, water_bottom) * (prepared.gather.taxis >= start)
-    if not share.any():
-        return None
-    layer = predict_water_layer(prepared, water_bottom, float(picks(water_bottom)))
-    if layer.correlation > _WEAKEST_RINGING:
-        return None
-    multiples = match(prepared, layer.multiples.data[None], filter_length=0)
-    return (share * multiples).astype(multiples.dtype)

@@ -118,8 +118,15 @@ def consistent(places: Array, functions: Sequence[VelocityFunction]) -> list[Vel
     for function, row in zip(functions, speeds, strict=True):
         top = function.times[0]  # usually the water bottom, where the function bends most
         below = times > top + _PICK_INTERVAL / 2
+        # The velocity there is read just above, where the common times have not yet cut the bend.
         first = np.interp(top - _PICK_INTERVAL, times, row)
         # Rounded, so that a file of the picks is short and gives the same result.
         rounded = [float(f"{speed:.5g}") for speed in (first, *row[below])]
         kept.append(VelocityFunction(np.r_[top, times[below]].round(4), rounded))
     return kept
+
+
+def local_median(places: Array, values: Array, place: Array) -> float:
+    """The median of the few values nearest to a place."""
+    nearest = np.argsort(np.linalg.norm(places - place, axis=1), kind="stable")
+    return float(np.median(values[nearest[:_FUNCTION_NEIGHBOURS]]))

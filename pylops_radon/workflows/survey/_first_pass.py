@@ -18,9 +18,12 @@ from ...io import _fields
 from ...io._headers import require_headers
 from ...io._keys import Key, Names, shown
 from ...io._matching import place_of
+from ...processing import below_water_bottom, prepare, water_bottom_time
+from ...processing._multiples.ringing import trial
 from ...processing._velocity.along_line import Sounding, consistent, water_bottoms
 from ...processing._velocity.water_bottom import first_reflection
-from ...velocity import Location, VelocityField, VelocityFunction
+from ...regions import SlowerThan
+from ...velocity import Location, VelocityField, VelocityFunction, require_velocity_function
 from ..velocity_analysis import VelocitySpectrum, velocity_spectrum
 from ._executors import Workers
 from ._survey import Survey
@@ -42,6 +45,8 @@ _GROUP_SIZES = (3, 9)
 _LEAST_SPREAD = 0.6
 # Water's velocity in m/s, to turn depths into times.
 _WATER = 1500.0
+# The fewest and the most gathers on which the demultiple's settings are tried.
+_TRIALS = (5, 500)
 _SPECTRA_KEPT = 3  # for the plot
 
 
@@ -71,7 +76,7 @@ class FirstPass:
     ) -> list[Measured]:
         """What it finds on all gathers, or on `most` that are evenly spread."""
         count = len(self.survey)
-        numbers = np.linspace(0, count - 1, min(count, most)).round().astype(int)
+        numbers = ((np.arange(min(count, most)) + 0.5) * count / min(count, most)).astype(int)
         return list(self.measured(function, (self.survey[k] for k in numbers), len(numbers), name))
 
 
@@ -129,6 +134,44 @@ def pick_water_bottoms(first_pass: FirstPass, picks_of: PicksOf) -> tuple[Array,
     return places[np.isfinite(times)], times[np.isfinite(times)]
 
 
+class Trial(NamedTuple):
+    """What one gather says of the settings of its demultiple."""
+
+    place: Location | None
+    gain: float
+    removed: float  # the share of the energy that deconvolution takes; NaN if Radon needs none
+
+
+def _trial(
+    picks_of: PicksOf,
+    bottom_of: Callable[[Gather], float | str],
+    placed_by: Names,
+    deconvolve: bool,
+    gather: Gather,
+) -> Trial:
+    picks = require_velocity_function(picks_of(gather)).converted(gather.geometry.lateral.unit)
+    bottom = water_bottom_time(gather, bottom_of(gather), picks)
+    start = below_water_bottom(SlowerThan(picks), gather, bottom).start
+    prepared = prepare(gather, gain="auto", start=start)
+    found = trial(prepared, picks, bottom) if deconvolve and bottom else None
+    return Trial(place_of(gather, placed_by), prepared.gain, np.nan if found is None else found[1])
+
+
+def try_settings(
+    first_pass: FirstPass,
+    picks_of: PicksOf,
+    bottom_of: Callable[[Gather], float | str],
+    deconvolve: bool,
+) -> tuple[float | None, Array, Array]:
+    """The line's gain, and the places and outcomes of any trials of deconvolution."""
+    count = int(np.clip(len(first_pass.survey) // EVERY, *_TRIALS))
+    function = partial(_trial, picks_of, bottom_of, first_pass.placed_by, deconvolve)
+    trials = first_pass.evenly(function, count, "settings")
+    gain = round(float(np.median([each.gain for each in trials])), 2) if trials else None
+    tried = [each for each in trials if np.isfinite(each.removed)]
+    return gain, _rows(each.place for each in tried), np.array([each.removed for each in tried])
+
+
 class _Analysis(NamedTuple):
     place: Location
     picks: VelocityFunction
@@ -161,7 +204,7 @@ def _groups(first_pass: FirstPass, every: int) -> list[Job]:
     return jobs
 
 
-def _analysed(gain: float, plotted: list[Key], group: Gather) -> _Analysis:
+def _analysed(gain: float | str, plotted: list[Key], group: Gather) -> _Analysis:
     spectrum = velocity_spectrum(group, gain=gain)
     picks = spectrum.picks()
     kept = spectrum._for_plotting() if group.key in plotted else None
@@ -169,7 +212,7 @@ def _analysed(gain: float, plotted: list[Key], group: Gather) -> _Analysis:
 
 
 def pick_velocities(
-    first_pass: FirstPass, every: int, gain: float
+    first_pass: FirstPass, every: int, gain: float | str
 ) -> tuple[VelocityField, dict[Location, VelocitySpectrum]]:
     """Consistent picks on groups of CMPs, and the spectra of a few."""
     path = first_pass.survey.source.layout.path

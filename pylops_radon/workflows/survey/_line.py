@@ -15,11 +15,14 @@ from ...io._keys import KeyNames, Names
 from ...io._matching import lookup_fields, place_of
 from ...io.reading import PathLike
 from ...plotting.velocities import velocity_figure
-from ...processing._velocity.along_line import carried
+from ...processing._multiples.ringing import REMOVED
+from ...processing._velocity.along_line import carried, local_median
 from ...velocity import Location, VelocityField, VelocityFunction
+from ..demultiple import demultiple
+from ..results import Demultiple
 from ..velocity_analysis import VelocitySpectrum
 from ._executors import Workers
-from ._first_pass import EVERY, FirstPass, pick_velocities, pick_water_bottoms
+from ._first_pass import EVERY, FirstPass, pick_velocities, pick_water_bottoms, try_settings
 from ._survey import Survey
 
 if TYPE_CHECKING:
@@ -41,13 +44,18 @@ class LineAnalysis:
         (picks, 1) CDPs, or (picks, 2) inlines and crosslines, at which the water bottom is known.
     water_bottoms : array
         Its two-way time at each, in seconds.
+    gain : float or "auto"
+        The power of time that balances the line, for `demultiple`.
     """
 
     velocities: VelocityField | None
     _velocities_by: Names
     places: Array = field(default_factory=lambda: np.empty((0, 1)))
     water_bottoms: Array = field(default_factory=lambda: np.empty(0))
+    gain: float | str = "auto"
     _places_by: Names = ()
+    _trial_places: Array = field(default_factory=lambda: np.empty((0, 1)))
+    _trials: Array = field(default_factory=lambda: np.empty(0))
     _spectra: dict[Location, VelocitySpectrum] = field(default_factory=dict)
 
     def picks(self, gather: Gather) -> VelocityFunction:
@@ -66,6 +74,19 @@ class LineAnalysis:
         place = np.atleast_1d(place_of(gather, self._places_by) or 0)
         return carried(self.places, self.water_bottoms, place)
 
+    def water_layer(self, gather: Gather) -> bool | str:
+        """Whether the water layer rings around a gather, or "auto" if that was nowhere tried."""
+        if not self._trials.size:
+            return "auto"
+        place = np.atleast_1d(place_of(gather, self._places_by) or 0)
+        return local_median(self._trial_places, self._trials, place) > np.mean(REMOVED).item()
+
+    def demultiple(self, gather: Gather) -> Demultiple:
+        """`demultiple` with all that the line knows: the function to give to `process_survey`."""
+        picks = self.picks(gather)
+        bottom = self.water_bottom(gather)
+        return demultiple(gather, picks, bottom, self.gain, water_layer=self.water_layer(gather))
+
     def plot(self) -> Figure:
         """Draw the velocities with the water bottom, and a few spectra if they were picked."""
         if self.velocities is None:
@@ -82,7 +103,7 @@ class LineAnalysis:
 
 
 def with_velocities(
-    first_pass: FirstPass, velocities: Velocities, every: int = EVERY, gain: float = 0.0
+    first_pass: FirstPass, velocities: Velocities, every: int = EVERY, gain: float | str = "auto"
 ) -> LineAnalysis:
     """The analysis of a line's velocities alone, which are picked if they are "auto"."""
     if isinstance(velocities, str):
@@ -103,12 +124,26 @@ def with_water_bottom(first_pass: FirstPass, line: LineAnalysis) -> LineAnalysis
     return replace(line, places=places, water_bottoms=times, _places_by=first_pass.placed_by)
 
 
+def with_settings(
+    first_pass: FirstPass, line: LineAnalysis, deconvolve: bool = True
+) -> LineAnalysis:
+    """The same analysis with the gain and, if asked, with trials of the water layer's removal."""
+    gain, places, trials = try_settings(first_pass, line.picks, line.water_bottom, deconvolve)
+    return replace(
+        line,
+        gain="auto" if gain is None else gain,
+        _places_by=first_pass.placed_by,
+        _trial_places=places,
+        _trials=trials,
+    )
+
+
 def analyse_line(
     source: PathLike,
     velocities: Velocities = "auto",
     *,
     every: int = EVERY,
-    gain: float = 0.0,
+    gain: float | str = "auto",
     key: KeyNames = "cdp",
     dt: float | None = None,
     sample_format: str | None = None,
@@ -120,8 +155,8 @@ def analyse_line(
 ) -> LineAnalysis:
     """Find the velocities and the water bottom along a 2D line, or over a 3D survey.
 
-    This is the first pass that the commands make. Use its result in the function that you give
-    to `process_survey`: ``pr.demultiple(gather, line.picks(gather), line.water_bottom(gather))``.
+    This is the first pass that the commands make. Give its result's ``demultiple`` to
+    `process_survey`, or use its other methods in a function of your own.
 
     Parameters
     ----------
@@ -131,7 +166,7 @@ def analyse_line(
         Those of the raw gathers, or "auto" to pick them. None is for NMO-corrected gathers.
     every : int
         Pick velocities at about one in so many CDPs; in 3D, along both axes.
-    gain : float
+    gain : float or "auto"
         Pick them on the data times ``t**gain``.
     key, dt, sample_format, bin_size
         As for `read_gathers`.
@@ -151,8 +186,12 @@ def analyse_line(
     Picks that stray from their neighbours are dropped. Other gathers take the depth in their
     headers (``swdep`` and ``gwdep``) if those agree with the picks, or else follow the slope of the
     nearest picks.
+
+    The gain is the median of those that one gather in 16 would choose. The water layer is removed
+    where the median of the five nearest of their trials shows that it rings.
     """
     with Workers(workers, threads, scheduler) as pool:
         survey = Survey(Path(source), key, dt, sample_format, bin_size)
         first_pass = FirstPass(survey, pool, progress)
-        return with_water_bottom(first_pass, with_velocities(first_pass, velocities, every, gain))
+        line = with_water_bottom(first_pass, with_velocities(first_pass, velocities, every, gain))
+        return line if line.velocities is None else with_settings(first_pass, line)

@@ -70,7 +70,10 @@ def resumed(path: Path, fresh: Record, anyway: bool) -> Record:
         raise ValueError(f"{path}: the input has changed since the interrupted run; {AGAIN}")
     same_release = old.release == fresh.release
     comparable = same_release or (old.by_value and fresh.by_value)
-    same_settings = old.settings == fresh.settings
+    # After a colon come settings that earlier releases could not tell from their defaults.
+    same_settings = old.settings == (
+        fresh.settings if same_release else fresh.settings.split(":")[0]
+    )
     if (comparable and not same_settings) or len(old.outputs) != len(fresh.outputs):
         raise ValueError(f"{path}: the settings have changed since the interrupted run; {AGAIN}")
     if same_release:

@@ -55,7 +55,25 @@ class Outcome:
     measured: object = None  # what a first pass has found
 
 
+class Described(NamedTuple):
+    """A gather to write, and the result whose figures go in the log."""
+
+    gather: Gather
+    result: Demultiple
+
+
+def _figures(answer: object) -> dict[str, float]:
+    result = answer.result if isinstance(answer, Described) else answer
+    if not isinstance(result, Demultiple) or not result.figures:
+        return {}
+    choices = {"gain": result.gain, "water_layer": float(result.water_layer)}
+    bottom = result.water_bottom
+    return result.figures | choices | ({} if bottom is None else {"water_bottom": bottom})
+
+
 def _as_gather(answer: object, gather: Gather) -> Gather:
+    if isinstance(answer, Described):
+        answer = answer.gather
     if isinstance(answer, Demultiple):
         answer = answer.primaries
     if isinstance(answer, np.ndarray):
@@ -118,7 +136,7 @@ class Task:
             None if self.several and part is None else encode(path, _as_gather(part, gather))
             for path, part in zip(self.paths, answers, strict=True)
         ]
-        figures = next((part.figures for part in answers if isinstance(part, Demultiple)), {})
+        figures = next(filter(None, map(_figures, answers)), {})
         return Outcome(traces, messages, figures)
 
 
