@@ -9,6 +9,6 @@ IMAGES = Path(__file__).parents[1] / "docs/images"
 cmp = pr.datasets.marine_cmp(noisy=True)
 out = pr.demultiple(cmp.gather, cmp.velocity_function)
 out.plot().savefig(IMAGES / "demultiple.png", dpi=70)
-print(
-    f"Q: {pr.quality(cmp.primaries, cmp.gather):.1f}, {pr.quality(cmp.primaries, out.denoised):.1f}"
-)
+before = pr.quality(cmp.primaries, cmp.gather)
+after = pr.quality(cmp.primaries, out.denoised)
+print(f"demultiple: Q from {before:.1f} to {after:.1f} dB")

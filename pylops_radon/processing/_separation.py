@@ -228,7 +228,7 @@ class Demultiple(_Separation):
     Attributes
     ----------
     gather, primaries, multiples : Gather
-        The input, and two parts that add up to it. Any erratic noise is in the primaries.
+        The input, and two parts that add up to it. Erratic noise stays in the primaries.
     denoised, noise : Gather
         Two parts that add up to the primaries.
     gain : float
@@ -257,7 +257,7 @@ class Demultiple(_Separation):
     velocity_function : VelocityFunction or None
         The primaries' velocities, if known.
     warnings : list of str
-        Any reasons not to trust the result. Each was also issued as a warning.
+        Reasons not to trust the result. Each was also issued as a warning.
     skipped : str or None
         Why the gather was passed through unchanged, if it was. The panel is then None.
     """
@@ -273,7 +273,8 @@ class Demultiple(_Separation):
         rest = self._rest.data
         lost = _doubts.lost_primaries(self.gather, rest, axes, self.region_weights, self.gain)
         picks = self.velocity_function
-        doubts = [*lost, *_doubts.wrong_picks(fitted, picks), *super()._reasons_for_doubt()]
+        wrong = _doubts.wrong_picks(fitted, picks, self._unexplained)
+        doubts = [*lost, *wrong, *super()._reasons_for_doubt()]
         placed = getattr(self.region, "ratio", None) == 1  # as close to the primaries as is safe
         if picks and not (placed or self.water_layer or doubts):
             doubts += _doubts.beyond_the_multiples(fitted, self.region, picks, self.water_bottom)
@@ -304,7 +305,7 @@ class Demultiple(_Separation):
     def plot(self, *, gain: float | None = None, denoised: bool = True) -> Figure:
         """Draw the input, the panel with its mask and region, and the parts, on one scale.
 
-        Any erratic noise is a part of its own, unless `denoised` is false. It is red on the input.
+        Erratic noise is a part of its own, unless `denoised` is false. It is red on the input.
         With a velocity function, NMO-corrected views follow. `gain` is a power of time for the
         display; by default it is the one that the workflow used.
         """

@@ -20,7 +20,7 @@ from .reduced import Samples
 _FEWEST_BINS = 128
 # With fewer traces than this in the average bin, predicting them all half-way would not pay.
 _WORTH_BINNING = 2
-# Any trace with this share of the weight of its bin's best one may stand for the bin.
+# A trace with this share of the weight of its bin's best one may stand for the bin.
 _NEARLY_ALL = 0.9
 # The others come in after this share of the threshold's fall. No noise has been fitted by then.
 _STACK_AFTER = 0.3
