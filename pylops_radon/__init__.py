@@ -44,16 +44,19 @@ from .panel import PanelAxes, PanelAxis
 from .plotting.axes import plot_convergence, plot_gather, plot_panel
 from .plotting.picker import RegionPicker
 from .processing import register_curve
-from .regions import MoveoutAbove, Polygon, Region, RegionField, SlowerThan
+from .regions import MoveoutAbove, Polygon, Region, RegionField, Slopes, SlowerThan
 from .solvers import CGLS, FISTA, IRLS, ISTA, Direct, Problem, PyLopsIRLS, Solver
 from .solvers.invert import Inversion, invert
 from .velocity import VelocityField, VelocityFunction
 from .workflows import (
     Deblending,
     Demultiple,
+    DispersionImage,
     Interpolation,
     Isolation,
     LineAnalysis,
+    Panel,
+    SurfaceWaves,
     SurveyComparison,
     SurveyReport,
     VelocitySpectrum,
@@ -63,11 +66,14 @@ from .workflows import (
     demultiple,
     demultiple_hyperbolic,
     demultiple_parabolic,
+    dispersion_image,
     interpolate,
     isolate,
     pick_water_bottom,
     process_survey,
+    remove_surface_waves,
     stack,
+    transform,
     velocity_spectrum,
 )
 
@@ -84,6 +90,7 @@ __all__ = [
     "Deblending",
     "Demultiple",
     "Direct",
+    "DispersionImage",
     "FosterMosherRadon",
     "FourthOrderRadon",
     "Gather",
@@ -100,6 +107,7 @@ __all__ = [
     "MatchingFilters",
     "Measure",
     "MoveoutAbove",
+    "Panel",
     "PanelAxes",
     "PanelAxis",
     "ParabolicRadon",
@@ -112,11 +120,13 @@ __all__ = [
     "RegionPicker",
     "RestrictedRadon",
     "ShiftedHyperbolicRadon",
+    "Slopes",
     "SlowerThan",
     "Solver",
     "StoltMapping",
     "StoltRadon",
     "StretchedRadon",
+    "SurfaceWaves",
     "SurveyComparison",
     "SurveyReport",
     "TimeInvariantRadon",
@@ -132,6 +142,7 @@ __all__ = [
     "demultiple",
     "demultiple_hyperbolic",
     "demultiple_parabolic",
+    "dispersion_image",
     "dithered_times",
     "interpolate",
     "invert",
@@ -149,7 +160,9 @@ __all__ = [
     "read_polygons",
     "read_velocities",
     "register_curve",
+    "remove_surface_waves",
     "stack",
+    "transform",
     "velocity_spectrum",
     "write_gathers",
     "write_polygon",

@@ -28,9 +28,15 @@ def warn(message: str) -> None:
     warnings.warn(message, UserWarning, stacklevel=level)
 
 
+def has_masks(values: ArrayLike) -> bool:
+    """Whether any entry is masked. NumPy drops the masks of arrays in a list without a word."""
+    rows = values if isinstance(values, list | tuple) else [values]
+    return any(np.ma.is_masked(row) for row in rows if isinstance(row, np.ma.MaskedArray))
+
+
 def finite(values: ArrayLike, name: str) -> Array:
     """The values as a numeric array without NaN, infinity or masked entries."""
-    if np.ma.is_masked(values):
+    if has_masks(values):
         raise ValueError(f"{name} has masked entries; use .filled(0) to mark them as muted")
     array = np.asarray(values)
     if array.dtype.kind not in "biufc":

@@ -16,9 +16,11 @@ from .io.reading import PathLike, read_gathers
 from .velocity import VelocityFunction
 
 __all__ = [
+    "LandShot",
     "MarineCMP",
     "fetch_gulf_of_mexico",
     "fetch_viking_graben",
+    "land_shot",
     "marine_cmp",
     "marine_shots",
     "receiver_gather",
@@ -63,6 +65,58 @@ class MarineCMP:
     multiples: Array
     velocity_function: VelocityFunction
     first_multiple: float
+
+
+@dataclass(frozen=True, eq=False)
+class LandShot:
+    """A shot gather, and its reflections without the ground roll."""
+
+    gather: Gather
+    reflections: Array
+
+    @staticmethod
+    def phase_velocity(frequencies: ArrayLike, mode: int = 0) -> Array:
+        """That of the fundamental mode, 0, or of the first higher one, in m/s."""
+        shallow, deep, knee = ((300, 750, 8), (450, 900, 17))[mode]
+        return shallow + (deep - shallow) / (1 + (np.asarray(frequencies) / knee) ** 2)
+
+
+def land_shot(spacing: float = 12.5, *, higher_mode: float = 0.3, seed: int = 0) -> LandShot:
+    """A split spread of 1600 m, whose reflections lie 20 dB under two modes of ground roll.
+
+    Parameters
+    ----------
+    spacing : float
+        Metres between receivers. At 12.5 the ground roll is aliased from about 14 Hz.
+    higher_mode : float
+        The strength of the higher mode, where the fundamental has 1.
+    seed : int
+        For the reflections' times and strengths.
+
+    Returns
+    -------
+    LandShot
+    """
+    random = np.random.default_rng(seed)
+    taxis = _DT * np.arange(450)
+    offsets = np.arange(spacing / 2 - 800, 800, spacing)
+    reflections = 0.002 * random.standard_normal((len(offsets), len(taxis)))
+    for time in np.linspace(0.3, 1.6, 10) + random.uniform(-0.05, 0.05, 10):
+        arrivals = np.hypot(time, offsets / (1600 + 700 * time))
+        strength = random.choice([-1, 1]) * random.uniform(0.5, 1)
+        reflections += ricker_event(taxis, arrivals, strength / (1 + arrivals), frequency=28)
+
+    hertz = np.fft.rfftfreq(8 * len(taxis), _DT)  # long enough for the slowest wave to pass
+    distances = np.abs(offsets)[:, None]
+    spectra = np.zeros((len(offsets), len(hertz)), complex)
+    for mode, (peak, strength) in enumerate([(12, 1.0), (20, higher_mode)]):
+        source = strength * (hertz / peak) ** 2 * np.exp(-((hertz / peak) ** 2) - 0.6j * hertz)
+        radians = 2 * np.pi * hertz * distances / LandShot.phase_velocity(hertz, mode)
+        spectra += source * np.exp(-radians * (0.01 + 1j)) / np.sqrt(distances + 5)  # Q is 50
+    roll = np.fft.irfft(spectra)[:, : len(taxis)]
+    data = reflections + roll * 10 * reflections.std() / roll.std()
+    gather = Gather(data.astype(np.float32), taxis, offsets, lateral=("offset", "m"))
+    return LandShot(gather, reflections.astype(np.float32))
 
 
 def _erratic_noise(shape: tuple[int, ...], random: np.random.Generator) -> Array:

@@ -4,15 +4,22 @@ from __future__ import annotations
 
 import copy
 from dataclasses import dataclass, field
-from typing import Any, Protocol
+from typing import TYPE_CHECKING, Any, Protocol
 
 import numpy as np
 from numpy.lib.mixins import NDArrayOperatorsMixin
 from numpy.typing import ArrayLike, DTypeLike
 
-from . import _checks, _units
+from . import _checks, _interchange, _units
 from ._checks import Array
+from ._drawing import draw_traces
+from ._interchange import Labels, Traces
 from .geometry import OFFSET, Geometry, Measure
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from obspy import Stream, UTCDateTime
+    from xarray import DataArray
 
 
 class TraceHeaders(Protocol):
@@ -42,9 +49,9 @@ class Gather(NDArrayOperatorsMixin):
     Parameters
     ----------
     data : array
-        (traces, samples). It is copied; integers become floats.
+        (traces, samples). It is copied; integers become floats, and masked samples are muted.
     taxis : array
-        Evenly spaced times, in seconds.
+        Evenly spaced times, in seconds or as ``timedelta64``. A ``datetime64`` axis starts at 0.
     offsets : array
         Offset of each trace, in any order and with any spacing or sign. Or (traces, 2) offset
         vectors; `offsets` is then their length, and ``geometry.coordinates`` keeps them.
@@ -81,6 +88,10 @@ class Gather(NDArrayOperatorsMixin):
         vertical: tuple[str, str] | None = None,
         lateral: tuple[str, str] | None = None,
     ) -> None:
+        in_seconds, epoch = _interchange.seconds(taxis)
+        if in_seconds is not taxis:
+            taxis = in_seconds
+            vertical = vertical or _interchange.known_time(taxis)
         lateral = (
             Measure(*lateral)
             if lateral
@@ -99,7 +110,70 @@ class Gather(NDArrayOperatorsMixin):
             key=key,
             headers=headers,
             _geometry=geometry,
+            _labels=Labels(epoch),
         )
+
+    @classmethod
+    def _labelled(cls, traces: Traces, labels: Labels) -> Gather:
+        data, taxis, offsets, vertical, lateral = traces
+        gather = cls(data, taxis, offsets, vertical=vertical, lateral=lateral)
+        vars(gather)["_labels"] = labels
+        return gather
+
+    @classmethod
+    def from_obspy(
+        cls,
+        stream: Stream,
+        offsets: ArrayLike | None = None,
+        *,
+        origin_time: UTCDateTime | None = None,
+    ) -> Gather:
+        """The traces of an ObsPy stream, placed on one time axis by their start times.
+
+        Gaps and missing ends are muted. A start between two samples is interpolated.
+
+        Parameters
+        ----------
+        stream : obspy.Stream
+            One trace for each station, all at one rate. Call its ``merge()`` if there are pieces.
+        offsets : array, optional
+            For each trace, in any unit. Default: ``stats.distance``, in metres.
+        origin_time : obspy.UTCDateTime, optional
+            The clock time of time 0. Default: the earliest start.
+        """
+        return cls._labelled(*_interchange.from_obspy(stream, offsets, origin_time))
+
+    @classmethod
+    def from_xarray(
+        cls, array: DataArray, *, time: str | None = None, offsets: str | ArrayLike | None = None
+    ) -> Gather:
+        """The traces of an xarray, such as DASCore and xdas make, in any order of dimensions.
+
+        Parameters
+        ----------
+        array : xarray.DataArray
+            Of time and one or two more dimensions. The ``units`` of its coordinates are read.
+        time : str, optional
+            The name of the time dimension. Default: found by its name, type or unit.
+        offsets : str or array, optional
+            The coordinate that holds the positions, or the positions themselves. Default: the
+            other dimension's own; or, if that counts channels, an offset, distance or depth.
+        """
+        return cls._labelled(*_interchange.from_xarray(array, time, offsets))
+
+    def to_obspy(self) -> Stream:
+        """An ObsPy stream, with the names and clock times that the traces came with."""
+        return _interchange.to_obspy(self.data, self.geometry, vars(self).get("_labels", Labels()))
+
+    def to_xarray(self) -> DataArray:
+        """An xarray. If the traces came from one, it has that one's dimensions and labels."""
+        return _interchange.to_xarray(self.data, self.geometry, vars(self).get("_labels", Labels()))
+
+    def plot(
+        self, *, ax: Axes | None = None, style: str = "auto", clip: float | None = None
+    ) -> Axes:
+        """Draw the traces as `plot_gather` does: a few as wiggles, and more as an image."""
+        return draw_traces(self.data, self.geometry, ax, style, clip)
 
     @property
     def geometry(self) -> Geometry:
@@ -134,7 +208,7 @@ class Gather(NDArrayOperatorsMixin):
     def with_data(self, data: ArrayLike) -> Gather:
         """The same axes, key and headers with other samples."""
         twin = copy.copy(self)
-        vars(twin)["data"] = _samples(np.asanyarray(data), self.geometry)
+        vars(twin)["data"] = _samples(data, self.geometry)
         return twin
 
     def _like(self, data: Array, offsets: Array, headers: TraceHeaders | None) -> Gather:
@@ -144,7 +218,9 @@ class Gather(NDArrayOperatorsMixin):
             "vertical": geometry.vertical if geometry.declared else None,
             "lateral": geometry.lateral,
         }
-        return Gather(data, self.taxis, offsets, key=self.key, headers=headers, **measures)
+        gather = Gather(data, self.taxis, offsets, key=self.key, headers=headers, **measures)
+        vars(gather)["_labels"] = Labels(vars(self).get("_labels", Labels()).epoch)
+        return gather
 
     def _with_key(self, key: int) -> Gather:
         twin = copy.copy(self)
@@ -194,6 +270,8 @@ class Gather(NDArrayOperatorsMixin):
 
 def _samples(data: ArrayLike, geometry: Geometry) -> Array:
     """A checked copy, as floats."""
+    if _checks.has_masks(data):
+        data = [np.ma.filled(trace, 0) for trace in data]  # type: ignore[union-attr]
     data = _checks.traces(data, "data", *geometry.shape)
     return np.array(data, np.result_type(data.dtype, np.float32), order="C")
 

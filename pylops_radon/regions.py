@@ -6,6 +6,7 @@ import copy
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from itertools import pairwise
+from numbers import Real
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -19,6 +20,8 @@ from .velocity import VelocityFunction, require_velocity_function
 _TIME_TAPER = 0.04  # seconds: about a period, so that a region's top does not ring
 _POLYGON_TAPER_CELLS = 2  # across the panel, whose unit a polygon does not know
 _LONGEST_TIME_TAPER = 10  # seconds; more would be milliseconds
+_RATIO_OF_PICKS = 0.93  # clear of the primaries, if their picks are good to a few percent
+_FLAT = 1e-30  # stands in for a slowness of 0, which has no velocity
 
 
 class Region(ABC):
@@ -86,7 +89,9 @@ class Region(ABC):
 def require_region(region: object) -> Region:
     """The value, if it is a Region."""
     if not isinstance(region, Region):
-        raise TypeError(f"region must be a SlowerThan, MoveoutAbove or Polygon, got {region!r}")
+        raise TypeError(
+            f"region must be a SlowerThan, MoveoutAbove, Slopes or Polygon, got {region!r}"
+        )
     return region
 
 
@@ -143,14 +148,16 @@ class _WithTop(Region):
 
 
 class SlowerThan(_WithTop):
-    """The cells of a velocity panel that are slower than a share of the primaries' velocity.
+    """The cells that are slower than a velocity, or than a share of the primaries' velocity.
+
+    On a panel of slownesses, those are the steep slopes of both signs.
 
     Parameters
     ----------
-    velocity_function : VelocityFunction
-        The primaries' stacking velocities.
-    ratio : float
-        The edge lies at this share of them.
+    velocity_function : VelocityFunction or float
+        The primaries' stacking velocities, or one velocity for all times.
+    ratio : float, optional
+        The edge lies at this share of them. Default: 0.93 of picks, and 1 of a number.
     start : float, optional
         Zero-offset time of the region's top, in seconds.
     taper : float
@@ -163,13 +170,18 @@ class SlowerThan(_WithTop):
 
     def __init__(
         self,
-        velocity_function: VelocityFunction,
-        ratio: float = 0.93,
+        velocity_function: VelocityFunction | float,
+        ratio: float | None = None,
         start: float | None = None,
         *,
         taper: float = 0.02,
         time_taper: float = _TIME_TAPER,
     ) -> None:
+        if ratio is None:
+            ratio = 1.0 if isinstance(velocity_function, Real) else _RATIO_OF_PICKS
+        if isinstance(velocity_function, Real):
+            velocity = _checks.number(float(velocity_function), "velocity", 0, above=True)
+            velocity_function = VelocityFunction([0], [velocity])
         self.velocity_function = require_velocity_function(velocity_function)
         self.ratio = _checks.number(ratio, "ratio (a share, not a percentage)", 0, 2, above=True)
         self.start = _start(start)
@@ -179,6 +191,15 @@ class SlowerThan(_WithTop):
     def weights(self, parameters: ArrayLike, tauaxis: ArrayLike) -> Array:
         shares = _checks.axis(parameters, "velocities")[:, None] / self.velocity_function(tauaxis)
         return _edge(self.ratio - shares, self.taper) * onset(tauaxis, self.start, self.time_taper)
+
+    def on_panel(self, axes: PanelAxes) -> Array:
+        if axes.main.kind != "slownesses":
+            return super().on_panel(axes)
+        velocities = 1 / np.maximum(np.abs(axes.main.values), _FLAT)
+        return axes.across_others(self.weights(velocities, axes.tau.values))
+
+    def check_kind(self, kind: str) -> None:
+        super().check_kind("velocities" if kind == "slownesses" else kind)
 
     def landmarks(self) -> Array:
         return np.outer([1, self.ratio], self.velocity_function.velocities).ravel()
@@ -257,6 +278,51 @@ class MoveoutAbove(_WithTop):
     def __repr__(self) -> str:
         times = f", times={self.times.tolist()}" if len(self.cut) > 1 else ""
         return f"MoveoutAbove({self.cut.squeeze().tolist()}, start={self.start:g}{times})"
+
+
+class Slopes(_WithTop):
+    """The cells of a slowness panel between two signed slopes.
+
+    A slope is positive if the wave arrives later at larger positions. So in a well, with depth as
+    the position, ``Slopes(-1e-3, 0)`` holds the upgoing waves that are faster than 1000 m/s.
+
+    Parameters
+    ----------
+    low, high : float
+        In seconds per unit of offset. One may be infinite.
+    start : float, optional
+        Intercept time of the region's top, in seconds. Default: it holds all times.
+    taper : float, optional
+        Width of the edges, as a slope. Default: two rows of the panel.
+    """
+
+    panel_kind = "slownesses"
+
+    def __init__(
+        self, low: float, high: float, start: float | None = None, *, taper: float | None = None
+    ) -> None:
+        if not low < high:
+            raise ValueError(f"low must be under high, got {low:g} and {high:g}")
+        self.low = float(low)
+        self.high = float(high)
+        self.start = _start(start)
+        self.taper = None if taper is None else _checks.number(taper, "taper", 0)
+
+    def weights(self, parameters: ArrayLike, tauaxis: ArrayLike) -> Array:
+        slopes = _checks.axis(parameters, "slownesses")
+        steps = np.diff(np.unique(slopes))
+        taper = self.taper
+        if taper is None:
+            taper = _POLYGON_TAPER_CELLS * float(np.median(steps)) if steps.size else 0.0
+        inside = _edge(slopes - self.low, taper) * _edge(self.high - slopes, taper)
+        return np.outer(inside, onset(tauaxis, self.start, _TIME_TAPER))
+
+    def landmarks(self) -> Array:
+        edges = np.array([self.low, self.high])
+        return edges[np.isfinite(edges)]
+
+    def __repr__(self) -> str:
+        return f"Slopes({self.low:g}, {self.high:g}, start={self.start:g})"
 
 
 class Polygon(Region):

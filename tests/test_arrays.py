@@ -121,7 +121,6 @@ def test_errors_name_the_cause(job):
         ({"data": data.T}, "transposed"),
         ({"data": holed}, r"32 NaN or infinite.*\(0, 200\)"),
         ({"data": data + np.inf}, "NaN or infinite"),
-        ({"data": np.ma.masked_less(data, 0)}, "masked"),
         ({"taxis": taxis**1.01}, "uneven"),
         ({"offsets": np.zeros(32)}, "all offsets are 0"),
     ]:

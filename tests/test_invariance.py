@@ -98,7 +98,6 @@ def test_dead_traces(name, seed):
     assert pr.quality(WORKFLOWS[name](gather, 1), found[: len(X)]) > 28
 
 
-@pytest.mark.xfail(strict=True, reason="tau is measured at position 0")
 @pytest.mark.parametrize("origin", [1000, -20_000])
 def test_the_origin_of_a_linear_curve(origin):
     t, x = 0.002 * np.arange(300), 4.0 * np.arange(60)

@@ -19,6 +19,7 @@ NOTHING = (None, "None")
 LAYERS = [
     {"_checks", "_compat", "_scaling", "_threads", "_units", "_version"},
     {"geometry", "panel"},
+    {"_drawing", "_interchange"},
     {"operators"},
     {"solvers"},
     {"gather", "metrics", "regions", "velocity"},

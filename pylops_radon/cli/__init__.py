@@ -6,7 +6,17 @@ import warnings
 
 import typer
 
-from . import deblend, demo, demultiple, info, interpolate, stack, transform, velocities
+from . import (
+    deblend,
+    demo,
+    demultiple,
+    info,
+    interpolate,
+    stack,
+    surface_waves,
+    transform,
+    velocities,
+)
 from ._options import expanded
 
 _app = typer.Typer(
@@ -19,6 +29,7 @@ _app = typer.Typer(
 for _command in (
     demo.demo, info.info, velocities.velocities, demultiple.demultiple, transform.transform,
     interpolate.interpolate, stack.stack, stack.compare, deblend.deblend,
+    surface_waves.remove_surface_waves,
 ):  # fmt: skip
     _app.command()(expanded(_command))
 

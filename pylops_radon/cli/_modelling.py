@@ -12,7 +12,9 @@ from .._checks import Array
 from ..processing import CURVES, Plan
 from ..solvers.invert import NAMES
 
-_CURVE_OPTIONS = ("band", "reference_offset", "depth", "heterogeneity", "t0", "mu4", "absolute")
+_CURVE_OPTIONS = (
+    "band", "reference_offset", "depth", "heterogeneity", "t0", "mu4", "absolute", "origin",
+)  # fmt: skip
 _SHORT_TRACE = 1000  # samples, for a first check of an axis's size before the file is read
 
 
@@ -55,6 +57,10 @@ class Modelling:
     robust: Annotated[
         bool, Option(help="Keep erratic noise, and errors of single traces, out of the fit.")
     ] = True
+    origin: Annotated[
+        float | None,
+        Option(help="Where tau is measured, for linear. Default: 0, if that is near the spread."),
+    ] = None
 
     def __post_init__(self) -> None:
         _checks.choice(self.solver or "fista", "--solver", NAMES)

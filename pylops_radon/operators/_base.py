@@ -67,6 +67,8 @@ class RadonOperator(RealOperator):
     _kind = "parameters"
     #: What the taus measure, if a gather has declared it.
     _vertical: Measure | None = None
+    #: That of the offsets, if a gather has stated it.
+    _length_unit = ""
     taxis: Array
     offsets: Array
     parameters: Array
@@ -80,14 +82,22 @@ class RadonOperator(RealOperator):
     @property
     def panel_axes(self) -> PanelAxes:
         """The axes of the model."""
-        axes = self._parameter_axes()
-        if self._vertical is None:
-            return PanelAxes(*axes, PanelAxis("taus", self.tauaxis))
-        name, unit = self._vertical
+        name, time = self._vertical or (self._tau_name, "s")
+        length = self._length_unit
+        units = {"moveouts": time}
+        if length:
+            units |= {"slownesses": f"{time}/{length}", "velocities": f"{length}/{time}"}
+            units["apexes"] = length
         axes = [
-            PanelAxis(a.kind, a.values, a.name, unit) if a.kind == "moveouts" else a for a in axes
+            PanelAxis(axis.kind, axis.values, axis.name, units.get(axis.kind, axis.unit))
+            for axis in self._parameter_axes()
         ]
-        return PanelAxes(*axes, PanelAxis("taus", self.tauaxis, name, unit))
+        name = self._tau_name if name == "time" else name
+        return PanelAxes(*axes, PanelAxis("taus", self.tauaxis, name, time))
+
+    @property
+    def _tau_name(self) -> str:
+        return "zero-offset time"
 
     def _parameter_axes(self) -> list[PanelAxis]:
         return [PanelAxis(self._kind, self.parameters)]

@@ -24,6 +24,9 @@ class LinearRadon(TimeInvariantRadon):
         Lowest and highest frequency, in Hz. Default: 0 to Nyquist.
     absolute : bool
         Use :math:`|x|`, so that one cell models both sides of a split spread.
+    origin : float
+        The offset at which tau is measured. Far from the spread, as 0 is for a well or an
+        earthquake array, the taus of the events lie outside the record.
     tauaxis : array, optional
         Intercept times of the model, at the data's sample interval. Default: `taxis`.
     engine : {"numba", "numpy"}
@@ -37,7 +40,9 @@ class LinearRadon(TimeInvariantRadon):
     -----
     Each row of the model is delayed, by a phase shift on a padded time axis, along
 
-    .. math:: t = \tau + p\,x.
+    .. math:: t = \tau + p\,(x - x_0),
+
+    where :math:`x_0` is the `origin`.
     """
 
     _kind = "slownesses"
@@ -51,6 +56,7 @@ class LinearRadon(TimeInvariantRadon):
         band: tuple[float, float] | None = None,
         *,
         absolute: bool = False,
+        origin: float = 0.0,
         tauaxis: ArrayLike | None = None,
         engine: str = "numba",
         dtype: DTypeLike = "float64",
@@ -58,6 +64,11 @@ class LinearRadon(TimeInvariantRadon):
     ) -> None:
         self.slownesses = _checks.axis(slownesses, "slownesses")
         self.absolute = bool(absolute)
+        self.origin = _checks.number(origin, "origin")
         self._set_axes(taxis, _checks.spread(offsets), self.slownesses, band, tauaxis, dtype, name)
         distances = np.abs(self.offsets) if absolute else self.offsets
-        self._set_delays(np.outer(distances, self.slownesses), engine)
+        self._set_delays(np.outer(distances - self.origin, self.slownesses), engine)
+
+    @property
+    def _tau_name(self) -> str:
+        return f"intercept time at {self.origin:g}" if self.origin else "intercept time"

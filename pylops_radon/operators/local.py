@@ -46,6 +46,13 @@ class LocalPlaneWaves(RealOperator):
         Precision of the arithmetic and of the output.
     name : str
         Name used by `pylops.describe`.
+
+    Attributes
+    ----------
+    wavenumbers : tuple of array
+        Those of the model along each spatial axis, in cycles per unit of position.
+    frequencies : array
+        That of each index of the model's last axis, in Hz.
     """
 
     def __init__(
@@ -84,7 +91,13 @@ class LocalPlaneWaves(RealOperator):
 
         self._hop = (self.window[-1] + 1) // 2
         self._frames = (len(self.taxis) - 1) // self._hop + 2
-        down = _waves_down(self._hop, dt, self.band)
+        kept = _in_band(self._hop, dt, self.band)
+        down = _waves_down(self._hop, kept)
+        self.frequencies = np.repeat(kept / (2 * self._hop * dt), 2)
+        self.wavenumbers = tuple(
+            fft.fftfreq(round(width * self.oversampling), step)
+            for width, step in zip(self.window, spacings, strict=False)
+        )
         self._complex = np.result_type(_checks.precision(dtype), np.complex64)
         self._passes = self._across(list(columns), spacings)
         across = [size for each in self._passes for size in each.shape]
@@ -135,12 +148,16 @@ class LocalPlaneWaves(RealOperator):
         return [f"windows of {' x '.join(map(str, self.window))}", band_text(self.band)]
 
 
-def _waves_down(hop: int, dt: float, band: tuple[float, float]) -> Array:
-    """(samples, frequencies): the tapered Fourier transform of one window, within the band."""
-    lags = np.arange(2 * hop)
-    frequencies = fft.rfftfreq(len(lags), dt)
+def _in_band(hop: int, dt: float, band: tuple[float, float]) -> Array:
+    """The numbers of a window's frequencies that lie within the band."""
+    frequencies = fft.rfftfreq(2 * hop, dt)
     half_step = frequencies[1] / 2
-    kept = np.flatnonzero((frequencies > band[0] - half_step) & (frequencies < band[1] + half_step))
+    return np.flatnonzero((frequencies > band[0] - half_step) & (frequencies < band[1] + half_step))
+
+
+def _waves_down(hop: int, kept: Array) -> Array:
+    """(samples, frequencies): the tapered Fourier transform of one window."""
+    lags = np.arange(2 * hop)
     copies = np.where(kept % hop == 0, 1, 2)  # all but 0 and Nyquist stand for a negative one too
     waves = np.exp(-1j * np.pi * np.outer(lags, kept) / hop) * np.sqrt(copies / len(lags))
     return waves * taper((lags + 0.5) / hop - 1)[:, None]

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any, Protocol
+from typing import TYPE_CHECKING, Protocol
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,9 +11,11 @@ from pylops import LinearOperator
 
 from .. import _checks
 from .._checks import Array
+from .._drawing import clip_level, draw_traces, image, new_axes, places_of
 from ..gather import Gather, require_gather
+from ..geometry import Measure
 from ..operators import Packed
-from ..panel import PanelAxes, axes_of
+from ..panel import PanelAxes, PanelAxis, axes_of
 from ..regions import Region
 from ..velocity import VelocityFunction
 
@@ -21,10 +23,10 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.colors import Colormap
 
-_SILENCE = 1e-4  # of the peak: weaker samples do not count towards a clip level
-_NEARLY_EVEN = 0.05  # of a step: an axis this regular is drawn as an image, which is faster
-_RING = 1.5  # times the root of the fold: traces in a ring, enough to show its wobble
-_WIGGLE_REACH = 2  # trace spacings
+# An axis across has at most so many intervals between labels, which then fit in a narrow panel.
+_MOST_LABELS = 5
+# Slownesses under this are labelled in milliseconds.
+_SMALL_SLOWNESS = 0.1
 
 
 class HasMisfit(Protocol):
@@ -43,12 +45,6 @@ class HasVelocitySpectrum(Protocol):
     def tauaxis(self) -> Array: ...
 
 
-def _axes(ax: Axes | None, size: tuple[float, float] = (4, 6)) -> Axes:
-    import matplotlib.pyplot as plt
-
-    return plt.subplots(figsize=size, layout="constrained")[1] if ax is None else ax
-
-
 def tint_map() -> Colormap:
     """From clear at 0 to a see-through red at 1."""
     from matplotlib.colors import LinearSegmentedColormap
@@ -56,45 +52,9 @@ def tint_map() -> Colormap:
     return LinearSegmentedColormap.from_list("tint", [(1, 0, 0, 0), (1, 0, 0, 0.4)])
 
 
-def clip_level(data: Array, percentile: float = 99.0) -> float:
-    """An amplitude to clip a display at, which ignores silence."""
-    sizes = np.abs(data)
-    sizes = sizes[sizes > _SILENCE * sizes.max()]
-    return float(np.percentile(sizes, percentile)) if sizes.size else 1.0
-
-
-def _edges(centres: Array) -> Array:
-    steps = np.diff(centres) if len(centres) > 1 else np.ones(1)
-    between = centres[:-1] + np.diff(centres) / 2
-    return np.r_[centres[0] - steps[0] / 2, between, centres[-1] + steps[-1] / 2]
-
-
-def image(ax: Axes, across: Array, times: Array, values: Array, **style: Any) -> None:
-    """Draw (across, times) values with time downwards, on axes that may be uneven or unsorted."""
-    rows = np.argsort(across, kind="stable")
-    columns = np.argsort(times)
-    x = _edges(across[rows])
-    y = _edges(times[columns])
-    values = values[np.ix_(rows, columns)].T
-    if all(np.ptp(np.diff(edges)) < _NEARLY_EVEN * np.diff(edges).mean() for edges in (x, y)):
-        ax.imshow(values, aspect="auto", extent=(x[0], x[-1], y[-1], y[0]), **style)
-    else:
-        ax.pcolormesh(x, y, values, rasterized=True, **style)
-    ax.set(xlim=(x[0], x[-1]), ylim=(y[-1], y[0]))
-
-
 def trace_places(gather: Gather) -> Array:
-    """Where each trace is drawn: at its offset or, if offsets repeat, at its number.
-
-    Offset vectors go in rings of offset, and by azimuth within each, where an ellipse shows as a
-    wobble.
-    """
-    azimuths = gather.geometry.azimuths
-    if azimuths is not None:
-        rings = np.argsort(np.argsort(gather.offsets)) // max(round(_RING * len(gather) ** 0.5), 1)
-        return np.argsort(np.lexsort((azimuths % np.pi, rings))) + 1.0
-    distinct = len(np.unique(gather.offsets)) == len(gather)
-    return gather.offsets if distinct else np.arange(1.0, len(gather) + 1)
+    """Where each trace is drawn: at its offset or, if offsets repeat, at its number."""
+    return places_of(gather.geometry)
 
 
 def plot_gather(
@@ -108,8 +68,8 @@ def plot_gather(
         If offsets repeat, its traces are drawn by number.
     ax : matplotlib.axes.Axes, optional
         Default: those of a new figure.
-    style : {"image", "wiggle"}
-        Grey levels, or wiggles with filled peaks.
+    style : {"image", "wiggle", "auto"}
+        Grey levels, or wiggles with filled peaks. "auto" gives wiggles for up to 32 traces.
     clip : float, optional
         The amplitude drawn at full scale. Default: the 99th percentile.
 
@@ -118,27 +78,7 @@ def plot_gather(
     matplotlib.axes.Axes
     """
     require_gather(gather)
-    _checks.choice(style, "style", ["image", "wiggle"])
-    ax = _axes(ax)
-    clip = clip_level(gather.data) if clip is None else _checks.number(clip, "clip", 0, above=True)
-    x = trace_places(gather)
-    distinct = x is gather.offsets
-    if style == "image":
-        image(ax, x, gather.taxis, gather.data, cmap="gray_r", vmin=-clip, vmax=clip)
-    else:
-        spacing = np.median(np.diff(_edges(np.sort(x))))
-        for base, trace in zip(
-            x, spacing * np.clip(gather.data / clip, -_WIGGLE_REACH, _WIGGLE_REACH), strict=True
-        ):
-            ax.plot(base + trace, gather.taxis, "k", linewidth=0.4)
-            ax.fill_betweenx(
-                gather.taxis, base, base + np.maximum(trace, 0), color="k", linewidth=0
-            )
-        ax.set_ylim(gather.taxis[-1], gather.taxis[0])
-    geometry = gather.geometry
-    by_number = "Trace" if geometry.azimuths is None else "Trace, by offset and azimuth"
-    ax.set(xlabel=geometry.lateral.label if distinct else by_number, ylabel=geometry.vertical.label)
-    return ax
+    return draw_traces(gather.data, gather.geometry, ax, style, clip)
 
 
 def plot_panel(
@@ -198,7 +138,7 @@ def plot_panel(
         energy = np.zeros((len(across), len(taus)))
         np.add.at(energy, same, shown.astype(float) ** 2)
         shown = np.sqrt(energy)
-    ax = _axes(ax)
+    ax = new_axes(ax)
     clip = clip or clip_level(shown, 99.5)
     image(ax, across, taus, shown, cmap="RdBu_r", vmin=-clip, vmax=clip)
     if mask is not None:
@@ -208,8 +148,23 @@ def plot_panel(
         weights = region.on_panel(axes) if isinstance(region, Region) else np.asarray(region)
         weights = _layers(np.broadcast_to(weights, axes.shape), axes, along, at or {})
         _outline(ax, across, taus, weights.max(axis=0)[rows])
-    ax.set(xlabel=axes.axes[along].label, ylabel=axes.tau.label)
+    _label_across(ax, axes.axes[along])
+    ax.set_ylabel(axes.tau.label)
     return ax
+
+
+def _label_across(ax: Axes, axis: PanelAxis) -> None:
+    """Slownesses in s/m have many zeros, so they are labelled in ms/m. The data stay in s/m."""
+    from matplotlib.ticker import FuncFormatter, MaxNLocator
+
+    ax.xaxis.set_major_locator(MaxNLocator(_MOST_LABELS))
+    unit = axis.unit or {"slownesses": "s/offset unit", "velocities": "offset units/s"}.get(
+        axis.kind
+    )
+    if unit and unit.startswith("s/") and np.abs(axis.values).max() < _SMALL_SLOWNESS:
+        ax.xaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{1000 * value:.6g}"))
+        unit = f"m{unit}"
+    ax.set_xlabel(Measure(axis.name, unit or "").label)
 
 
 def _layers(values: Array, axes: PanelAxes, along: int, at: Mapping[int, float]) -> Array:
@@ -250,7 +205,7 @@ def plot_convergence(
     misfit = getattr(result, "misfit", None)
     if misfit is None:
         raise ValueError(f"{result!r} has no misfit history")
-    ax = _axes(ax, (5, 3.5))
+    ax = new_axes(ax, (5, 3.5))
     ax.semilogy(np.arange(1, len(misfit) + 1), misfit, ".-", markersize=3, label=label)
     ax.set(xlabel="Step", ylabel="Relative misfit")
     if label:
@@ -262,12 +217,12 @@ def plot_spectrum(
     spectrum: HasVelocitySpectrum, picks: VelocityFunction | None, ax: Axes | None
 ) -> Axes:
     """Draw a velocity spectrum, and a velocity function on it."""
-    ax = _axes(ax)
+    ax = new_axes(ax)
     top = clip_level(spectrum.values, 99.9)
     image(
         ax, spectrum.velocities, spectrum.tauaxis, spectrum.values, cmap="Blues", vmin=0, vmax=top
     )
     if picks is not None:
         ax.plot(picks.velocities, picks.times, ".-", color="tab:red", linewidth=0.8, markersize=3)
-    ax.set(xlabel="Velocity", ylabel="Zero-offset time (s)")
+    ax.set(xlabel="Velocity (offset units/s)", ylabel="Zero-offset time (s)")
     return ax

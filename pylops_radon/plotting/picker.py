@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Protocol, Self
 
 import numpy as np
 
+from .. import _checks
 from .._checks import Array
 from ..panel import axes_of
 from ..regions import MoveoutAbove, Polygon, Region, SlowerThan
@@ -14,10 +15,21 @@ from .reports import CLIP_PERCENTILE, Separation, gather_row, row_of_axes
 
 if TYPE_CHECKING:
     from matplotlib.backend_bases import Event
+    from matplotlib.figure import Figure
 
 _TOOLS = ("Drag the cut", "Draw a polygon")
 _EDGE_POINTS = 40  # along a cut that is saved as a polygon
 _FAR_SIDE = 3  # panel widths: a saved polygon reaches beyond other gathers' panels too
+_NOT_INTERACTIVE = (
+    "this Matplotlib backend is not interactive, so the picker cannot follow the mouse; in a "
+    "notebook, install ipympl and run %matplotlib widget"
+)
+
+
+def _interactive(figure: Figure) -> bool:
+    """Windows need a GUI framework, and the live figures of a browser have a toolbar."""
+    canvas = figure.canvas
+    return bool(canvas.required_interactive_framework or canvas.toolbar)
 
 
 class Adjustable(Separation, Protocol):
@@ -51,6 +63,9 @@ class RegionPicker:
         self.figure, (self._panel, *self._parts) = row_of_axes(3, 3.6)
         plot_panel(result.operator, result.panel, ax=self._panel)
         self._panel.set_autoscale_on(False)
+        if not _interactive(self.figure):
+            self.figure.supxlabel(_NOT_INTERACTIVE, color="tab:red")
+            _checks.warn(_NOT_INTERACTIVE)
         (self._edge,) = self._panel.plot([], [], color="green")
 
         kind = self._axes.main.kind
@@ -80,7 +95,7 @@ class RegionPicker:
         taus = self._axes.tau.values
         times = np.linspace(max(region.start, taus.min()), taus.max(), _EDGE_POINTS)
         values = self._axes.main.values
-        if isinstance(region, SlowerThan):
+        if isinstance(region, SlowerThan) and self._axes.main.kind == "velocities":
             edge = region.ratio * region.velocity_function(times)
             far = 0.0
         elif isinstance(region, MoveoutAbove):
@@ -141,7 +156,7 @@ class RegionPicker:
         else:
             self._edge.set_data([], [])
         for ax in self._parts:
-            for artist in [*ax.images, *ax.collections]:
+            for artist in [*ax.images, *ax.collections, *ax.lines]:
                 artist.remove()
         parts = zip(result._titles, (result._events, result._rest), strict=True)
         views = {title: part.with_data(part.data * self._gains) for title, part in parts}

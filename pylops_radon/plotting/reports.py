@@ -9,6 +9,7 @@ import numpy as np
 from pylops import LinearOperator
 
 from .._checks import Array
+from .._drawing import new_figure
 from ..gather import Gather
 from ..operators.nmo import NMO
 from ..velocity import VelocityFunction
@@ -55,12 +56,8 @@ class Separation(Protocol):
 
 def row_of_axes(count: int, width: float = 2.7) -> tuple[Figure, list[Axes]]:
     """A figure of panels side by side that share their time axis."""
-    import matplotlib.pyplot as plt
-
-    size = (width * count + 0.5, 7)
-    figure, axes = plt.subplots(
-        1, count, figsize=size, sharey=True, squeeze=False, layout="constrained"
-    )
+    figure = new_figure((width * count + 0.5, 7))
+    axes = figure.subplots(1, count, sharey=True, squeeze=False)
     return figure, list(axes[0])
 
 
@@ -69,7 +66,8 @@ def gather_row(
 ) -> None:
     """Draw titled gathers on one scale."""
     for ax, (title, gather) in zip(axes, views.items(), strict=True):
-        plot_gather(gather, ax=ax, clip=clip).set(title=title, xlabel=xlabel or ax.get_xlabel())
+        plot_gather(gather, ax=ax, clip=clip, style="auto")
+        ax.set(title=title, xlabel=xlabel or ax.get_xlabel())
         ax.label_outer()
 
 
@@ -164,12 +162,9 @@ def sections_figure(
     sections: dict[str, list[Gather]], gain: float, log: Array | None = None
 ) -> Figure:
     """Stacks above and near-offset sections below, each row on one scale; then any log."""
-    import matplotlib.pyplot as plt
-
     heights = [3, 3] if log is None else [3, 3, 1]
-    figure, axes = plt.subplots(
-        len(heights), 3, figsize=(15, 10), sharex=True, height_ratios=heights, layout="constrained"
-    )
+    figure = new_figure((15, 10))
+    axes = figure.subplots(len(heights), 3, sharex=True, height_ratios=heights)
     for ax, (name, traces) in zip(axes[:2].flat, sections.items(), strict=True):
         taxis, data = _section(traces)
         data = data * np.maximum(taxis, 0) ** gain

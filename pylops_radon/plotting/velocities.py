@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from .._checks import Array
+from .._drawing import new_figure
 from ..velocity import Location, VelocityField
 from .axes import HasVelocitySpectrum, image, plot_spectrum
 
@@ -24,17 +25,9 @@ def velocity_figure(
     water_bottoms: Array,
 ) -> Figure:
     """A section of the field, in 3D along the middle inline, and the spectra with their picks."""
-    import matplotlib.pyplot as plt
-
-    figure, axes = plt.subplots(
-        1,
-        1 + len(spectra),
-        figsize=(7 + 2.6 * len(spectra), 6),
-        width_ratios=[2.5] + [1] * len(spectra),
-        sharey=True,
-        squeeze=False,
-        layout="constrained",
-    )
+    figure = new_figure((7 + 2.6 * len(spectra), 6))
+    widths = [2.5] + [1] * len(spectra)
+    axes = figure.subplots(1, len(widths), width_ratios=widths, sharey=True, squeeze=False)
     section, *others = axes[0]
     picked = np.array([np.atleast_1d(place) for place in field.functions])
     inline = tuple(picked[len(picked) // 2, :-1])  # empty on a 2D line

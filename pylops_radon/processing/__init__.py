@@ -27,6 +27,8 @@ from ._multiples.region import place_region
 from ._multiples.ringing import ringing_to_remove
 from ._multiples.water_layer import WaterLayer, predict_water_layer
 from ._separation import Demultiple, Isolation, separate, subtract
+from ._surface.modes import Modes, fit_modes
+from ._surface.scattered import slow_plane_waves
 from ._velocity.focusing import focusing_velocities
 from ._velocity.picking import VelocityScan, best_chain, primary_peaks, scan_velocities
 from ._velocity.ridge import find_primaries
@@ -45,6 +47,7 @@ __all__ = [
     "GridSeparator",
     "Isolation",
     "Matched",
+    "Modes",
     "Plan",
     "Prepared",
     "ShotSeparator",
@@ -60,6 +63,7 @@ __all__ = [
     "fit",
     "fit_azimuthal",
     "fit_diffractions",
+    "fit_modes",
     "focusing_velocities",
     "offset_vectors",
     "panel_kind",
@@ -73,6 +77,7 @@ __all__ = [
     "ringing_to_remove",
     "scan_velocities",
     "separate",
+    "slow_plane_waves",
     "subtract",
     "subtract_adaptively",
     "water_bottom_time",

@@ -71,11 +71,12 @@ class _Separation:
         self.gather = gather
         self.region = model.region
         self.region_weights = model.region_weights
-        self.velocity_function = velocity_function or getattr(
-            self.region, "velocity_function", None
-        )
         self.skipped = model.skipped
         fitted = model.fitted
+        # On a panel of slownesses, a region's velocities are apparent ones, and no picks.
+        lines = fitted is not None and axes_of(fitted.operator).main.kind == "slownesses"
+        picks = None if lines else getattr(self.region, "velocity_function", None)
+        self.velocity_function = velocity_function or picks
         self.operator = None if fitted is None else fitted.operator
         self.mask = None if fitted is None else fitted.mask
         self.misfit = None if fitted is None else fitted.misfit

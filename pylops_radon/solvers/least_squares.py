@@ -17,6 +17,13 @@ from .problem import Problem
 
 _ROUNDINGS = 8  # a gradient this many roundings of its first size is only noise
 _COST_RISE = 1.001  # the cost cannot rise in exact arithmetic; by this factor, rounding has won
+# A direct solution whose cost changes by more than this share as it is scaled is not the minimum.
+_NEAR_THE_MINIMUM = 0.25
+# Its damping is then raised by this factor at a time, at most so many times.
+_MORE_DAMPING = 30
+_MOST_TRIALS = 10
+# So many conjugate-gradient steps follow, which cost about as much as those trials.
+_POLISH = 20
 
 
 def conjugate_gradients(
@@ -102,6 +109,9 @@ class Direct(Solver):
     other axes use Cholesky's method. The solve treats the time beyond the record as zeros, and
     takes one data weight for each trace and no model weights.
 
+    It also lets the panel reach beyond its tau axis. With little damping that can matter, and
+    `CGLS` then finishes the solution. A longer `tauaxis` is the cure.
+
     Parameters
     ----------
     mu : float
@@ -124,7 +134,30 @@ class Direct(Solver):
             raise ValueError("the direct solver needs mu above 0: low frequencies are singular")
         weights = _trace_weights(problem)
         damping = problem.tradeoff(self.mu, self.relative, 2, 2)
-        return operator.least_squares(problem._data, weights, damping)
+        model = operator.least_squares(problem._data, weights, damping)
+        cost, slope = _cost_and_slope(problem, model, damping)
+        if abs(slope) <= _NEAR_THE_MINIMUM * cost:
+            return model
+
+        # Cells beyond the tau axis were part of the solution, and have been cut off. More damping
+        # keeps them small, and conjugate gradients go on from there on the axis as it is.
+        for power in range(1, _MOST_TRIALS):
+            trial = operator.least_squares(problem._data, weights, damping * _MORE_DAMPING**power)
+            trial_cost, _ = _cost_and_slope(problem, trial, damping)
+            if trial_cost < cost:
+                model, cost = trial, trial_cost
+            elif cost < np.vdot(problem.target, problem.target):
+                break
+        matrix = problem.matrix
+        return conjugate_gradients(matrix, problem.target, damping, _POLISH, start=model)[0]
+
+
+def _cost_and_slope(problem: Problem, model: Array, damping: float) -> tuple[float, float]:
+    """The cost, and half its rate of change as the model is scaled, which is 0 at the minimum."""
+    predicted = problem.matrix.matvec(model).astype(float)
+    residual = problem.target - predicted
+    penalty = damping * float(np.sum(model.astype(float) ** 2))
+    return float(residual @ residual) + penalty, penalty - float(predicted @ residual)
 
 
 def _trace_weights(problem: Problem) -> Array:

@@ -7,17 +7,22 @@ from .interpolate import Interpolation, interpolate
 from .isolate import isolate
 from .results import Demultiple, Isolation
 from .stack import SurveyComparison, compare_surveys, stack
+from .surface_waves import DispersionImage, SurfaceWaves, dispersion_image, remove_surface_waves
 from .survey._line import LineAnalysis, analyse_line
 from .survey.process import SurveyReport, process_survey
+from .transform import Panel, transform
 from .velocity_analysis import VelocitySpectrum, velocity_spectrum
 from .water_bottom import pick_water_bottom
 
 __all__ = [
     "Deblending",
     "Demultiple",
+    "DispersionImage",
     "Interpolation",
     "Isolation",
     "LineAnalysis",
+    "Panel",
+    "SurfaceWaves",
     "SurveyComparison",
     "SurveyReport",
     "VelocitySpectrum",
@@ -27,11 +32,14 @@ __all__ = [
     "demultiple",
     "demultiple_hyperbolic",
     "demultiple_parabolic",
+    "dispersion_image",
     "interpolate",
     "isolate",
     "pick_water_bottom",
     "process_survey",
+    "remove_surface_waves",
     "stack",
+    "transform",
     "velocity_spectrum",
 ]
 

@@ -20,7 +20,8 @@ from ..operators.avo import AVORadon
 from ..panel import axes_of
 from ..processing._curves.registry import CURVES, RETIRED, curve_of
 
-FORMAT = 2
+FORMAT = 3
+# Format 3 is format 2 with the origin of a linear curve as the second constant.
 # Format 2 also says where the gather's record lies on the panel's axis, in these fields.
 _RECORD_START = "grnofr"
 _RECORD_SAMPLES = "grnlof"
@@ -34,7 +35,7 @@ def _constants(option: str | None, operator: LinearOperator) -> tuple[float, flo
     attributes = vars(operator)
     if attributes.get("mu4"):
         return attributes["t0"], attributes["mu4"] ** (1 / 4)
-    return (float(np.ravel(attributes[option])[0]) if option else 0), 0
+    return (float(np.ravel(attributes[option])[0]) if option else 0), attributes.get("origin", 0)
 
 
 def stored_taus(gather: Gather, span: tuple[float, float] | None = None) -> Array:
@@ -78,14 +79,15 @@ def to_traces(
 
     first_trace = np.full(len(rows), np.argmax(gather.seismic))
     headers = replace(require_headers(gather).at_midpoints(first_trace), sorting=OTHER_SORTING)
-    extended = span is not None
-    if extended:
+    # The lowest format that will do, so that earlier releases can read it too.
+    version = 3 if vars(inner).get("origin") else 1 if span is None else 2
+    if version > 1:
         headers.put(_RECORD_START, _as_short(round((gather.taxis[0] - taxis[0]) / gather.dt)))
         headers.put(_RECORD_SAMPLES, _as_short(len(gather.taxis)))
     nyquist = 0.5 / gather.dt
     tags = np.zeros(len(rows), _fields.TAG)
     tags["magic"] = _fields.TAG_MAGIC
-    tags["format"] = FORMAT if extended else 1  # which earlier releases can read too
+    tags["format"] = version
     tags["curve"] = curve.code
     tags["term"] = np.repeat(range(len(terms)), len(axes.main.values))
     tags["parameter"] = np.tile(axes.main.values, len(terms))
@@ -148,10 +150,10 @@ def from_traces(panel: Gather, taxis: Array, offsets: Array) -> Array:
     stored["band"] = _checks.band(band, panel.dt)
     if curve.kind == "moveouts":
         stored["reference_offset"] = reference
-    if second:
+    if second and "mu4" in curve.options:
         stored |= {"t0": first, "mu4": second**4}
     elif curve.stored_option:
-        stored[curve.stored_option] = first
+        stored |= {curve.stored_option: first, "origin": second}
     options = {name: value for name, value in stored.items() if name in curve.options}
     data = np.zeros((len(offsets), len(taxis)), np.float32)
     for term in np.unique(tags["term"]):

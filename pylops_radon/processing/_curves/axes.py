@@ -52,6 +52,12 @@ _SLOWEST_MARGIN = 1.1
 _CUT_EVENT = 1e-3
 # The tau axis extends at most so many record lengths beyond each end.
 LONGEST_EXTENSION = 3
+# Tau stays at offset 0 if that is within so many spread lengths of a trace, as a shot's source is.
+_NEAR_THE_SPREAD = 0.5
+# Surface waves are up to so many times as slow as the velocity that bounds them.
+_SLOWEST_SURFACE_WAVE = 4
+# A line that takes over so many record lengths to cross the spread is seen on too few traces.
+_STEEPEST_LINE = 8
 
 #: Makes a curve's operator on the prepared gather, for these parameters.
 Build = Callable[[Array], LinearOperator]
@@ -61,6 +67,11 @@ AxisChooser = Callable[[Prepared, Region | None, Build], Array]
 
 def _landmarks(region: Region | None) -> Array:
     return np.empty(0) if region is None else region.landmarks()
+
+
+def _within(landmarks: Array, limit: float) -> Array:
+    """Those beyond the limit are moved to it. If all are, their unit is wrong, and none counts."""
+    return np.clip(landmarks, -limit, limit) if (np.abs(landmarks) < limit).any() else landmarks[:0]
 
 
 def _multiples_of(step: float, low: float, high: float) -> Array:
@@ -109,22 +120,32 @@ def moveout_axis(prepared: Prepared, region: Region | None, build: Build) -> Arr
     scan = _multiples_of(_SCAN_STEP * step, -_NEGATIVE_SCAN * reach, reach)
     events = scan[rows_with_events(build(scan), prepared)]
     usual = np.array([-_NEGATIVE_MOVEOUT * largest, largest])
-    landmarks = _landmarks(region)
-    plausible = np.abs(landmarks) < max(np.ptp(prepared.gather.taxis), reach)
-    return _covering(usual, events, landmarks[plausible], step)
+    landmarks = _within(_landmarks(region), max(np.ptp(prepared.gather.taxis), reach))
+    return _covering(usual, events, landmarks, step)
+
+
+def linear_origin(prepared: Prepared, absolute: bool) -> float:
+    """The offset at which a linear curve's tau is measured: 0, or the trace that is nearest it."""
+    offsets = prepared.offsets[prepared.live.any(axis=1)]
+    offsets = np.abs(offsets) if absolute else offsets
+    nearest = np.clip(0, offsets.min(), offsets.max())
+    # A stored panel keeps the origin in single precision.
+    return float(np.float32(nearest)) if abs(nearest) > _NEAR_THE_SPREAD * np.ptp(offsets) else 0.0
 
 
 def slowness_axis(prepared: Prepared, region: Region | None, build: Build) -> Array:
     """Slownesses of both signs."""
     shape = _delay_shape(prepared, build, prepared.dt / np.abs(prepared.offsets).max())
-    step, width, reach = _step_and_reach(
-        prepared, prepared.live_offsets if shape is None else shape
-    )
+    shape = prepared.live_offsets if shape is None else shape
+    step, width, reach = _step_and_reach(prepared, shape)
     scan = _multiples_of(_SCAN_STEP * step, -reach, reach)
     events = scan[rows_with_events(build(scan), prepared)]
     landmarks = _landmarks(region)
+    if region is not None and region.panel_kind == "velocities":
+        landmarks = np.outer([-1, 1, -_SLOWEST_SURFACE_WAVE, _SLOWEST_SURFACE_WAVE], 1 / landmarks)
+    steepest = _STEEPEST_LINE * np.ptp(prepared.taxis) / np.ptp(shape)
     usual = np.array([-width / 2, width / 2])
-    return _covering(usual, events, landmarks[np.abs(landmarks) < reach], step)
+    return _covering(usual, events, _within(landmarks.ravel(), steepest), step)
 
 
 def velocity_axis(prepared: Prepared, region: Region | None, build: Build) -> Array:
@@ -149,8 +170,7 @@ def velocity_axis(prepared: Prepared, region: Region | None, build: Build) -> Ar
     landmarks = landmarks[landmarks > 0]
     if landmarks.size:
         _units.same_length_unit(taxis, prepared.offsets, landmarks)
-    known = moveout_of(landmarks)
-    known = known[known < reach]
+    known = _within(moveout_of(landmarks), reach)
     if known.size:
         reach = min(reach, moveout_of(_SLOWEST_MULTIPLE * velocity_of(known)).max())
 
@@ -180,13 +200,16 @@ def hyperbola_taus(prepared: Prepared, velocities: Array) -> Array:
     return first + prepared.dt * np.arange(-before, len(prepared.taxis))
 
 
-def delay_taus(prepared: Prepared, delays: Array) -> Array:
-    """The fitted times, and beyond an end that cuts through events, the taus that reach it."""
+def delay_taus(prepared: Prepared, delays: Array, kind: str) -> Array:
+    """The fitted times, and beyond an end that cuts through events, the taus that reach it.
+
+    Lines always get them, since an event may start within the spread, as at a reflector in a well.
+    """
     samples = len(prepared.taxis)
     edge = 2 * prepared.spectrum.period
 
     def extension(delay: float, end: Array) -> int:
-        if np.abs(end).max() <= _CUT_EVENT:
+        if kind != "slownesses" and np.abs(end).max() <= _CUT_EVENT:
             return 0
         return int(np.clip(delay / prepared.dt, 0, LONGEST_EXTENSION * samples))
 

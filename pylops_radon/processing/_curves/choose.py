@@ -74,6 +74,10 @@ def choose_operator(
     -----
     Neighbouring rows differ by 0.27 dominant periods of moveout across the spread. The axis covers
     the region, and any event that a semblance scan finds. The band holds 99.99% of the energy.
+
+    On the linear curve, tau is measured at offset 0. If that is over half a spread's length from
+    the nearest trace, as in a well, tau is measured at that trace. ``options={"origin": ...}``
+    says otherwise, and ``operator.origin`` tells which it was.
     """
     kind = panel_kind(curve)
     if region is not None:
@@ -83,8 +87,10 @@ def choose_operator(
     given = {name: value for name, value in (options or {}).items() if value is not None}
     if isinstance(curve, str):
         operator = _built(prepared, named(curve), region, parameters, given)
-        if prepared.gather.geometry.declared and isinstance(operator, RadonOperator):
-            operator._vertical = prepared.gather.geometry.vertical
+        geometry = prepared.gather.geometry
+        if isinstance(operator, RadonOperator):  # for the labels of its plots
+            operator._vertical = geometry.vertical if geometry.declared else None
+            operator._length_unit = prepared.length_unit
     elif parameters is not None or given:
         raise ValueError("an operator has its own parameters and options; give no others")
     else:
@@ -104,6 +110,8 @@ def _built(
 ) -> LinearOperator:
     curve.check_options(given)
     accepted = curve.options
+    if "origin" in accepted:
+        given = {"origin": _axes.linear_origin(prepared, bool(given.get("absolute"))), **given}
 
     def build(axis: Array, **chosen: object) -> LinearOperator:
         chosen["dtype"] = "float32"
@@ -126,7 +134,7 @@ def _built(
         chosen["band"] = prepared.spectrum.band
         extremes = build(np.array([axis.min(), axis.max()]), **chosen)
         if isinstance(extremes, TimeInvariantRadon):
-            chosen["tauaxis"] = _axes.delay_taus(prepared, extremes.delays)
+            chosen["tauaxis"] = _axes.delay_taus(prepared, extremes.delays, curve.kind)
     return build(axis, **chosen)
 
 

@@ -1,0 +1,61 @@
+"""``pylops-radon remove-surface-waves``."""
+
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+from .. import _checks
+from ..gather import Gather
+from ..workflows.surface_waves import remove_surface_waves as remove_from_gather
+from ..workflows.survey._survey import Survey
+from ._options import Input, KeepGoing, Output, Plot, check_plot
+from ._running import Running, fullest_gather, refuse_panels, settings_of
+
+
+@dataclass(frozen=True)
+class RunningOnShots(Running):
+    """How a file of shots is processed."""
+
+    key: Annotated[str, Option(help="Header fields of a shot, such as fldr or ep.")] = "fldr"
+
+
+def _parts(slower_than: float, robust: bool, count: int, gather: Gather) -> list[Gather]:
+    result = remove_from_gather(gather, slower_than, robust=robust)
+    return [result.rest, result.event][:count]
+
+
+def remove_surface_waves(
+    source: Input,
+    destination: Output,
+    slower_than: Annotated[
+        float, Option(help="A velocity above the ground roll's, and below that of all to be kept.")
+    ],
+    running: RunningOnShots,
+    noise: Annotated[Path | None, Option(help="Also write the surface waves.")] = None,
+    robust: Annotated[bool, Option(help="Keep spikes and noisy traces out of the fit.")] = True,
+    plot: Plot = None,
+    keep_going: KeepGoing = False,
+) -> None:
+    """Model each shot's ground roll, subtract it, and write the rest.
+
+    --plot shows the middle one of the shots with the most traces, and its dispersion.
+
+    \b
+    Example:
+      pylops-radon remove-surface-waves shots.sgy out.sgy --slower-than 1100 --plot qc.png
+    """
+    _checks.number(slower_than, "--slower-than", 0, above=True)
+    paths = [destination] if noise is None else [destination, noise]
+    check_plot(plot, running.overwrite, source, *paths)
+    running.check(paths, source)
+    with running.opened(source, whole=bool(plot)) as opened:
+        refuse_panels(opened)
+        settings = settings_of(command="surface waves", slower_than=slower_than, robust=robust)
+        job = partial(_parts, slower_than, robust, len(paths))
+        running(job, opened, paths, settings, keep_going)
+        if plot is not None and isinstance(opened, Survey):
+            shot = fullest_gather(opened.index)
+            remove_from_gather(shot, slower_than, robust=robust).plot().savefig(plot, dpi=110)

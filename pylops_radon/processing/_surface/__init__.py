@@ -1,0 +1,1 @@
+"""Surface waves: modes that are followed through frequency and slowness, and then fitted."""

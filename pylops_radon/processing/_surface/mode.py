@@ -1,0 +1,131 @@
+"""One mode of a surface wave on one side of the source, and the traces that it predicts."""
+
+from __future__ import annotations
+
+import numpy as np
+from scipy import linalg
+
+from ..._checks import Array
+from ...regions import ramp
+from .spread import Spread
+from .tracking import phasors
+
+# How far a spline's coefficients are expected to bend, as a share of the mode's slowness.
+_SLOWNESS_BEND = 0.015
+# The same for the absorption, which the data show far less well.
+_ABSORPTION_BEND = 0.001
+# Their slopes may be so many times as large as their bends.
+_SLOPE_OVER_BEND = 3
+# The amplitude is expected to stray from cylindrical spreading by about this share.
+_GAIN_CHANGE = 0.3
+# Faster and slower ground is expected to shift a wave by this share of the largest distance.
+_PATH_CHANGE = 0.01
+# A clear ridge gives the slowness to about this share.
+_RIDGE_ERROR = 0.003
+# A fit starts from the absorption of this quality factor, which is usual for soils and weak rock.
+_FIRST_QUALITY = 50
+# A trace's gain stays within e to this power of cylindrical spreading.
+_LARGEST_LOG_GAIN = 3
+# A wave counts as recorded until it arrives between so many record lengths after the start.
+_RECORDED = (0.95, 1.25)
+# It is faded out between so many, before it can come round the padded record.
+_MODELLED = (1.4, 1.8)
+
+
+def _fade(lateness: Array, limits: tuple[float, float]) -> Array:
+    first, last = limits
+    return ramp((last - lateness) / (last - first))
+
+
+def _roughness(count: int) -> Array:
+    """The matrix of the squared bends and slopes of so many coefficients."""
+    slopes = np.diff(np.eye(count), 1, axis=0) / _SLOPE_OVER_BEND
+    bends = np.diff(np.eye(count), 2, axis=0)
+    return bends.T @ bends + slopes.T @ slopes
+
+
+class Mode:
+    r"""A wave :math:`S(f)\, g(r) \exp[-2 \pi f (q(f) + i p(f))\, r'(r)]` that runs outwards.
+
+    S is its source spectrum, p its slowness and q its absorption. The gain g is near cylindrical
+    spreading, and the path r' near the distance r; they take up changes in the ground.
+
+    Attributes
+    ----------
+    parameters : array
+        The splines' coefficients of p and of q, then the shapes' of log g and of r'.
+    prior : array
+        Their inverse covariance, before the data are seen.
+    trace_gains, trace_paths : array
+        What each trace adds to log g and to r', as by its coupling and its static.
+    source : array
+        S.
+    waves : array
+        (traces, frequencies): the wave of a source of 1.
+    recorded : array
+        (traces, frequencies): 1 where it arrives within the record, and 0 where it does not.
+    samples : array
+        (traces, samples): what the mode predicts.
+    """
+
+    def __init__(self, spread: Spread, ridge: Array, clarity: Array) -> None:
+        self.spread = spread
+        self.usual_slowness = usual = float(np.average(ridge, weights=clarity))
+        splines = spread.splines
+        shapes = spread.shapes.shape[1]
+        roughness = _roughness(splines.shape[1])
+        smoothness = roughness / (_SLOWNESS_BEND * usual) ** 2
+        self.prior = linalg.block_diag(
+            smoothness,
+            roughness / (_ABSORPTION_BEND * usual) ** 2,
+            np.eye(shapes) / _GAIN_CHANGE**2,
+            np.eye(shapes) / (_PATH_CHANGE * spread.distances[-1]) ** 2,
+        )
+        weighted = splines.T * clarity / (_RIDGE_ERROR * usual) ** 2
+        curve = np.linalg.solve(weighted @ splines + smoothness, weighted @ ridge)
+        self.parameters = np.r_[curve, curve / (2 * _FIRST_QUALITY), np.zeros(2 * shapes)]
+        self.trace_gains = np.zeros(len(spread.traces))
+        self.trace_paths = np.zeros(len(spread.traces))
+        self.source = np.zeros(len(spread.frequencies), np.complex64)
+        self.samples = np.zeros_like(spread.data)
+        self.propagate()
+
+    def propagate(self) -> None:
+        """Work out the waves anew, after a change to the parameters."""
+        spread = self.spread
+        frequencies = spread.frequencies
+        count = spread.splines.shape[1]
+        curves, changes = np.split(self.parameters, [2 * count])
+        self.slowness, absorption = curves.reshape(2, -1) @ spread.splines.T
+        log_gains, paths = changes.reshape(2, -1) @ spread.shapes.T
+        log_gains = np.clip(log_gains + self.trace_gains, -_LARGEST_LOG_GAIN, _LARGEST_LOG_GAIN)
+        self.paths = spread.distances + paths + self.trace_paths
+
+        wavenumbers = frequencies * self.slowness
+        arrivals = np.outer(self.paths, np.gradient(wavenumbers, frequencies)).astype(np.float32)
+        # The source fired at time 0, unless the wave would then have passed before the record.
+        lateness = (arrivals - np.minimum(arrivals[0], spread.start)) / spread.duration
+        self.recorded = _fade(lateness, _RECORDED)
+        losses = np.outer(self.paths, 2 * np.pi * frequencies * np.maximum(absorption, 0))
+        amplitudes = np.exp((log_gains[:, None] - losses).astype(np.float32))
+        amplitudes *= spread.spreading[:, None].astype(np.float32) * _fade(lateness, _MODELLED)
+        self.waves = amplitudes * phasors(-np.outer(self.paths, wavenumbers))
+
+    @property
+    def spectra(self) -> Array:
+        """(traces, frequencies): what the mode predicts, also beyond the record's end."""
+        return self.waves * self.source
+
+    def derivatives(self) -> Array:
+        """(frequencies, 1 + shapes, parameters): those of log(waves), by path and by shape."""
+        spread = self.spread
+        count = spread.splines.shape[1]
+        shapes = spread.shapes.shape[1]
+        angular = 2 * np.pi * spread.frequencies[:, None]
+        table = np.zeros((len(angular), 1 + shapes, len(self.parameters)), complex)
+        table[:, 0, :count] = -1j * angular * spread.splines
+        table[:, 0, count : 2 * count] = -angular * spread.splines
+        each = np.arange(shapes)
+        table[:, 1 + each, 2 * count + each] = 1
+        table[:, 1 + each, 2 * count + shapes + each] = -1j * angular * self.slowness[:, None]
+        return table

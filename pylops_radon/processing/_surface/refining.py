@@ -1,0 +1,209 @@
+"""Fits modes to the traces of a spread: their curves, their sources and each trace's errors.
+
+The residual is taken in time, where the mutes and the record's end are. Each step is then worked
+out in frequency, where a mode is a simple product.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+from scipy import fft, linalg, ndimage
+
+from ..._checks import Array
+from .mode import Mode
+from .spread import Spread
+
+# Spectra are smoothed over so many frequencies, about four of them independent.
+_SMOOTHING = 9
+# No frequency's noise counts as less than this share of the mean, since no model is exact.
+_NOISE_FLOOR = 0.1
+# A source keeps the frequencies that have over so many times the power of its noise.
+_CLEAR_IN_FREQUENCY = 2
+# It keeps the times with over so many. Fewer let reflections leak into the mode.
+_CLEAR_IN_TIME = 12
+# Damps the sources where two modes cannot be told apart, as at low frequencies or an alias.
+_SOURCE_DAMPING = 0.03
+# Levenberg's damping of a step, as a share of the prior.
+_STEP_DAMPING = 0.1
+# So many traces, spread evenly, are enough to fix the smooth parameters.
+_MOST_TRACES = 128
+# Single traces have errors of their own if these scatter by so many times what noise explains.
+_REAL_SCATTER = 6
+# One step changes a trace's log gain by at most this much, within which it is about linear.
+_LARGEST_GAIN_STEP = 0.5
+# A frequency or a trace with under this share of the best one's weight is left as it is.
+_UNSEEN = 1e-6
+_MEDIAN_OF_SQUARES = 0.455  # of a standard normal variable
+_TINY = 1e-30
+
+
+class ModeFit:
+    """The modes of a spread so far, and the residual that they leave."""
+
+    def __init__(self, spread: Spread) -> None:
+        self.spread = spread
+        self.modes: list[Mode] = []
+        self.residual = spread.data * spread.weights
+
+    def _predict(self, mode: Mode) -> None:
+        samples = self.spread.samples(mode.spectra)
+        self.residual = self.residual + self.spread.weights * (mode.samples - samples)
+        mode.samples = samples
+
+    def _misses(self) -> tuple[Array, Array]:
+        """The residual's spectra, and their weights: one over the noise's variance."""
+        spectra = self.spread.spectra(self.residual)
+        power = np.abs(spectra) ** 2
+        loudness = power.mean(axis=1, keepdims=True)
+        usual = np.median(loudness) + _TINY
+        by_trace = usual / np.maximum(loudness, usual)  # noisy ones count less
+        by_trace *= self.spread.weights.any(axis=1, keepdims=True)
+        noise = ndimage.uniform_filter1d((power * by_trace).mean(axis=0), _SMOOTHING)
+        floor = max(_NOISE_FLOOR * noise.mean(), np.finfo(np.float32).eps ** 2)
+        return spectra, by_trace / (noise + floor)
+
+    def precision(self, mode: Mode, weights: Array | None = None) -> Array:
+        """One over the variance of the mode's source, at each frequency."""
+        weights = self._misses()[1] if weights is None else weights
+        precision = np.sum(weights * mode.recorded * np.abs(mode.waves) ** 2, axis=0, dtype=float)
+        return precision + _UNSEEN * precision.max() + _TINY
+
+    def significance(self, mode: Mode) -> float:
+        """The peak power of the residual's stack along a mode, over what noise would give."""
+        misses, weights = self._misses()
+        stack = np.sum(weights * mode.waves.conj() * misses, axis=0)
+        whitened = stack / np.sqrt(self.precision(mode, weights))
+        wavelet = fft.ifft(whitened, self.spread.padded, norm="forward")
+        return float(np.abs(wavelet).max() ** 2 / len(whitened))
+
+    def add(self, mode: Mode) -> None:
+        self.modes.append(mode)
+        self._fit_source(mode)
+
+    def improve(self, steps: int) -> None:
+        for _ in range(steps if self.modes else 0):
+            self._fit_curves()
+            for mode in self.modes:
+                self._fit_source(mode)
+                self._fit_traces(mode)
+
+    def _fit_source(self, mode: Mode) -> None:
+        """Stack along the mode, and keep what stands clear of the noise in frequency and time.
+
+        With its dispersion undone, a mode is one short wavelet. Reflections are spread out.
+        """
+        spread = self.spread
+        misses, weights = self._misses()
+        precision = self.precision(mode, weights)
+        source = mode.source + np.sum(weights * mode.waves.conj() * misses, axis=0) / precision
+        ratio = ndimage.uniform_filter1d(np.abs(source) ** 2 * precision, _SMOOTHING)
+        passed = _kept(ratio, _CLEAR_IN_FREQUENCY)
+
+        wavelet = fft.ifft(source * passed, spread.padded, norm="forward")
+        period = int(1 / (spread.dominant * spread.dt)) | 1
+        envelope = ndimage.uniform_filter1d(np.abs(wavelet) ** 2, period, mode="wrap")
+        wavelet *= _kept(envelope, _CLEAR_IN_TIME * np.sum(passed**2 / precision))
+        mode.source = fft.fft(wavelet, norm="forward")[: len(source)].astype(np.complex64)
+        self._predict(mode)
+
+    def _fit_curves(self) -> None:
+        """A Gauss-Newton step on all the smooth parameters at once, since they trade off."""
+        misses, weights = self._misses()
+        modes = self.modes
+        count = len(modes)
+        # At one frequency, a mode changes by its source, or in proportion to its path or a shape.
+        ways = [np.c_[mode.paths, self.spread.shapes].astype(np.float32) for mode in modes]
+        normal, gradient = self._normal_equations(ways, misses, weights)
+
+        # The sources are free at each frequency, so they are eliminated there.
+        of_sources = normal[:, :count, :count].copy()
+        diagonal = np.einsum("fii->fi", of_sources)
+        diagonal += _SOURCE_DAMPING * diagonal + _UNSEEN * diagonal.real.max() + _TINY
+        augmented = np.concatenate([normal[:, :, count:], gradient[:, :, None]], axis=2)
+        sources = np.linalg.solve(of_sources, augmented[:, :count])
+        reduced = augmented[:, count:] - normal[:, count:, :count] @ sources
+
+        derivatives = _side_by_side([mode.derivatives() for mode in modes])
+        flat = derivatives.reshape(-1, derivatives.shape[2]).conj().T
+        hessian = (flat @ (reduced[:, :, :-1] @ derivatives).reshape(flat.T.shape)).real
+        prior = linalg.block_diag(*[mode.prior for mode in modes])
+        parameters = np.concatenate([mode.parameters for mode in modes])
+        pull = (flat @ reduced[:, :, -1].ravel()).real - prior @ parameters
+        hessian += prior + _STEP_DAMPING * (prior + np.diag(np.diag(prior)))
+        scales = np.diag(hessian) ** -0.5  # the parameters have different units
+        step = scales * np.linalg.solve(hessian * np.outer(scales, scales), scales * pull)
+
+        changes = derivatives @ step
+        new_sources = sources[:, :, -1] - np.einsum("fij,fj->fi", sources[:, :, :-1], changes)
+        each = zip(np.split(step, count), np.split(changes, count, axis=1), strict=True)
+        for number, (mode, (own_step, own_changes)) in enumerate(zip(modes, each, strict=True)):
+            relative = ways[number] @ own_changes.T
+            wanted = mode.waves * (mode.source * (1 + relative) + new_sources[:, number])
+            mode.parameters = mode.parameters + own_step
+            mode.propagate()
+            # The source that comes closest to the linear step, whose phases may have been large.
+            stack = np.sum(weights * mode.recorded * mode.waves.conj() * wanted, axis=0)
+            mode.source = (stack / self.precision(mode, weights)).astype(np.complex64)
+            self._predict(mode)
+
+    def _normal_equations(
+        self, ways: list[Array], misses: Array, weights: Array
+    ) -> tuple[Array, Array]:
+        """At each frequency, for the modes' sources and then for each one's `ways` to change."""
+        stride = -(-len(misses) // _MOST_TRACES)
+        some = np.s_[::stride]
+        by_source = [mode.waves[some].T[:, :, None] for mode in self.modes]
+        by_way = [
+            mode.spectra[some].T[:, :, None] * way[some]
+            for mode, way in zip(self.modes, ways, strict=True)
+        ]
+        roots = [np.sqrt(stride * weights[some] * mode.recorded[some]).T for mode in self.modes]
+        blocks = by_source + by_way
+        pairs = zip(blocks, roots + roots, strict=True)
+        weighted = np.concatenate([block * root[:, :, None] for block, root in pairs], axis=2)
+        normal = weighted.conj().transpose(0, 2, 1) @ weighted
+        pulls = stride * (weights * misses)[some].T.conj()[:, None, :]
+        gradient = np.concatenate([pulls @ block for block in blocks], axis=2)[:, 0].conj()
+        return normal.astype(complex), gradient.astype(complex)
+
+    def _fit_traces(self, mode: Mode) -> None:
+        """Each trace's own gain and path, as far as they scatter by more than noise explains."""
+        misses, weights = self._misses()
+        spectra = mode.spectra
+        energy = weights * mode.recorded * np.abs(spectra) ** 2
+        match = weights * spectra.conj() * misses
+        if not energy.any():
+            return
+        precision = energy.sum(axis=1, dtype=float)
+        precision += _UNSEEN * precision.max()
+        step = np.clip(match.real.sum(axis=1) / precision, -_LARGEST_GAIN_STEP, _LARGEST_GAIN_STEP)
+        mode.trace_gains = _beyond_noise(mode.trace_gains + step, precision)
+
+        radians = 2 * np.pi * self.spread.frequencies * mode.slowness  # for each unit of path
+        precision = energy @ radians**2
+        precision += _UNSEEN * precision.max() + _TINY
+        step = -(match.imag @ radians) / precision
+        mode.trace_paths = _beyond_noise(mode.trace_paths + step, precision)
+        mode.propagate()
+        self._predict(mode)
+
+
+def _kept(power: Array, least: float) -> Array:
+    """A gain of 0 where the power is under `least`, which rises quickly to 1 above it."""
+    return 1 - np.minimum(least / (np.abs(power) + _TINY), 1) ** 2
+
+
+def _beyond_noise(values: Array, precision: Array) -> Array:
+    """Wiener's estimate of values that are measured with this precision."""
+    scatter = np.median(values**2 * precision) / _MEDIAN_OF_SQUARES
+    variance = max(scatter - _REAL_SCATTER, 0) / np.median(precision)
+    return values * variance * precision / (variance * precision + 1)
+
+
+def _side_by_side(blocks: list[Array]) -> Array:
+    """The block-diagonal matrix at each frequency, of equal blocks (frequencies, rows, columns)."""
+    frequencies, rows, columns = blocks[0].shape
+    whole = np.zeros((frequencies, len(blocks), rows, len(blocks), columns), complex)
+    for number, block in enumerate(blocks):
+        whole[:, number, :, number] = block
+    return whole.reshape(frequencies, len(blocks) * rows, -1)

@@ -1,0 +1,65 @@
+"""The slow waves that no mode explains, such as those scattered back towards the source."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ... import _units
+from ..._checks import Array
+from ...regions import ramp
+from ...solvers import FISTA
+from ...solvers.invert import invert
+from .._conditioning.prepare import Prepared
+from .._conditioning.spectrum import Spectrum
+from .._inversion.plan import FIRST_MU
+from .._wavefields.on_a_basis import WAVE_NEIGHBOURS
+from .spread import along_the_line
+
+# The windows last so many periods: long, since slow waves ring and slopes need sharp frequencies.
+_PERIODS = 8
+# Waves down to 2% of the strongest are fitted. Weaker slow ones do no harm.
+_SOLVER = FISTA(mu=0.02, first_mu=FIRST_MU, iterations=20, window=WAVE_NEIGHBOURS, firmness=0.5)
+# With more grid points than this for each trace, the traces are too scattered to show slopes.
+_SPARSEST_LINE = 4
+
+
+@_units.as_declared
+def slow_plane_waves(prepared: Prepared, samples: Array, slower_than: float) -> Array:
+    """The part of some samples that crosses the spread slowly, in either direction.
+
+    It is a local f-k fan that takes any trace spacing. It leaves alone every wave that may be the
+    alias of a fast one, and gives zeros if the traces do not lie on a line.
+
+    Parameters
+    ----------
+    prepared : Prepared
+        Its axes and weights are used.
+    samples : array
+        Like ``prepared.data``.
+    slower_than : float
+        An apparent velocity.
+
+    Returns
+    -------
+    array
+        Like `samples`.
+    """
+    offsets, on_a_line = along_the_line(prepared)
+    alive = prepared.weights.any(axis=1)
+    distinct = np.unique(offsets[alive])
+    spacing = float(np.median(np.diff(distinct)))
+    slow = np.zeros_like(samples)
+    weighted = samples[alive] * prepared.weights[alive]
+    if not on_a_line or np.ptp(distinct) > _SPARSEST_LINE * spacing * len(distinct):
+        return slow
+    if not weighted.any():
+        return slow
+    spectrum = Spectrum(weighted, prepared.dt)
+    waves = spectrum.plane_waves(prepared.taxis, offsets, _PERIODS, spacing)
+    model = invert(waves, samples, _SOLVER, data_weights=prepared.weights).model
+
+    wavenumbers = waves.wavenumbers[0]
+    beyond = np.abs(wavenumbers)[:, None, None] - waves.frequencies / slower_than
+    # A window blurs a wave over a step of wavenumber, so the fan fades in over one.
+    weights = ramp(beyond / wavenumbers[1]).astype(np.float32)
+    return (waves @ (model.reshape(waves.dims) * weights)).reshape(samples.shape)

@@ -1,0 +1,123 @@
+"""The traces on one side of a source, with the axes on which their surface waves are fitted."""
+
+from __future__ import annotations
+
+import numpy as np
+from numpy.polynomial.chebyshev import chebvander
+from scipy import fft
+from scipy.interpolate import BSpline
+
+from ..._checks import Array
+from .._conditioning.prepare import Prepared
+from .._conditioning.spectrum import Spectrum
+
+#: With fewer distances than this on a side, any curve fits about as well as a mode's.
+FEWEST_DISTANCES = 6
+# Surface waves may be 30 dB stronger than the rest, so their band must reach further than usual.
+_BAND_MARGIN = 1.25
+# A dispersion curve is a spline of so many pieces. With 10 it is too stiff; 24 gain nothing.
+_SPLINE_PIECES = 16
+# Spreading is 1 / sqrt(distance + this share of the spread), which is finite at the source.
+_NEAR_FIELD = 0.01
+# The ground may change along the spread in so many smooth ways, beside a straight trend.
+_SHAPES = 4
+# Each of those shapes needs so many distances to be told from the others.
+_DISTANCES_PER_SHAPE = 6
+# Offset vectors are on a line if their spread across it is under this share of that along it.
+_ON_A_LINE = 0.02
+
+
+def along_the_line(prepared: Prepared) -> tuple[Array, bool]:
+    """Each trace's distance from the source with the sign of its side, and if all are on a line."""
+    vectors = prepared.gather.geometry.coordinates
+    if vectors.ndim == 1:
+        return prepared.offsets, True
+    _, extents, directions = np.linalg.svd(vectors[prepared.gather.seismic], full_matrices=False)
+    signs = np.where(vectors @ directions[0] < 0, -1, 1)
+    return signs * prepared.offsets, bool(extents[1] < _ON_A_LINE * extents[0])
+
+
+def sides(prepared: Prepared) -> list[Spread]:
+    """Waves run outwards on each side through other ground, so each side is fitted alone."""
+    offsets, _ = along_the_line(prepared)
+    alive = np.asarray(prepared.live.any(axis=1))
+    counted = prepared.weights.any(axis=1)
+
+    def enough(traces: Array) -> bool:
+        return len(np.unique(np.abs(offsets[traces & counted]))) >= FEWEST_DISTANCES
+
+    groups = [alive & (offsets < 0), alive & (offsets >= 0)]
+    if not all(map(enough, groups)):  # a few traces behind the source go with the others
+        groups = [alive] if enough(alive) else []
+    return [Spread(prepared, np.flatnonzero(traces)) for traces in groups]
+
+
+class Spread:
+    """Some traces of a prepared gather, in the order of their distance from the source.
+
+    Attributes
+    ----------
+    traces, distances, data, weights : array
+        Their numbers in the gather, their distances, their samples, and those samples' weights.
+    frequencies : array
+        Those of the fit, in Hz.
+    spreading : array
+        The amplitude of a cylindrical wave at each distance.
+    splines : array
+        (frequencies, any): every dispersion curve is a sum of these.
+    shapes : array
+        (traces, any): every smooth change along the spread is a sum of these.
+    """
+
+    def __init__(self, prepared: Prepared, traces: Array) -> None:
+        distances = np.abs(prepared.offsets)
+        self.traces = traces[np.argsort(distances[traces], kind="stable")]
+        self.distances = distances[self.traces]
+        self.length = float(np.ptp(self.distances))
+        self.data = prepared.data[self.traces]
+        self.weights = prepared.weights[self.traces]
+        self.dt = prepared.dt
+        self.start = float(prepared.taxis[0])
+        self.duration = self.dt * self.data.shape[1]
+        # Slow waves run off the record's end, and must not come round to its start.
+        self.padded = fft.next_fast_len(2 * self.data.shape[1], real=True)
+
+        self.spreading = (self.distances / self.distances[-1] + _NEAR_FIELD) ** -0.5
+        spectrum = Spectrum(self.data * self.weights / self.spreading[:, None], self.dt)
+        self.dominant = spectrum.dominant
+        frequencies = fft.rfftfreq(self.padded, self.dt)
+        count = np.searchsorted(frequencies, _BAND_MARGIN * spectrum.highest)
+        self.frequencies = frequencies[: max(int(count), _SPLINE_PIECES)]
+        self.splines = _splines(self.frequencies)
+        self.shapes = _shapes(self.distances, self.spreading)
+
+    @property
+    def spacing(self) -> float:
+        """The mean distance between neighbours."""
+        return self.length / (len(np.unique(self.distances)) - 1)
+
+    def spectra(self, samples: Array) -> Array:
+        """(traces, frequencies) of (traces, samples)."""
+        return fft.rfft(samples, self.padded)[:, : len(self.frequencies)]
+
+    def samples(self, spectra: Array) -> Array:
+        """The way back, cut to the record."""
+        return fft.irfft(spectra, self.padded)[:, : self.data.shape[1]]
+
+
+def _splines(frequencies: Array) -> Array:
+    """Cubic B-splines, closer together at low frequencies, where dispersion is strongest."""
+    places = np.sqrt(frequencies / frequencies[-1]) * _SPLINE_PIECES
+    knots = np.arange(-3.0, _SPLINE_PIECES + 4)
+    return BSpline.design_matrix(places, knots, 3).toarray()
+
+
+def _shapes(distances: Array, spreading: Array) -> Array:
+    """Orthogonal shapes with an RMS of 1. The first changes the power law of the spreading."""
+    count = min(_SHAPES, len(np.unique(distances)) // _DISTANCES_PER_SHAPE)
+    places = 2 * np.sqrt((distances - distances[0]) / np.ptp(distances)) - 1
+    # A constant belongs to the source's wavelet, and a trend to the slowness and the absorption.
+    taken = [np.ones_like(distances), distances / distances[-1]]
+    columns = np.column_stack([*taken, np.log(spreading), chebvander(places, count + 1)[:, 3:]])
+    orthogonal = np.linalg.qr(columns)[0]
+    return orthogonal[:, len(taken) : len(taken) + count] * np.sqrt(len(distances))
