@@ -22,6 +22,7 @@ import numba
 import numpy as np
 import realistic
 import scores
+import wavefields
 from scipy import ndimage
 
 import pylops_radon as pr
@@ -192,6 +193,24 @@ def interpolated(curve, seed):
     return cases.quality(full[gone][:, zone], out[gone][:, zone])
 
 
+def ground_roll(*case):
+    shot = wavefields.land_shot(*case)
+    return shot.score(
+        pr.remove_surface_waves(pr.Gather(shot.data, shot.t, shot.offsets), 1100).rest
+    )
+
+
+def upgoing(seed, top):
+    taxis, depths, data, up = wavefields.fibre_vsp(seed, top)
+    out = pr.isolate(pr.Gather(data, taxis, depths), pr.Slopes(-1e-3, 0), "linear")
+    return cases.quality(up, out.event.data)
+
+
+def round_trip(name):
+    gather = field_data.gather(name)
+    return cases.quality(gather.data, pr.transform(gather, "linear").inverse().data)
+
+
 def deblended(name, seed):
     if name == "receiver":
         taxis, positions, data = cases.receiver_gather(seed)
@@ -245,6 +264,9 @@ ROWS = {
     "Velocity picks, 18 earths": (picked, EARTHS),
     "Interpolation, deep water": (interpolated, [*product(["hyperbolic"], SEEDS)]),
     "Interpolation, Gulf of Mexico": (interpolated, [*product(["parabolic"], SEEDS)]),
+    "Ground roll": (ground_roll, [(0, 10, 1000), (1, 10, 500), (2, 25, 1500), (3, 25, 1000)]),
+    "Upgoing waves in a well": (upgoing, [*product(SEEDS, [0, 1000, 20_000])]),
+    "To tau-p and back": (round_trip, [("viking_cmp807.su",)]),
     "Deblending, synthetic": (deblended, [*product(["receiver"], SEEDS)]),
     "Deblending, field": (deblended, [*product(["mobil", "gom_shot", "lens_shot"], SEEDS)]),
     "Deblending, two axes": (over_an_area, [("cube",), ("carpet",)]),

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import io
 from functools import cache
 from typing import TYPE_CHECKING, Any
 
@@ -21,7 +20,6 @@ _NEARLY_EVEN = 0.05  # of a step: an axis this regular is drawn as an image, whi
 _RING = 1.5  # times the root of the fold: traces in a ring, enough to show its wobble
 _WIGGLE_REACH = 2  # trace spacings
 _MOST_WIGGLES = 32  # traces: more would run together in a narrow panel
-_NOTEBOOK_BACKENDS = ("inline", "widget", "ipympl", "nbagg", "notebook")
 
 
 def __getattr__(name: str) -> type[Figure]:
@@ -41,15 +39,10 @@ def _figure_class() -> type[Figure]:
 
         __qualname__ = "ShownOnce"
 
-        def _ipython_display_(self) -> None:
-            from IPython.display import Image, display
-
-            still_open = plt.fignum_exists(self.number) and plt.figure(self.number) is self
-            if still_open and any(name in plt.get_backend().lower() for name in _NOTEBOOK_BACKENDS):
-                return
-            picture = io.BytesIO()
-            self.savefig(picture, format="png")
-            display(Image(picture.getvalue()))
+        def _repr_mimebundle_(self, **_: object) -> None:
+            """IPython calls this before it draws a figure. A closed one is not drawn again."""
+            if "inline" in plt.get_backend():
+                plt.close(self)
 
     return ShownOnce
 

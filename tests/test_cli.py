@@ -158,9 +158,9 @@ def test_panel_format_1_stays_readable(cli, tmp_path):
     assert "holds Radon panels" in cli("demultiple old.su x.su --cut 0.1", 1)
     assert "holds Radon panels" in cli("stack old.su x.su", 1)
     assert "no panel for any gather" in cli("transform old.su x.su --inverse --like raw.su", 1)
-    content[217] = 3
+    content[217] = 4
     (tmp_path / "new.su").write_bytes(content)
-    assert "format 3" in cli("transform new.su x.su --inverse --offsets 0 1000 500", 1)
+    assert "format 4" in cli("transform new.su x.su --inverse --offsets 0 1000 500", 1)
 
 
 def test_interpolate(cli, raw):

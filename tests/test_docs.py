@@ -70,6 +70,7 @@ def test_first_steps_lead_from_seg_y_and_handvel_cards_to_primaries(tmp_path, co
     ids=lambda page: page.name,
 )
 @pytest.mark.filterwarnings("ignore:.*is passed through unchanged")  # the ends of a line
+@pytest.mark.filterwarnings("ignore:this Matplotlib backend is not interactive")
 def test_manual(page):
     for block in blocks(page, "python"):
         exec(block, {"__name__": "__main__"})

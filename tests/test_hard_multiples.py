@@ -89,7 +89,7 @@ def test_isolate_takes_an_apex_panel():
     region = pr.SlowerThan(pr.VelocityFunction([0], [1500]))
     out = pr.isolate(pr.Gather(slow + fast, t, x), region, op)
     assert pr.quality(slow, out.event) > 12
-    assert out.plot().axes[1].get_xlabel() == "Velocity"
+    assert out.plot().axes[1].get_xlabel() == "Velocity (offset units/s)"
 
 
 def test_auto_takes_the_curve_of_the_events_and_a_wrong_one_warns(command):

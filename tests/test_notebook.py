@@ -9,6 +9,9 @@ from matplotlib.backend_bases import MouseEvent
 import pylops_radon as pr
 from pylops_radon.datasets import ricker_event
 
+# The tests send the mouse events themselves.
+pytestmark = pytest.mark.filterwarnings("ignore:this Matplotlib backend is not interactive")
+
 
 @pytest.fixture(scope="module")
 def result(flat):

@@ -78,7 +78,9 @@ def test_every_call_still_binds(number, path):
         kept = defaults.pop(name)
         chosen_by_the_data = name in ("gain", "water_layer") and path in NOW_AUTOMATIC
         still_so_for_picks = (path.split(":")[1], name) == ("SlowerThan", "ratio")
-        assert chosen_by_the_data or still_so_for_picks or default in (None, kept), f"the default of {name} has changed"
+        assert chosen_by_the_data or still_so_for_picks or default in (None, kept), (
+            f"the default of {name} has changed"
+        )
     assert None not in defaults.values(), "a new argument needs a default"
 
 

@@ -67,7 +67,7 @@ def test_restricted_hyperboloids_and_slices_of_their_panel():
     restricted = op.restrict(op.adjoint_mask(data, keep=0.1))
     np.testing.assert_allclose(restricted.H @ data, (op.H @ data)[restricted.mask], atol=1e-12)
     ax = pr.plot_panel(op, op.H @ data, along=1, at={0: 2000})
-    assert ax.get_xlabel() == "Velocity along x"
+    assert ax.get_xlabel() == "Velocity along x (offset units/s)"
     np.testing.assert_array_equal(ax.collections[0].get_array(), (op.H @ data)[1].T)
     with pytest.raises(ValueError, match="each trace's coordinates"):
         pr.LinearRadon3D(T, [0, 1], [0, 1, 2], [0], [0], grid=False)

@@ -156,9 +156,9 @@ class RegionPicker:
         else:
             self._edge.set_data([], [])
         for ax in self._parts:
-            for artist in [*ax.images, *ax.collections, *ax.lines]:
+            for artist in [*ax.images, *ax.collections]:
                 artist.remove()
         parts = zip(result._titles, (result._events, result._rest), strict=True)
         views = {title: part.with_data(part.data * self._gains) for title, part in parts}
-        gather_row(self._parts, views, self._clip)
+        gather_row(self._parts, views, self._clip, style="image")  # wiggles would be too slow
         self.figure.canvas.draw_idle()

@@ -62,11 +62,15 @@ def row_of_axes(count: int, width: float = 2.7) -> tuple[Figure, list[Axes]]:
 
 
 def gather_row(
-    axes: Sequence[Axes], views: dict[str, Gather], clip: float, xlabel: str | None = None
+    axes: Sequence[Axes],
+    views: dict[str, Gather],
+    clip: float,
+    xlabel: str | None = None,
+    style: str = "auto",
 ) -> None:
     """Draw titled gathers on one scale."""
     for ax, (title, gather) in zip(axes, views.items(), strict=True):
-        plot_gather(gather, ax=ax, clip=clip, style="auto")
+        plot_gather(gather, ax=ax, clip=clip, style=style)
         ax.set(title=title, xlabel=xlabel or ax.get_xlabel())
         ax.label_outer()
 

@@ -24,6 +24,9 @@ _VELOCITIES = 400
 _BEYOND_THE_MODES = 1.4
 # A ridge over so many times as fast as the fundamental mode is a body wave, and is not shown.
 _FASTEST_MODE = 2.5
+# Waves up to so many times as fast as the limit, such as refractions, are fitted too. They are
+# not removed, but would otherwise disturb the fit of the slow ones.
+_ALSO_FITTED = 2
 # A wave at the limit must take so many periods to cross the spread, to differ from a flat one.
 _FEWEST_PERIODS = 0.25
 # If it takes over this share of the record from one trace to the next, its unit is wrong.
@@ -53,10 +56,12 @@ class DispersionImage:
         self.amplitude = modes.image(self.frequencies, self.velocities) * prepared.scale
 
     def picks(self) -> Array:
-        """The fundamental mode's phase velocity at each frequency; NaN where it is lost in noise.
+        """The fundamental mode's phase velocity at each frequency.
 
-        It is the slowest of the fitted modes, however strong the others are. An air wave that is
-        slower still would be taken for it, so give `velocities` that leave that out.
+        It is NaN where the mode is lost in noise, or where the spread holds under two wavelengths.
+
+        The fundamental is the slowest mode that is within 25 dB of the strongest. An air wave that
+        is slower still would be taken for it, so give `velocities` that leave that out.
         """
         return self._modes.fundamental(self.frequencies)
 
@@ -186,7 +191,7 @@ def remove_surface_waves(
     try:
         prepared = prepare(gather, robust=robust, weights=weights)
         _check_limit(prepared, slower_than)
-        modes = fit_modes(prepared, fastest=slower_than)
+        modes = fit_modes(prepared, fastest=_ALSO_FITTED * slower_than)
     except CannotFit as reason:
         reason.report(gather)
         return SurfaceWaves(gather, np.zeros_like(gather.data), skipped=str(reason))

@@ -33,6 +33,8 @@ _FEWEST_WAVELENGTHS = 0.5
 _NARROWEST_SEARCH = 4
 # A mode is observed at the frequencies where its source has so many times the power of noise.
 _OBSERVED = 10
+# The spread must also hold so many wavelengths. With fewer, two modes merge.
+_RESOLVED = 2
 # In an image, a mode is drawn this share as wide as the spread resolves, since it is fitted better.
 _RIDGE_WIDTH = 0.15
 # The residual's image fades out over this share of the Nyquist wavenumber.
@@ -56,7 +58,8 @@ class _Curve(NamedTuple):
 def _curve(fit: ModeFit, mode: Mode, frequencies: Array) -> _Curve:
     spread = fit.spread
     power = np.mean(mode.recorded * np.abs(mode.spectra / spread.spreading[:, None]) ** 2, axis=0)
-    clarity = np.abs(mode.source) ** 2 * fit.precision(mode)
+    resolved = spread.length * spread.frequencies * mode.slowness > _RESOLVED
+    clarity = np.abs(mode.source) ** 2 * fit.precision(mode) * resolved
     return _Curve(
         np.interp(frequencies, spread.frequencies, mode.slowness),
         np.interp(frequencies, spread.frequencies, np.sqrt(power), right=0),
@@ -104,7 +107,7 @@ class Modes:
         return 1 / np.where(slownesses > 0, slownesses, np.nan)
 
     def fundamental(self, frequencies: Array) -> Array:
-        """The phase velocity of the slowest mode, or NaN where that is lost in noise."""
+        """The phase velocity of the slowest mode, or NaN where that is not observed."""
         curves = [_curve(fit, mode, frequencies) for fit, mode in self._modes]
         least = _WEAKEST_FUNDAMENTAL * max((curve.energy for curve in curves), default=0)
         curves = [curve for curve in curves if curve.energy > least]
