@@ -10,6 +10,7 @@ from . import (
     deblend,
     demo,
     demultiple,
+    denoise,
     info,
     interpolate,
     stack,
@@ -28,7 +29,7 @@ _app = typer.Typer(
 )
 for _command in (
     demo.demo, info.info, velocities.velocities, demultiple.demultiple, transform.transform,
-    interpolate.interpolate, stack.stack, stack.compare, deblend.deblend,
+    interpolate.interpolate, stack.stack, stack.compare, deblend.deblend, denoise.denoise,
     surface_waves.remove_surface_waves,
 ):  # fmt: skip
     _app.command()(expanded(_command))

@@ -4,6 +4,7 @@ import dataclasses
 import shutil
 import sys
 import tempfile
+import warnings
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -28,6 +29,7 @@ from ..workflows.survey._first_pass import FirstPass
 from ..workflows.survey._line import LineAnalysis, with_settings, with_velocities, with_water_bottom
 from ..workflows.survey._report import SurveyReport
 from ..workflows.survey._run import Run
+from ..workflows.survey._stacked import BlockTask, Stacked, is_stacked
 from ..workflows.survey._survey import Survey
 from ..workflows.survey._task import Job, Task
 from ._options import Interval, Overwrite, Progress, SampleFormat, shows
@@ -186,6 +188,17 @@ class Running(Working, Reading):
         with super().opened(path, whole=whole) as opened, self.pool:
             yield opened
 
+    def in_blocks(self, opened: Opened, *, fill: bool) -> Opened:
+        """A stacked file as overlapping blocks, by inline and crossline if it has those."""
+        if not isinstance(opened, Survey):
+            return opened
+        survey = opened
+        if self.key == "cdp" and survey.index._is_3d:
+            with warnings.catch_warnings():
+                warnings.simplefilter("ignore")  # the first scan has said what there is to say
+                survey = dataclasses.replace(self, key="iline,xline").survey(opened.path)
+        return Stacked(survey, fill) if len(survey) > 1 and is_stacked(survey) else opened
+
     def line(
         self,
         opened: Opened,
@@ -223,6 +236,10 @@ class Running(Working, Reading):
         run = self._run(self.overwrite, self.progress, keep_going, log)
         outputs = tuple(path if path == PIPE else path.absolute() for path in paths)
         task = Task(function, outputs, several=True, pass_through=pass_through)
+        if isinstance(opened, Stacked):
+            if keep_going:
+                raise ValueError("--keep-going is for gathers, and this file is stacked")
+            task = BlockTask(function, outputs, several=True, pass_through=False)
         piped = outputs[0] == PIPE
         if isinstance(opened, Pipe):
             report = run.in_passing(task, (Job(*gather) for gather in opened))
@@ -232,7 +249,8 @@ class Running(Working, Reading):
             with resumable():
                 digest = opened.settings(settings, outputs, log) + newer_settings
                 report = run.to_files(task, opened, digest, by_value=True)
-        _summarise(report, "passed through" if pass_through else "left out", piped)
+        unit = "block" if isinstance(opened, Stacked) else "gather"
+        _summarise(report, "passed through" if pass_through else "left out", piped, unit)
 
 
 def _to_standard_output(run: Run, task: Task, survey: Survey) -> SurveyReport:
@@ -247,12 +265,12 @@ def _to_standard_output(run: Run, task: Task, survey: Survey) -> SurveyReport:
     return report
 
 
-def _summarise(report: SurveyReport, fate: str, piped: bool) -> None:
+def _summarise(report: SurveyReport, fate: str, piped: bool, unit: str = "gather") -> None:
     if report.failed:  # a warning has given each cause
         more = f" and {len(report.failed) - 1} more" if len(report.failed) > 1 else ""
         typer.echo(f"{fate}: gather {next(iter(report.failed))}{more}", err=piped)
     if len(report.failed) == report.gathers:
         raise RuntimeError(f"every gather failed, and was {fate}")
-    gathers = "gather" if report.gathers == 1 else "gathers"
+    gathers = unit if report.gathers == 1 else f"{unit}s"
     resumed = f", {report.resumed} of them in an earlier run" if report.resumed else ""
     typer.echo(f"{report.gathers} {gathers} done{resumed}", err=piped)

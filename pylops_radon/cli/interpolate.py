@@ -10,6 +10,7 @@ from .._checks import Array
 from ..gather import Gather
 from ..io._headers import require_headers
 from ..workflows.interpolate import interpolate as interpolate_gather
+from ..workflows.survey._stacked import Stacked
 from ._modelling import Modelling
 from ._options import Gain, Input, KeepGoing, Offsets, Output, offset_axis
 from ._running import Running, largest_offset, refuse_panels, settings_of
@@ -47,6 +48,9 @@ def interpolate(
     Recorded traces come back unchanged. Use the parabolic curve after NMO, and the hyperbolic one
     before; --curve auto chooses for each gather, by traces that it holds back.
 
+    A stacked section or volume, which has one trace for each key, is filled in overlapping blocks.
+    It also gets the traces that are absent from within its outline.
+
     \b
     Example:
       pylops-radon interpolate raw.su regular.su --curve hyperbolic --offsets 0 3200 25
@@ -59,6 +63,9 @@ def interpolate(
     whole = not automatic and modelling.kind == "moveouts" and modelling.needs_largest_offset
     with running.opened(source, whole=whole) as opened:
         refuse_panels(opened)
+        opened = opened if offsets else running.in_blocks(opened, fill=True)
+        if isinstance(opened, Stacked) and modelling.curve is None:  # a stack has no moveout
+            modelling = replace(modelling, curve="linear")
         fill = partial(
             interpolate_gather,
             curve="auto" if automatic else modelling.name,

@@ -87,6 +87,11 @@ class Pass:
         _threads.each(one, range(len(self.windows)), _STEPS_PER_VALUE * coefficients.size)
         return coefficients.reshape(outer, -1, rest)
 
+    def mean(self, values: Array) -> Array:
+        """(any, windows, rest): real values, weighted as each window weights their energy."""
+        sums = [np.abs(waves[:, 0]) ** 2 @ values[:, members] for members, waves in self.windows]
+        return np.stack(sums, axis=1)
+
 
 def _as_slice(traces: Array) -> Array | slice:
     """A slice where that is possible, as it needs no copy."""

@@ -55,6 +55,19 @@ class Sampling(RealOperator):
         entries = (weights[used].astype(self.dtype), (np.nonzero(used)[0], nodes[used]))
         self._matrix = sparse.csr_array(entries, (traces, count))
         self._transposed = self._matrix.T.tocsr()
+        #: (traces, axes): where they lie on the grid.
+        self.cells = np.column_stack([axis.cells for axis in axes])
+
+    @property
+    def one_to_one(self) -> bool:
+        """Whether the traces are the nodes of a full grid, one each."""
+        distinct = len(np.unique(self.cells, axis=0))
+        spanned = np.prod(np.ptp(self.cells, axis=0) + 1)
+        return not (self.cells % 1).any() and len(self.cells) == distinct == spanned
+
+    def crowding(self, counted: Array) -> Array:
+        """For each trace, how many of the `counted` ones share its place; 1 on an even grid."""
+        return self._matrix @ (self._transposed @ counted.astype(self.dtype))
 
     @property
     def node_positions(self) -> Array:

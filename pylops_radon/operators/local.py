@@ -144,6 +144,23 @@ class LocalPlaneWaves(RealOperator):
                 spectra = each.analyse(spectra.reshape(outer, each.traces, -1))
         return spectra.view(self.dtype)
 
+    def covered(self, weights: Array) -> Array:
+        """How much of each window lies on these weights (traces, samples), on a common scale.
+
+        It is shaped to multiply the model, with one value for all waves of a window.
+        """
+        hop = self._hop
+        padded = np.pad(weights, [(0, 0), (hop, self._frames * hop - weights.shape[1])])
+        halves = padded.reshape(len(weights), -1, hop)
+        down = taper((np.arange(2 * hop) + 0.5) / hop - 1) ** 2 / hop
+        shares = halves[:, :-1] @ down[:hop] + halves[:, 1:] @ down[hop:]
+        outer = len(weights)
+        for each in reversed(self._passes):
+            outer //= each.traces
+            shares = each.mean(shares.reshape(outer, each.traces, -1))
+        shape = [size for each in self._passes for size in (each.shape[0], 1)]
+        return shares.reshape(*shape, self._frames, 1).astype(self.dtype)
+
     def _details(self) -> list[str]:
         return [f"windows of {' x '.join(map(str, self.window))}", band_text(self.band)]
 

@@ -34,7 +34,11 @@ from ._velocity.picking import VelocityScan, best_chain, primary_peaks, scan_vel
 from ._velocity.ridge import find_primaries
 from ._velocity.water_bottom import below_water_bottom, pick_water_bottom, water_bottom_time
 from ._wavefields.deblending import GridSeparator, without_erratic_noise
+from ._wavefields.denoising import coherent_part
 from ._wavefields.filling import Filled, fill_traces
+from ._wavefields.layout import prepare_locally, trace_positions
+from ._wavefields.local_filling import fill_locally
+from ._wavefields.local_fit import LocalWaveFit
 from ._wavefields.on_a_basis import ShotSeparator
 
 __all__ = [
@@ -46,6 +50,7 @@ __all__ = [
     "Fitted",
     "GridSeparator",
     "Isolation",
+    "LocalWaveFit",
     "Matched",
     "Modes",
     "Plan",
@@ -58,6 +63,8 @@ __all__ = [
     "best_chain",
     "check_separable",
     "choose_operator",
+    "coherent_part",
+    "fill_locally",
     "fill_traces",
     "find_primaries",
     "fit",
@@ -71,6 +78,7 @@ __all__ = [
     "place_region",
     "predict_water_layer",
     "prepare",
+    "prepare_locally",
     "primary_peaks",
     "recorded",
     "register_curve",
@@ -80,6 +88,7 @@ __all__ = [
     "slow_plane_waves",
     "subtract",
     "subtract_adaptively",
+    "trace_positions",
     "water_bottom_time",
     "without_erratic_noise",
 ]

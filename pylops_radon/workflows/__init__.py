@@ -3,6 +3,7 @@
 from .._compat import stand_in_for_module
 from .deblend import Deblending, deblend
 from .demultiple import demultiple, demultiple_hyperbolic, demultiple_parabolic
+from .denoise import Denoising, denoise
 from .interpolate import Interpolation, interpolate
 from .isolate import isolate
 from .results import Demultiple, Isolation
@@ -17,6 +18,7 @@ from .water_bottom import pick_water_bottom
 __all__ = [
     "Deblending",
     "Demultiple",
+    "Denoising",
     "DispersionImage",
     "Interpolation",
     "Isolation",
@@ -32,6 +34,7 @@ __all__ = [
     "demultiple",
     "demultiple_hyperbolic",
     "demultiple_parabolic",
+    "denoise",
     "dispersion_image",
     "interpolate",
     "isolate",

@@ -1,35 +1,49 @@
-"""Fills in missing traces from a sparse Radon model."""
+"""Fills in missing traces, from a sparse Radon model or from local plane waves."""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
 from functools import partial
+from typing import TYPE_CHECKING, TypedDict
 
 import numpy as np
 from numpy.typing import ArrayLike
+from pylops import LinearOperator
 
 from .. import _checks
 from .._checks import Array
 from ..gather import Gather, require_gather
 from ..io._headers import headers_of
+from ..plotting.wavefields import filling_figure
 from ..processing import (
     CannotFit,
     Filled,
     Fitted,
+    LocalWaveFit,
     Plan,
     Prepared,
+    fill_locally,
     fill_traces,
     fit,
     fit_azimuthal,
     offset_vectors,
     prepare,
+    prepare_locally,
+    trace_positions,
 )
 from ..solvers.invert import SolverLike
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 Fitter = Callable[[Prepared], Fitted]
 _CANDIDATES = ("parabolic", "hyperbolic", "linear")
 _SAME_OFFSET = 1e-6  # of the largest offset
 _PLAUSIBLE_REACH = (1 / 100, 5)  # of the gather's largest offset; beyond it, the unit is wrong
+# If local plane waves predict held-back traces at so many dB, no curve is worth its fit.
+_GOOD_ENOUGH = 12
+# Under so many dB, over half of a predicted trace's energy is wrong.
+_OF_LITTLE_USE = 3
 
 
 class Interpolation(Gather):
@@ -41,6 +55,7 @@ class Interpolation(Gather):
         Which traces are new.
     curves : dict
         The share of each curve in them, the largest first. It is empty if there are none.
+        "local" stands for local plane waves over two coordinates.
     held_back_quality : float
         Q, in dB, with which the curves predicted recorded traces that they had not seen. Zeros
         would score 0. The new traces are better than this in gaps of one trace, and worse in long
@@ -63,6 +78,16 @@ class Interpolation(Gather):
             held_back_quality=np.nan if how is None else how.quality,
         )
         return result
+
+    def plot(self) -> Figure:  # type: ignore[override]
+        """Draw the recorded traces beside all of them. Of an area, one line is drawn."""
+        return filling_figure(self, self.filled, self.held_back_quality)
+
+
+class _Conditioning(TypedDict):
+    gain: float
+    robust: bool
+    weights: ArrayLike | None
 
 
 def _auxiliary(gather: Gather) -> Array:
@@ -95,6 +120,42 @@ def _fitter(prepared: Prepared, plan: Plan) -> Fitter:
     return partial(fit, operator, solver=plan)
 
 
+def _by_curves(
+    gather: Gather, plans: dict[str, Plan], refine: bool, conditioning: _Conditioning
+) -> Filled:
+    if gather.geometry.azimuths is not None and "linear" in plans:
+        positions = trace_positions(gather)
+        if positions.ndim == 1:  # a line has sides, which the vectors' lengths would fold together
+            gather = gather._like(gather.data, positions, None)
+    prepared = prepare(gather, **conditioning)
+    fits = {name: _fitter(prepared, plan) for name, plan in plans.items()}
+    return fill_traces(prepared, fits, refine=refine)
+
+
+def _filled(
+    gather: Gather, plans: dict[str, Plan], refine: bool, conditioning: _Conditioning
+) -> Filled:
+    """Over an area, local plane waves come first. The curves are tried if those do poorly."""
+    positions = trace_positions(gather)
+    if positions.ndim == 1:
+        return _by_curves(gather, plans, refine, conditioning)
+    curves = {name: plan for name, plan in plans.items() if name != "linear"}
+    results = []
+    if refine or "linear" in plans:
+        prepared = prepare_locally(gather, **conditioning)
+        local = LocalWaveFit(gather.taxis, positions, prepared.spectrum)
+        if local.compact:
+            results.append(fill_locally(local, prepared))
+        elif not curves:
+            raise ValueError(
+                "the traces cover too little of their area for plane waves; ask for more offsets "
+                "between them, or choose a curve"
+            )
+    if curves and not (results and results[0].quality > _GOOD_ENOUGH):
+        results.append(_by_curves(gather, curves, refine, conditioning))
+    return max(results, key=lambda filled: np.nan_to_num(filled.quality, nan=-np.inf))
+
+
 def _check_reach(have: Array, wanted: Array) -> None:
     far = np.abs(have).max()
     reach = np.abs(wanted).max()
@@ -106,7 +167,7 @@ def _check_reach(have: Array, wanted: Array) -> None:
 def interpolate(
     gather: Gather,
     offsets: ArrayLike | None = None,
-    curve: str = "parabolic",
+    curve: str | LinearOperator = "parabolic",
     *,
     parameters: ArrayLike | None = None,
     options: Mapping[str, object] | None = None,
@@ -122,8 +183,10 @@ def interpolate(
     """The gather at `offsets`: recorded traces unchanged, and the others from a Radon model.
 
     New traces take the mutes of their neighbours, and the headers of the nearest trace, moved to
-    their own offset. It warns if recorded traces that it holds back are predicted no better than
-    by zeros.
+    their own offset. It warns if recorded traces that it holds back are predicted at under 3 dB.
+
+    Traces that cover an area are predicted from local plane waves over both coordinates. If that
+    does poorly, the curve is tried too, and the better one is used.
 
     Parameters
     ----------
@@ -131,12 +194,13 @@ def interpolate(
         Its all-zero traces count as missing, and so do those that their headers flag as dead.
     offsets : array, optional
         The output's offsets, in its order: gaps, near offsets or a new regular axis. Default: the
-        gather's own, which fills its dead traces. With (traces, 2) offset vectors, parabolas get
-        a moveout that varies with azimuth.
-    curve : str
+        gather's own, which fills its dead traces. They may be (traces, 2), for two coordinates;
+        parabolas then get a moveout that varies with azimuth.
+    curve : str or operator
         A name as for `isolate`: "parabolic" after NMO, "hyperbolic" before, or "stolt" for
         apexes anywhere. "auto" mixes parabolas, hyperbolas and lines in the shares that best
-        predict traces that it holds back, in about three times the time.
+        predict traces that it holds back, in about three times the time. An operator must make
+        the output, at `offsets`, and have ``panel_axes``.
     refine : bool
         In short gaps, mix in a prediction by `LocalPlaneWaves`, which follows events that the curve
         does not. Its share is the one that best predicts recorded traces that are held back.
@@ -163,13 +227,13 @@ def interpolate(
     True
     """
     require_gather(gather)
-    if not isinstance(curve, str):
-        raise TypeError("curve must be a name: an operator's offsets cannot include the new traces")
-    if curve == "auto" and (parameters is not None or options):
+    automatic = isinstance(curve, str) and curve == "auto"
+    if automatic and (parameters is not None or options):
         raise ValueError("curve='auto' chooses its own parameters and options; give none")
-    names = _CANDIDATES if curve == "auto" else [curve]
+    named = {curve if isinstance(curve, str) else "operator": curve}
+    curves = dict(zip(_CANDIDATES, _CANDIDATES, strict=True)) if automatic else named
     settings = (parameters, dict(options or {}), avo, solver, mu)
-    plans = {name: Plan(name, *settings, progress=progress) for name in names}
+    plans = {name: Plan(each, *settings, progress=progress) for name, each in curves.items()}
     wanted = (
         gather.geometry.coordinates if offsets is None else _checks.coordinates(offsets, "offsets")
     )
@@ -183,29 +247,37 @@ def interpolate(
         return Interpolation._of(_assembled(gather, data, wanted, sources, np.zeros_like(new)))
 
     # The new traces join the fit as dead ones, which it predicts without being swayed by them.
-    samples = np.vstack([gather[alive], np.zeros_like(data[new])])
-    extended = gather._like(samples, np.concatenate([have[alive], wanted[new]]), None)
+    if isinstance(curve, str):
+        rows = np.r_[np.flatnonzero(alive), np.full(np.count_nonzero(new), -1)]
+        places = np.concatenate([have[alive], wanted[new]])
+    else:  # an operator makes the output's traces, and no others
+        rows = np.where(new | ~alive[sources], -1, sources)
+        places = wanted
+    dead = rows[:, None] < 0
+    extended = gather._like(np.where(dead, 0, gather.data[rows]), places, None)
     if weights is not None:
-        weights = np.vstack(
-            [_checks.sample_weights(weights, gather.shape)[alive], np.ones_like(data[new])]
-        )
+        weights = np.where(dead, 1, _checks.sample_weights(weights, gather.shape)[rows])
+    conditioning = _Conditioning(gain=gain, robust=robust, weights=weights)
+    if np.count_nonzero(alive) > 2:
+        _checks.spread(gather.offsets[alive])
+    how = _filled if isinstance(curve, str) else _by_curves
     try:
-        if np.count_nonzero(alive) > 2:
-            _checks.spread(gather.offsets[alive])
-        prepared = prepare(extended, gain=gain, robust=robust, weights=weights)
+        filled = how(extended, plans, refine, conditioning)
     except CannotFit as reason:
         reason.report(gather)
         return Interpolation._of(gather)
     _check_reach(have[alive], wanted)
-    fits = {name: _fitter(prepared, plan) for name, plan in plans.items()}
-    filled = fill_traces(prepared, fits, refine=refine)
-    if filled.quality <= 0:
-        advice = "the traces may be too far apart" if curve == "auto" else "try curve='auto'"
+    if filled.quality < _OF_LITTLE_USE:
+        how_well = "no better than by zeros" if filled.quality <= 0 else "poorly"
+        advice = "the traces may be too far apart, or too noisy"
+        advice = advice if automatic or "local" in filled.shares else "try curve='auto'"
         _checks.warn(
-            f"recorded traces that were held back are predicted no better than by zeros (Q = "
+            f"recorded traces that were held back are predicted {how_well} (Q = "
             f"{filled.quality:.1f} dB), so the new ones cannot be trusted; {advice}"
         )
-    data[new] = filled.data[np.count_nonzero(alive) :]
+    data[new] = (
+        filled.data[np.count_nonzero(alive) :] if isinstance(curve, str) else filled.data[new]
+    )
     return Interpolation._of(_assembled(gather, data, wanted, sources, filled=new), new, filled)
 
 

@@ -34,7 +34,10 @@ def panel_kind(curve: str | LinearOperator) -> str:
     if isinstance(curve, str):
         return named(curve).kind
     if not isinstance(curve, HasPanel):
-        raise TypeError(f"curve must be a name, or an operator with panel_axes; got {curve!r}")
+        raise TypeError(
+            f"curve must be a name, or an operator with panel_axes; got {curve!r}. A composed "
+            "operator takes those of its transform: composed.panel_axes = radon.panel_axes"
+        )
     return curve.panel_axes.main.kind
 
 

@@ -23,7 +23,7 @@ def _stamp(path: Path) -> tuple[int, int]:
 class Survey:
     """The jobs go in the order of their keys."""
 
-    ensemble = None
+    ensemble: int | None = None
 
     def __init__(
         self,

@@ -1,0 +1,57 @@
+"""``pylops-radon denoise``."""
+
+from functools import partial
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+from .. import _checks
+from ..gather import Gather
+from ..workflows.denoise import denoise as denoise_gather
+from ..workflows.survey._stacked import Stacked
+from ..workflows.survey._survey import Survey
+from ._options import Input, KeepGoing, Output, Plot, check_plot
+from ._running import Running, fullest_gather, refuse_panels, settings_of
+
+
+def _parts(strength: float, robust: bool, count: int, gather: Gather) -> list[Gather]:
+    result = denoise_gather(gather, strength, robust=robust)
+    return [result.signal, result.noise][:count]
+
+
+def denoise(
+    source: Input,
+    destination: Output,
+    running: Running,
+    strength: Annotated[float, Option(help="Below 1 is gentler, and above 1 harder.")] = 1.0,
+    noise: Annotated[Path | None, Option(help="Also write what was removed.")] = None,
+    robust: Annotated[bool, Option(help="Also replace spikes and very noisy traces.")] = True,
+    plot: Plot = None,
+    keep_going: KeepGoing = False,
+) -> None:
+    """Remove the noise that is not coherent from trace to trace.
+
+    Gathers are denoised one by one. A stacked section or volume, which has one trace for each key,
+    is done in overlapping blocks. --plot shows one gather or block, and whether signal has leaked
+    into its noise.
+
+    \b
+    Examples:
+      pylops-radon denoise shots.sgy out.sgy --key fldr --noise noise.sgy --plot qc.png
+      pylops-radon denoise volume.sgy out.sgy --key iline,xline --strength 0.5
+    """
+    _checks.number(strength, "--strength", 0, above=True)
+    paths = [destination] if noise is None else [destination, noise]
+    check_plot(plot, running.overwrite, source, *paths)
+    running.check(paths, source)
+    with running.opened(source, whole=True) as opened:
+        refuse_panels(opened)
+        opened = running.in_blocks(opened, fill=False)
+        settings = settings_of(command="denoise", strength=strength, robust=robust)
+        running(partial(_parts, strength, robust, len(paths)), opened, paths, settings, keep_going)
+        if plot is not None:
+            assert isinstance(opened, Survey)
+            stacked = isinstance(opened, Stacked)
+            shown = opened[len(opened) // 2].gather() if stacked else fullest_gather(opened.index)
+            denoise_gather(shown, strength, robust=robust).plot().savefig(plot, dpi=110)

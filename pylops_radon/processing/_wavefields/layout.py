@@ -1,0 +1,62 @@
+"""Where a gather's traces lie, as the local fits need it: along one axis, or over two."""
+
+from __future__ import annotations
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..._checks import Array
+from ...gather import Gather
+from ...operators._apexes import usual_spacings
+from .._conditioning.prepare import Prepared, prepare
+
+# Positions are on a line if their spread across it is under this share of that along it.
+_ON_A_LINE = 0.01
+
+
+def trace_positions(gather: Gather) -> Array:
+    """Each trace's position: (traces,) if they lie on a line, in any direction, or (traces, 2).
+
+    A section whose traces all have one offset is taken as evenly spaced, in its own order.
+
+    Returns
+    -------
+    array
+    """
+    seismic = gather.seismic if gather.seismic.any() else np.ones(len(gather), bool)
+    coordinates = gather.geometry.coordinates.copy()
+    coordinates[~seismic] = coordinates[seismic][0]  # their headers may hold anything
+    if not np.ptp(coordinates, axis=0).any():
+        return np.arange(len(gather), dtype=float)
+    if coordinates.ndim == 1:
+        return coordinates
+    _, extents, directions = np.linalg.svd(
+        coordinates - coordinates.mean(axis=0), full_matrices=False
+    )
+    return coordinates @ directions[0] if extents[1] < _ON_A_LINE * extents[0] else coordinates
+
+
+def along_lines(positions: Array) -> Array:
+    """Each trace's rank on a path that runs up and down the lines of an area."""
+    spacings = np.array(usual_spacings(positions))
+    across = int(spacings.argmax())
+    lines = np.rint((positions[:, across] - positions[:, across].min()) / spacings[across])
+    order = np.lexsort((positions[:, 1 - across] * (-1) ** lines, lines))
+    return np.argsort(order)
+
+
+def prepare_locally(
+    gather: Gather, *, gain: float = 0.0, robust: bool = True, weights: ArrayLike | None = None
+) -> Prepared:
+    """As `prepare`, but each trace is compared with its neighbours in space, and not in offset.
+
+    Returns
+    -------
+    Prepared
+    """
+    positions = trace_positions(gather)
+    if positions.ndim == 2:
+        # The path starts far from 0, so that its first traces are not taken to be near a source.
+        positions = len(gather) + along_lines(positions).astype(float)
+    stand_in = gather._like(gather.data, positions, gather.headers)
+    return prepare(stand_in, gain=gain, robust=robust, weights=weights)

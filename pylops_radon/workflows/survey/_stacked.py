@@ -1,0 +1,175 @@
+"""A stacked section or volume as the plan of a run: one job for each overlapping block."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from itertools import product
+
+import numpy as np
+
+from ..._checks import Array
+from ...gather import Gather
+from ...io import _fields
+from ...io._encoding import encode
+from ...io._headers import Headers, require_headers
+from ._survey import Survey
+from ._task import Job, Outcome, Task
+
+# For one axis and for two: the traces along each that a block keeps, and those that it also fits
+# to each side. The margin is about half a window, beyond which a trace has little effect.
+_KEPT = (256, 36)
+_MARGIN = (24, 6)
+# A file is stacked if its gathers have under so many traces on average.
+_STACKED_FOLD = 1.1
+# A grid with over so many nodes for each trace is not one: its key does not count neighbours.
+_EMPTIEST_GRID = 8
+_POINTS = (("cdpx", "cdpy"), ("sx", "sy"), ("gx", "gy"))
+
+
+def is_stacked(survey: Survey) -> bool:
+    """Whether its key gives each trace a place of its own, along one axis or two."""
+    return len(survey.source.names) in (1, 2) and survey.index.folds.mean() < _STACKED_FOLD
+
+
+class Block(Job):
+    """Some neighbouring traces, whose key is that of the first node that they keep."""
+
+    places: Array  # (traces, axes): the key's values, of the file's traces and then of new ones
+    kept: Array
+    renumbered: bool
+
+    def gather(self) -> Gather:
+        """With the key's values as coordinates, and zeros for the new traces."""
+        read = self.source.gather(self.key, self.positions)
+        headers = require_headers(read)
+        data = np.zeros((len(self.places), len(read.taxis)), read.data.dtype)
+        data[: len(read)] = read.data
+        if len(data) > len(read):
+            headers = self._with_new_traces(headers)
+        coordinates = self.places if self.places.shape[1] == 2 else self.places[:, 0]
+        return Gather(data, read.taxis, coordinates, key=self.key, headers=headers)
+
+    def _with_new_traces(self, headers: Headers) -> Headers:
+        """Each is a copy of the nearest one's, moved to its own node."""
+        known, new = np.split(self.places, [len(self.positions)])
+        usable = np.flatnonzero(headers.seismic) if headers.seismic.any() else np.arange(len(known))
+        nearest = usable[np.abs(new[:, None] - known[usable]).sum(axis=2).argmin(axis=1)]
+        whole = headers.copied(np.r_[np.arange(len(known)), nearest])
+        moves = np.vstack([0 * known, new - known[nearest]])
+        centred = known[usable] - known[usable].mean(axis=0)
+        for x, y in _POINTS:
+            points = headers.points(x, y)[usable]
+            per_node = np.linalg.lstsq(centred, points - points.mean(axis=0), rcond=None)[0]
+            whole.put_points(x, y, whole.points(x, y) + moves @ per_node)
+        if "cdp" not in self.source.names:  # it is often counted through the grid
+            numbers = headers.field("cdp")[usable]
+            per_node = np.linalg.lstsq(centred, numbers - numbers.mean(), rcond=None)[0]
+            exact = np.allclose(centred @ per_node, numbers - numbers.mean(), atol=0.01)
+            whole.put("cdp", whole.field("cdp") + np.rint(moves @ per_node) * exact)
+        for name, values in zip(self.source.names, self.places.T, strict=True):
+            whole.put(name, values)
+        return whole
+
+
+class BlockTask(Task):
+    """Writes the traces that a block keeps of each of the function's gathers."""
+
+    def _outcome(self, job: Job, messages: list[str]) -> Outcome:
+        assert isinstance(job, Block)
+        parts = self.function(job.gather())
+        assert isinstance(parts, list)
+        kept = np.flatnonzero(job.kept)
+        traces = []
+        for path, part in zip(self.paths, parts, strict=True):
+            headers = require_headers(part).copied(kept)
+            if not job.renumbered:
+                headers = replace(headers, positions=job.positions[kept])
+            traces.append(
+                encode(path, Gather(part[kept], part.taxis, headers.offsets, headers=headers))
+            )
+            if job.renumbered:  # each trace is an ensemble of its own
+                _fields.put(traces[-1].records, traces[-1].layout.order, "cdpt", 1)
+        return Outcome(list(traces), messages)
+
+
+def _holes(cells: Array) -> Array:
+    """The empty nodes that lie between two traces along an axis."""
+    present = np.zeros(cells.max(axis=0) + 1, bool)
+    present[tuple(cells.T)] = True
+    between = np.zeros_like(present)
+    for axis in range(present.ndim):
+        after = np.flip(np.logical_or.accumulate(np.flip(present, axis), axis), axis)
+        between |= np.logical_or.accumulate(present, axis) & after
+    return np.argwhere(between & ~present)
+
+
+class Stacked(Survey):
+    """With `fill`, the empty nodes within its outline get traces, and all go in the key's order."""
+
+    def __init__(self, survey: Survey, fill: bool) -> None:
+        vars(self).update(vars(survey))
+        index = survey.index
+        values = np.empty((len(index.order), index._values.shape[1]), np.int64)
+        values[index.order] = np.repeat(index._values, index.folds, axis=0)
+        self._first = values.min(axis=0)
+        self._steps = np.maximum(np.gcd.reduce(values - self._first, axis=0), 1)
+        cells = (values - self._first) // self._steps
+        self._read = len(cells)
+        self._nodes = cells.max(axis=0) + 1
+        if fill:
+            if np.prod(self._nodes, dtype=float) > _EMPTIEST_GRID * len(cells):
+                raise ValueError(
+                    f"{self.path}: its {len(cells)} traces fill too little of the grid of "
+                    f"{' x '.join(map(str, self._nodes))} that their key spans; give another --key"
+                )
+            cells = np.vstack([cells, _holes(cells)])
+        self._cells = cells
+        self._renumbered = len(cells) > self._read
+        self.ensemble = 1 if self._renumbered else None
+
+        axes = max(int(np.count_nonzero(self._nodes > 1)), 1)
+        self._size = _KEPT[axes - 1]
+        self._margin = _MARGIN[axes - 1]
+        blocks, groups = np.unique(cells // self._size, axis=0, return_inverse=True)
+        members = np.argsort(groups.ravel(), kind="stable")
+        shares = np.split(members, np.cumsum(np.bincount(groups.ravel()))[:-1])
+        self._members = dict(zip(map(tuple, blocks.tolist()), shares, strict=True))
+        self._blocks = list(self._members)
+
+    def as_they_appear(self) -> Stacked:
+        return self
+
+    @property
+    def is_sorted(self) -> bool:
+        return False
+
+    def __len__(self) -> int:
+        return len(self._blocks)
+
+    def __getitem__(self, number: int) -> Job:
+        block = self._blocks[number]
+        corner = np.multiply(block, self._size)
+        # At an edge the block reaches further inwards, so that every fit has as many traces.
+        width = self._size + 2 * self._margin
+        low = np.clip(corner - self._margin, 0, np.maximum(self._nodes - width, 0))
+        around = product(*[range(k - 2, k + 2) for k in block])
+        near = np.sort(np.concatenate([self._members[b] for b in around if b in self._members]))
+        cells = self._cells[near]
+        kept = (cells // self._size == block).all(axis=1)
+        inside = ((cells >= low) & (cells < low + width)).all(axis=1)
+        used = kept | (inside & (near < self._read))
+        read = near[used & (near < self._read)]
+        key = tuple((self._first + corner * self._steps).tolist())
+        if not read.size:
+            raise ValueError(f"{self.path}: the hole at {key} is too wide to fill")
+        job = Block(key if len(key) > 1 else key[0], read, self.source)
+        job.places = self._first + cells[used] * self._steps
+        job.kept = kept[used]
+        job.renumbered = self._renumbered
+        return job
+
+    def order(self, absent: list[int]) -> Array:
+        written = np.concatenate(list(self._members.values()))
+        if not self._renumbered:
+            return written
+        return np.argsort(np.lexsort(self._cells.T[::-1]))[written]
