@@ -211,6 +211,30 @@ def round_trip(name):
     return cases.quality(gather.data, pr.transform(gather, "linear").inverse().data)
 
 
+def to_denoise(name):
+    """Times, positions and clean data."""
+    if name == "cube":
+        return wavefields.cube()
+    if name == "layered":
+        case = layered(1100, 0)
+        return case.t, case.offsets, case.data * case.t
+    data = field_data.array(f"{name}.npy")
+    return cases.DT * np.arange(data.shape[1]), 25.0 * np.arange(len(data)), data
+
+
+def without_noise(name, erratic):
+    taxis, positions, clean = to_denoise(name)
+    noisy = pr.Gather(wavefields.with_noise(clean, erratic=erratic), taxis, positions)
+    return cases.quality(clean, pr.denoise(noisy).signal.data)
+
+
+def filled_cube(seed):
+    taxis, positions, data = wavefields.cube(seed)
+    kept = wavefields.recorded(len(data), 0.5, seed)
+    filled = pr.interpolate(pr.Gather(data[kept], taxis, positions[kept]), positions)
+    return cases.quality(data[~kept], filled[~kept])
+
+
 def deblended(name, seed):
     if name == "receiver":
         taxis, positions, data = cases.receiver_gather(seed)
@@ -228,6 +252,7 @@ def over_an_area(name):
 CURVES = {"`demultiple`": None, "Hyperbolic": "hyperbolic", "Parabolic": "parabolic"}
 FIELD = {"gulf": "Parabolic, Gulf of Mexico", "viking": "Hyperbolic, Viking Graben"}
 FIELD["placed"] = "`demultiple`, Viking Graben"
+NOISY = ("gom_shot", "mobil", "layered", "cube")
 
 #: Each row's function, and the arguments of each of its cases.
 ROWS = {
@@ -264,6 +289,9 @@ ROWS = {
     "Velocity picks, 18 earths": (picked, EARTHS),
     "Interpolation, deep water": (interpolated, [*product(["hyperbolic"], SEEDS)]),
     "Interpolation, Gulf of Mexico": (interpolated, [*product(["parabolic"], SEEDS)]),
+    "Denoising": (without_noise, [*product(NOISY, [False])]),
+    "Denoising, erratic": (without_noise, [*product(NOISY, [True])]),
+    "Filling half of a cube": (filled_cube, [*product(SEEDS)]),
     "Ground roll": (ground_roll, [(0, 10, 1000), (1, 10, 500), (2, 25, 1500), (3, 25, 1000)]),
     "Upgoing waves in a well": (upgoing, [*product(SEEDS, [0, 1000, 20_000])]),
     "To tau-p and back": (round_trip, [("viking_cmp807.su",)]),

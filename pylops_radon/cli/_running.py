@@ -29,7 +29,7 @@ from ..workflows.survey._first_pass import FirstPass
 from ..workflows.survey._line import LineAnalysis, with_settings, with_velocities, with_water_bottom
 from ..workflows.survey._report import SurveyReport
 from ..workflows.survey._run import Run
-from ..workflows.survey._stacked import BlockTask, Stacked, is_stacked
+from ..workflows.survey._stacked import BlockTask, Stacked, is_stacked, may_be_a_volume
 from ..workflows.survey._survey import Survey
 from ..workflows.survey._task import Job, Task
 from ._options import Interval, Overwrite, Progress, SampleFormat, shows
@@ -193,7 +193,7 @@ class Running(Working, Reading):
         if not isinstance(opened, Survey):
             return opened
         survey = opened
-        if self.key == "cdp" and survey.index._is_3d:
+        if self.key == "cdp" and may_be_a_volume(opened):
             with warnings.catch_warnings():
                 warnings.simplefilter("ignore")  # the first scan has said what there is to say
                 survey = dataclasses.replace(self, key="iline,xline").survey(opened.path)

@@ -18,6 +18,8 @@ if TYPE_CHECKING:
 
 # Resemblance is measured over so many traces and samples, in which chance gives about 0.1.
 _RESEMBLANCE_WINDOW = (9, 41)
+# Any filter leaves its two parts about this much alike, so only more is tinted.
+_USUAL_RESEMBLANCE = 0.3
 # Silence resembles nothing: energies count as at least this share of their mean.
 _QUIET = 0.01
 
@@ -57,7 +59,7 @@ def denoising_figure(gather: Gather, signal: Gather, noise: Gather) -> Figure:
     gather_row(axes[:3], views, clip_level(views["Signal"].data, CLIP_PERCENTILE))
     leaked = resemblance(views["Signal"].data, views["Noise"].data)
     places = places_of(views["Signal"].geometry)
-    image(axes[3], places, gather.taxis, leaked, cmap="Reds", vmin=0, vmax=1)
+    image(axes[3], places, gather.taxis, leaked, cmap="Reds", vmin=_USUAL_RESEMBLANCE, vmax=1)
     axes[3].set(title="Signal in the noise", xlabel=axes[2].get_xlabel())
     drawn = [*axes[3].images, *axes[3].collections][0]
     figure.colorbar(drawn, ax=axes[3], label="Local correlation of signal and noise")

@@ -253,6 +253,8 @@ def interpolate(
     else:  # an operator makes the output's traces, and no others
         rows = np.where(new | ~alive[sources], -1, sources)
         places = wanted
+        if (rows < 0).all():
+            raise ValueError("with an operator, offsets must include those of the recorded traces")
     dead = rows[:, None] < 0
     extended = gather._like(np.where(dead, 0, gather.data[rows]), places, None)
     if weights is not None:

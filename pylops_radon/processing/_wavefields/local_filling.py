@@ -2,23 +2,66 @@
 
 from __future__ import annotations
 
+from collections import deque
+
 import numpy as np
-from scipy import spatial
+from scipy import ndimage, spatial
 
 from ... import _units
 from ..._checks import Array
 from ...metrics import quality
 from .._conditioning.prepare import Prepared
-from .._inversion.plan import FIRST_MU
 from .filling import Filled
 from .local_fit import LocalWaveFit
 
 # One recorded trace in so many is held back at first, to see when the fit starts to follow noise.
 _HOLD_BACK_EVERY = 16
 # So many steps bring the threshold down while those traces are held back.
-_TRIAL_STEPS = 22
+_TRIAL_STEPS = 18
+# It starts at this share of the strongest wave. Gaps make weaker artefacts than blending does.
+_FIRST_MU = 0.2
 # So many more follow with all the traces, at the threshold that predicted them best.
-_FINAL_STEPS = 8
+_FINAL_STEPS = 12
+# The result is the mean of so many last steps, whose frames err in different ways.
+_AVERAGED_STEPS = 2
+# If over this share of the new traces are on lines without data, whole lines are held back.
+_ON_EMPTY_LINES = 0.25
+# One recorded line in so many is then held back.
+_HOLD_BACK_LINES = 8
+# Between evenly missing lines a wave and its alias fit alike. The fit then starts from a smooth
+# interpolation over so many cells, at a threshold that leaves it standing, and so takes the
+# gentler dip.
+_SMOOTH_START = 0.7
+_SMOOTH_START_MU = 0.05
+
+
+def _axis_of_empty_lines(lines: Array, alive: Array) -> int | None:
+    """The axis across which many new traces lie on lines that have no recorded one."""
+    if alive.all():
+        return None
+    shares = [np.mean(~np.isin(column[~alive], column[alive])) for column in lines.T]
+    return int(np.argmax(shares)) if max(shares) > _ON_EMPTY_LINES else None
+
+
+def _held_back(lines: Array, alive: Array, axis: int | None) -> Array:
+    """Recorded traces that are as hard to predict as the new ones."""
+    if axis is not None:
+        recorded = np.unique(lines[alive, axis])
+        held = recorded[min(_HOLD_BACK_LINES, len(recorded)) // 2 :: _HOLD_BACK_LINES]
+        if len(recorded) > 1:
+            return np.flatnonzero(alive & np.isin(lines[:, axis], held))
+    in_order = np.flatnonzero(alive)[np.lexsort(lines[alive].T)]
+    # At random, since an even pattern would alias.
+    return np.random.default_rng(0).permutation(in_order)[::_HOLD_BACK_EVERY]
+
+
+def _smooth_start(fit: LocalWaveFit, data: Array, weights: Array, axis: int) -> Array:
+    def smoothed(traces: Array) -> Array:
+        on_the_grid = fit.sampling.rmatvec(traces.ravel()).reshape(*fit.sampling.grid, -1)
+        return ndimage.gaussian_filter1d(on_the_grid, _SMOOTH_START, axis=axis)
+
+    cover = smoothed(weights)
+    return (smoothed(weights * data) / np.maximum(cover, 0.01 * cover.max())).ravel()
 
 
 @_units.as_declared
@@ -40,10 +83,10 @@ def fill_locally(fit: LocalWaveFit, prepared: Prepared) -> Filled:
     Filled
     """
     data = prepared.data
-    alive = np.flatnonzero(prepared.weights.any(axis=1))
-    in_order = alive[np.argsort(prepared.offsets[alive], kind="stable")]
-    # At random, since an even pattern would alias.
-    held = np.random.default_rng(0).permutation(in_order)[: -(-len(alive) // _HOLD_BACK_EVERY)]
+    alive = np.asarray(prepared.weights.any(axis=1))
+    lines = np.rint(fit.sampling.cells)
+    axis = _axis_of_empty_lines(lines, alive)
+    held = _held_back(lines, alive, axis)
     others = prepared.weights.copy()
     others[held] = 0
     wanted = prepared.weights[held] * data[held]
@@ -52,15 +95,23 @@ def fill_locally(fit: LocalWaveFit, prepared: Prepared) -> Filled:
     best = np.zeros(fit.sampling.dims, np.float32)
 
     def watch(wavefield: Array) -> None:
-        scores.append(quality(wanted, prepared.weights[held] * fit.traces(wavefield)[held]))
+        predicted = prepared.weights[held] * fit.traces(wavefield)[held]
+        scores.append(quality(wanted, predicted) if wanted.any() else 0.0)
         if scores[-1] >= max(scores):
             best[:] = wavefield.reshape(best.shape)
 
-    fit.solve(data, fit.evened(others), steps=_TRIAL_STEPS, watch=watch)
-    mu = np.geomspace(FIRST_MU, fit.last_mu, _TRIAL_STEPS)[np.argmax(scores)]
+    first_mu = _FIRST_MU if axis is None else _SMOOTH_START_MU
+    start = None if axis is None else _smooth_start(fit, data, others, axis)
+    mus = (first_mu, fit.last_mu)
+    fit.solve(data, fit.evened(others), mus=mus, steps=_TRIAL_STEPS, start=start, watch=watch)
+
+    mu = np.geomspace(*mus, _TRIAL_STEPS)[np.argmax(scores)]
+    start = best if axis is None else _smooth_start(fit, data, prepared.weights, axis)
+    mus = (mu if axis is None else first_mu, mu)
+    last: deque[Array] = deque(maxlen=_AVERAGED_STEPS)
     weights = fit.evened(prepared.weights)
-    wavefield, _ = fit.solve(data, weights, mus=(mu, mu), steps=_FINAL_STEPS, start=best)
-    predicted = fit.traces(wavefield) * _between_mutes(fit, prepared)
+    fit.solve(data, weights, mus=mus, steps=_FINAL_STEPS, start=start, watch=last.append)
+    predicted = fit.traces(np.mean(last, axis=0)) * _between_mutes(fit, prepared)
     return Filled(prepared.restore(predicted, keep_mutes=False), {"local": 1.0}, max(scores))
 
 

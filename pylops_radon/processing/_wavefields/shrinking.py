@@ -14,10 +14,10 @@ _QUIET_SHARE = 0.3
 _MOST_WAVES = 800
 # A window shows the noise if at least this share of it was recorded.
 _RECORDED_SHARE = 0.3
-# The noise is smoothed over so many windows in time, or about a dozen periods.
-_NOISE_SMOOTHING = 8
+# The noise is smoothed over so many windows in time, or about twenty periods.
+_NOISE_SMOOTHING = 12
 # A wave is kept if it has so many times the noise's power, where no others have its slope.
-_LONELY_THRESHOLD = 2.8
+_LONELY_THRESHOLD = 3.1
 # The threshold falls towards this where others do, since events come in families.
 _COMPANY_THRESHOLD = 1.0
 # Those others lie within so many windows in time, and so many frequencies.

@@ -23,12 +23,23 @@ _MARGIN = (24, 6)
 _STACKED_FOLD = 1.1
 # A grid with over so many nodes for each trace is not one: its key does not count neighbours.
 _EMPTIEST_GRID = 8
+# So many headers, spread through a file, show whether those numbers vary.
+_SAMPLED = 50
 _POINTS = (("cdpx", "cdpy"), ("sx", "sy"), ("gx", "gy"))
 
 
 def is_stacked(survey: Survey) -> bool:
     """Whether its key gives each trace a place of its own, along one axis or two."""
     return len(survey.source.names) in (1, 2) and survey.index.folds.mean() < _STACKED_FOLD
+
+
+def may_be_a_volume(survey: Survey) -> bool:
+    """Whether a file looks stacked, and has inline and crossline numbers."""
+    if not is_stacked(survey) and np.ptp(survey.ranges["offset"]):
+        return False
+    count = len(survey.index.order)
+    headers, _ = survey.source.traces(np.unique(np.linspace(0, count - 1, _SAMPLED).astype(int)))
+    return all(np.ptp(headers.field(name)) for name in ("iline", "xline"))
 
 
 class Block(Job):
@@ -125,7 +136,7 @@ class Stacked(Survey):
             cells = np.vstack([cells, _holes(cells)])
         self._cells = cells
         self._renumbered = len(cells) > self._read
-        self.ensemble = 1 if self._renumbered else None
+        self.ensemble = 1  # the blocks are no ensembles, so their traces go where `order` says
 
         axes = max(int(np.count_nonzero(self._nodes > 1)), 1)
         self._size = _KEPT[axes - 1]
