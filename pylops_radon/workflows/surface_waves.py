@@ -96,10 +96,12 @@ class SurfaceWaves:
 
     Attributes
     ----------
-    gather, event, rest : Gather
-        The input, the surface waves, and the input less those.
-    image : DispersionImage or None
-        From the same fit.
+    gather : Gather
+        The input.
+    event : Gather
+        The surface waves.
+    rest : Gather
+        The input less those.
     skipped : str or None
         Why the gather was passed through unchanged, if it was.
     """

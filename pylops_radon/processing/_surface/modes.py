@@ -210,8 +210,8 @@ def fit_modes(
     where the slowness :math:`p` and the absorption :math:`q` are smooth in frequency, and
     :math:`S` is a short wavelet. That smoothness is what tells a mode from its aliases.
 
-    The strongest ridge of the residual's frequency-slowness image (Park, Miller and Xia, 1998)
-    starts each mode. Gauss-Newton steps then fit all modes together.
+    The strongest ridge of the residual's frequency-slowness image starts each mode.
+    Gauss-Newton steps then fit all modes together.
     """
     for name, velocity in (("slowest", slowest), ("fastest", fastest)):
         if velocity is not None:
