@@ -149,11 +149,11 @@ def test_refinement_follows_an_event_that_the_curve_does_not():
     kept = np.arange(60) % 5 != 2
     gather = pr.Gather(wavy * kept[:, None], T, x)
     options = {"curve": "parabolic", "parameters": np.linspace(-0.05, 0.05, 9)}
-    alone, refined = (
-        pr.quality(wavy[~kept], pr.interpolate(gather, refine=refine, **options)[~kept])
-        for refine in (False, True)
-    )
-    assert refined > alone + 10
+    with pytest.warns(UserWarning, match="predicted poorly"):
+        alone = pr.interpolate(gather, refine=False, **options)
+    refined = pr.interpolate(gather, **options)
+    assert pr.quality(wavy[~kept], refined[~kept]) > pr.quality(wavy[~kept], alone[~kept]) + 10
+    assert refined.held_back_quality > alone.held_back_quality + 10
 
 
 def test_a_composed_operator_that_states_its_axes_takes_regions_and_plots():

@@ -52,6 +52,7 @@ class GridSeparator:
         self.spectrum = spectrum
         self._fit = LocalWaveFit(blending.taxis, positions, spectrum)
         self.area = self._fit.area
+        self.axes = self._fit.axes
         #: False if the traces fill too little of their grid for it to be worth its cost.
         self.compact = self._fit.compact
 

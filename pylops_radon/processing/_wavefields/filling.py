@@ -106,12 +106,13 @@ def fill_traces(prepared: Prepared, fits: Mapping[str, Fitter], *, refine: bool 
         trials = {name: fit(others).predicted[held] for name, fit in fits.items()}
         shares = _shares({name: weights * samples for name, samples in trials.items()}, wanted)
         trial = sum((share * trials[name] for name, share in shares.items()), 0 * trial)
-        quality = quality_of(wanted, weights * trial) if wanted.any() else np.nan
     predicted = np.zeros_like(prepared.data)
     for name, share in shares.items():
         predicted += share * (fitted.get(name) or fits[name](known)).predicted
     if refine and prepared.gather.geometry.azimuths is None:
-        predicted = _refined(prepared, predicted, held, others, trial)
+        predicted, trial = _refined(prepared, predicted, held, others, trial)
+    if held.size and wanted.any():
+        quality = quality_of(wanted, weights * trial)
     data = prepared.restore(predicted * _between_mutes(prepared), keep_mutes=False)
     return Filled(data, shares, quality)
 
@@ -169,19 +170,19 @@ def _local_reach(offsets: Array, known: Array, spacing: float) -> Array:
 
 def _refined(
     prepared: Prepared, radon: Array, held: Array, others: Prepared, trial: Array
-) -> Array:
-    """`trial` is what Radon predicts of the `held` traces from the `others`."""
+) -> tuple[Array, Array]:
+    """Refine `radon`, and `trial`, which is what it predicts of `held` traces from the `others`."""
     offsets = prepared.offsets
     known = np.unique(prepared.live_offsets)
     if len(known) < _FEWEST_TO_REFINE:
-        return radon
+        return radon, trial
     spacing = float(np.quantile(np.diff(known), 0.25))  # the grid's, even if most of it is missing
     reach = _local_reach(offsets, known, spacing)
     missing = ~prepared.live.any(axis=1)
     if reach[missing].max(initial=0) < _LEAST_REFINEMENT:
-        return radon
+        return radon, trial
     if np.ptp(offsets) / spacing > _SPARSEST_LINE * len(offsets):
-        return radon
+        return radon, trial
 
     waves = prepared.spectrum.plane_waves(prepared.taxis, offsets, _REFINING_PERIODS, spacing)
     solver = FISTA(
@@ -196,9 +197,11 @@ def _refined(
 
     # Regress what Radon misses of the held-back traces on what the local waves would change.
     missed = (prepared.data[held] - trial) * prepared.weights[held]
-    change = (local(others)[held] - trial) * prepared.weights[held]
+    difference = local(others)[held] - trial
+    change = difference * prepared.weights[held]
     width = _SHARE_SMOOTHING * prepared.spectrum.period
     gained = ndimage.gaussian_filter1d((change * missed).sum(axis=0), width)
     possible = ndimage.gaussian_filter1d((change * change).sum(axis=0), width)
     share = np.clip(gained / (possible + SILENCE * (possible.max() or 1)), 0, 1)
-    return radon + np.outer(reach, share) * (local(prepared) - radon)
+    refined = radon + np.outer(reach, share) * (local(prepared) - radon)
+    return refined, trial + reach[missing].mean() * share * difference

@@ -89,14 +89,14 @@ class LocalWaveFit:
         self.last_mu = _AREA_MU if self.area else LAST_MU
         margin = _FREE_NODES_OF_AN_AREA if self.area else _FREE_NODES
         spacings = usual_spacings(places)
-        self._axes = [GridAxis(*pair, margin) for pair in zip(columns, spacings, strict=True)]
-        covered = np.prod([axis.nodes - 2 * margin for axis in self._axes], dtype=float)
+        self.axes = [GridAxis(*pair, margin) for pair in zip(columns, spacings, strict=True)]
+        covered = np.prod([axis.nodes - 2 * margin for axis in self.axes], dtype=float)
         self.compact = bool(covered <= _NODES_PER_TRACE * len(places))
 
     @cached_property
     def sampling(self) -> Sampling:
         """The operator from the wavefield (nodes, samples) to the traces."""
-        return Sampling(self._axes, len(self.taxis))
+        return Sampling(self.axes, len(self.taxis))
 
     def frame(self, window: Window) -> LocalPlaneWaves:
         """Local plane waves on the grid, in windows of (traces, ..., periods)."""
