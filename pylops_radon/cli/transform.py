@@ -93,8 +93,7 @@ def _forward(plan: Plan, robust: bool, span: Span | None, gather: Gather) -> lis
         if not reason.empty:
             _checks.warn(f"gather {gather.key} gets no panel: {reason}")
         return [None]
-    missed = np.sum(((prepared.data - fitted.predicted) * prepared.weights) ** 2)
-    share = missed / np.sum((prepared.data * prepared.weights) ** 2)
+    share = fitted.unexplained
     if share > _POOR_PANEL:
         _checks.warn(
             f"the panel fits the data badly: it misses {share:.0%} of their energy; widen "

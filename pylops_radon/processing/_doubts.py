@@ -63,9 +63,7 @@ def _beyond_picks(axes: PanelAxes, picks: VelocityFunction, far: float, period: 
     return (parameters > _BEYOND_PICKS * speeds) & (parameters**-2.0 < squared_slowness)
 
 
-def wrong_picks(
-    fitted: Fitted, picks: VelocityFunction | None, unexplained: float
-) -> Iterator[str]:
+def wrong_picks(fitted: Fitted, picks: VelocityFunction | None) -> Iterator[str]:
     """Picks far too slow for the gather leave a sharp panel, with the multiples out of reach."""
     axes = axes_of(fitted.operator)
     if picks is None or axes.main.kind not in ("velocities", "moveouts"):
@@ -77,7 +75,7 @@ def wrong_picks(
     energy = fitted.model**2
     share = energy.sum(where=axes.across_others(beyond)) / (energy.sum() or 1)
     # The fastest events fall off the axis, so the more a panel misses, the less it takes.
-    if share > _MOST_BEYOND_PICKS * (1 - unexplained):
+    if share > _MOST_BEYOND_PICKS * (1 - fitted.unexplained):
         yield (
             f"{share:.0%} of the panel's energy is much faster than the picks, so multiples may be "
             "left; check that the gather has had no NMO, and that the picks are its primaries', "

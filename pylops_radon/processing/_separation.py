@@ -122,11 +122,11 @@ class _Separation:
         return cls(gather, model, velocity_function, gain_power(gather, gain))
 
     def _reasons_for_doubt(self) -> list[str]:
-        prepared = self._model.prepared
-        if prepared is None or self.misfit is None:
+        fitted = self._model.fitted
+        if fitted is None:
             return []
-        poor = _doubts.poor_results(self._unexplained, self._energy_left)
-        return [*poor, *_doubts.much_noise(prepared, self._noise_is_unexpected)]
+        poor = _doubts.poor_results(fitted.unexplained, self._energy_left)
+        return [*poor, *_doubts.much_noise(fitted.prepared, self._noise_is_unexpected)]
 
     def _energy(self, data: Array) -> float:
         """That of the samples that counted in the fit, after its gain."""
@@ -140,16 +140,6 @@ class _Separation:
     @cached_property
     def _energy_left(self) -> float:
         return self._energy(self._rest.data) / (self._energy(self.gather.data) or 1.0)
-
-    @property
-    def _unexplained(self) -> float:
-        """The share of the fitted samples' energy that the whole panel misses."""
-        fitted = self._model.fitted
-        assert fitted is not None
-        data = fitted.prepared.data
-        weights = fitted.prepared.weights
-        missed = np.sum((weights * (data - fitted.predicted)) ** 2)
-        return float(missed / np.sum((weights * data) ** 2))
 
     @cached_property
     def weights(self) -> Array:
@@ -274,7 +264,7 @@ class Demultiple(_Separation):
         rest = self._rest.data
         lost = _doubts.lost_primaries(self.gather, rest, axes, self.region_weights, self.gain)
         picks = self.velocity_function
-        wrong = _doubts.wrong_picks(fitted, picks, self._unexplained)
+        wrong = _doubts.wrong_picks(fitted, picks)
         doubts = [*lost, *wrong, *super()._reasons_for_doubt()]
         placed = getattr(self.region, "ratio", None) == 1  # as close to the primaries as is safe
         if picks and not (placed or self.water_layer or doubts):

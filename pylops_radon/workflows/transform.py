@@ -84,18 +84,11 @@ class Panel:
         return f"<Panel of {', '.join(map(repr, self.axes.axes))}; Q = {self.quality:.1f} dB>"
 
 
-def _missed(fitted: Fitted) -> float:
-    """The share of the energy that a fit misses."""
-    prepared = fitted.prepared
-    wanted = prepared.weights * prepared.data
-    return float(np.sum((wanted - prepared.weights * fitted.predicted) ** 2) / np.sum(wanted**2))
-
-
 def _on_a_wide_enough_axis(fitted: Fitted, plan: Plan) -> Fitted:
     """The automatic axis holds events that follow the curve. Others, in pieces, may lie beyond."""
     prepared = fitted.prepared
     for _ in range(_WIDENINGS):
-        if _missed(fitted) < _WELL_FITTED:
+        if fitted.unexplained < _WELL_FITTED:
             break
         axis = axes_of(fitted.operator).main.values
         more = len(axis) // 2
@@ -103,7 +96,7 @@ def _on_a_wide_enough_axis(fitted: Fitted, plan: Plan) -> Fitted:
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", ".* give delays up to")  # the user gave none
             trial = fit(replace(plan, parameters=wider).operator(prepared), prepared, plan)
-        if _missed(trial) > _WORTH_WIDENING * _missed(fitted):
+        if trial.unexplained > _WORTH_WIDENING * fitted.unexplained:
             break
         fitted = trial
     return fitted

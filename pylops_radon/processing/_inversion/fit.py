@@ -58,6 +58,14 @@ class Fitted:
     _predict: Callable[[Array], Array]
     diffractions: Fitted | None = None
 
+    @cached_property
+    def unexplained(self) -> float:
+        """The share of the fitted samples' energy that the whole panel misses."""
+        data = self.prepared.data
+        weights = self.prepared.weights
+        missed = np.sum((weights * (data - self.predicted)) ** 2)
+        return float(missed / np.sum((weights * data) ** 2))
+
     def predict(self, cell_weights: Array) -> Array:
         """What the panel models when its cells are multiplied by these weights."""
         return self._predict(cell_weights).reshape(self.predicted.shape)
