@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 
 _SILENCE = 1e-4  # of the peak: weaker samples do not count towards a clip level
 _NEARLY_EVEN = 0.05  # of a step: an axis this regular is drawn as an image, which is faster
+_STRAY_GAP = 4  # times the rest of the spread
 _RING = 1.5  # times the root of the fold: traces in a ring, enough to show its wobble
 _WIGGLE_REACH = 2  # trace spacings
 _MOST_WIGGLES = 32  # traces: more would run together in a narrow panel
@@ -98,7 +99,10 @@ def places_of(geometry: Geometry) -> Array:
         rings = np.argsort(np.argsort(offsets)) // max(round(_RING * len(offsets) ** 0.5), 1)
         return np.argsort(np.lexsort((azimuths % np.pi, rings))) + 1.0
     distinct = len(np.unique(offsets)) == len(offsets)
-    return offsets if distinct else np.arange(1.0, len(offsets) + 1)
+    # One trace with a junk header would squeeze all the others into a corner.
+    sizes = np.sort(np.abs(offsets))
+    stray = len(sizes) > 2 and sizes[-1] - sizes[-2] > _STRAY_GAP * (sizes[-2] - sizes[0])
+    return offsets if distinct and not stray else np.arange(1.0, len(offsets) + 1)
 
 
 def draw_traces(

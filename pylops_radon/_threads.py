@@ -8,7 +8,8 @@ import os
 import threading
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+from contextvars import ContextVar
 from functools import cache
 from typing import TypeVar
 
@@ -22,6 +23,7 @@ _CACHED_SAMPLES = 48_000  # of a block of rows, which then stays in the cache th
 _ROWS_AT_ONCE = 8  # the FFT takes this many rows side by side
 
 Item = TypeVar("Item")
+_sharing: ContextVar[bool] = ContextVar("sharing", default=False)
 
 
 def thread_count() -> int:
@@ -36,9 +38,25 @@ def _pool() -> ThreadPoolExecutor:
 
 def _together(task: Callable[[], None], work: float) -> None:
     """Run `task` on each thread that `work` justifies, this one included."""
-    count = min(thread_count(), int(work // _WORK_PER_THREAD))
-    others = [_pool().submit(task) for _ in range(count - 1)]
-    task()
+    # Within work that is shared out already, all threads are busy.
+    count = 1 if _sharing.get() else min(thread_count(), int(work // _WORK_PER_THREAD))
+    if count < 2:
+        task()
+        return
+
+    def shared() -> None:
+        token = _sharing.set(True)
+        try:
+            task()
+        finally:
+            _sharing.reset(token)
+
+    others = []
+    # Once the main thread has ended, or memory is short, no thread can be had. This one will do.
+    with suppress(RuntimeError):
+        for _ in range(count - 1):
+            others.append(_pool().submit(shared))
+    shared()
     for other in others:
         if not other.cancel():  # one that has not started has nothing left to do
             other.result()

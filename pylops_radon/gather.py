@@ -222,6 +222,21 @@ class Gather(NDArrayOperatorsMixin):
         vars(gather)["_labels"] = Labels(vars(self).get("_labels", Labels()).epoch)
         return gather
 
+    def _over_its_area(self) -> tuple[Gather, Array]:
+        """With both coordinates, if its headers show a shot on several streamers or lines.
+
+        It also returns which traces have a place. The others are put with a live one.
+        """
+        vectors = getattr(self.headers, "area_vectors", None)
+        if vectors is None or self.geometry.coordinates.ndim == 2 or len(vectors) != len(self):
+            return self, np.ones(len(self), bool)
+        placed = np.isfinite(vectors[:, 0])
+        live = vectors[self.seismic & placed]
+        vectors = np.where(placed[:, None], vectors, live[0])
+        # The coordinates may be in another unit than the offsets.
+        scale = np.abs(self.offsets[self.seismic & placed]).max() / np.hypot(*live.T).max()
+        return self._like(self.data, vectors * (scale or 1), self.headers), placed
+
     def _with_key(self, key: int) -> Gather:
         twin = copy.copy(self)
         vars(twin)["key"] = key

@@ -27,6 +27,8 @@ class Measure(NamedTuple):
 TIME = Measure("time", "s")
 OFFSET = Measure("offset")
 _SAMPLES_A_SECOND = 250
+# A path through some points that is this much longer than straight zigzags between lines.
+_CROOKED = 1.5
 
 
 class Geometry:
@@ -99,3 +101,13 @@ def nearest_traces(have: Array, wanted: Array) -> Array:
         return np.linalg.norm(wanted[:, None] - have, axis=2).argmin(axis=1)
     have, wanted = comparable(have, wanted)
     return np.abs(wanted[:, None] - have).argmin(axis=1)
+
+
+def line_direction(points: Array) -> Array | None:
+    """The unit vector along the line through points (n, 2), or None if they spread across it."""
+    centred = points - points.mean(axis=0)
+    axes = np.linalg.eigh(centred.T @ centred)[1][:, ::-1]
+    # On a line, however it winds, the next point along is about as near as any.
+    path = (centred @ axes)[np.argsort(centred @ axes[:, 0])]
+    length = np.hypot(*np.diff(path, axis=0).T).sum()
+    return axes[:, 0] if length <= _CROOKED * np.ptp(path[:, 0]) else None

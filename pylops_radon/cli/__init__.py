@@ -6,6 +6,8 @@ import warnings
 
 import typer
 
+from ..io._rereading import without_folders
+from ..workflows.survey._memory import out_of_memory
 from . import (
     deblend,
     demo,
@@ -36,7 +38,7 @@ for _command in (
 
 
 def _say(kind: str, message: object) -> None:
-    print(f"{kind}: {' '.join(str(message).split())}", file=sys.stderr)
+    print(f"{kind}: {' '.join(without_folders(str(message)).split())}", file=sys.stderr)
 
 
 def main(arguments: list[str] | None = None) -> None:
@@ -52,6 +54,9 @@ def main(arguments: list[str] | None = None) -> None:
         except OSError as error:
             _say("error", f"{error.filename}: {error.strerror}" if error.filename else error)
             sys.exit(1)
-        except (ValueError, RuntimeError, ImportError, MemoryError) as error:
+        except MemoryError as error:
+            _say("error", out_of_memory(error))
+            sys.exit(1)
+        except (ValueError, RuntimeError, ImportError) as error:
             _say("error", error)
             sys.exit(1)

@@ -17,9 +17,7 @@ from ..io.text import read_velocities
 from ..io.writing import check_output
 from ..velocity import VelocityField
 
-Input = Annotated[
-    Path, Argument(metavar="IN", help="A SEG-Y or SU file, or - for SU on standard input.")
-]
+Input = Annotated[Path, Argument(metavar="IN", help="A SEG-Y or SU file, or - for standard input.")]
 Output = Annotated[
     Path, Argument(metavar="OUT", help="A .su, .sgy or .segy file, or - for SU on standard output.")
 ]

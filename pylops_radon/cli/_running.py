@@ -7,10 +7,10 @@ import tempfile
 import warnings
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass
 from functools import cached_property
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, BinaryIO
 
 import numpy as np
 import typer
@@ -19,7 +19,8 @@ from typer import Option
 from ..gather import Gather
 from ..io._keys import Names
 from ..io._matching import lookup_fields, varies
-from ..io._pipe import PIPE, Pipe
+from ..io._pipe import PIPE, NotSU, Pipe
+from ..io._rereading import Rereadable
 from ..io.reading import Index
 from ..regions import RegionField
 from ..velocity import VelocityField
@@ -27,15 +28,18 @@ from ..workflows.panel_traces import is_panel
 from ..workflows.survey._executors import Workers
 from ..workflows.survey._first_pass import FirstPass
 from ..workflows.survey._line import LineAnalysis, with_settings, with_velocities, with_water_bottom
+from ..workflows.survey._memory import BYTES_PER_SAMPLE
 from ..workflows.survey._report import SurveyReport
-from ..workflows.survey._run import Run
+from ..workflows.survey._run import Plan, Run
 from ..workflows.survey._stacked import BlockTask, Stacked, is_stacked, may_be_a_volume
 from ..workflows.survey._survey import Survey
 from ..workflows.survey._task import Job, Task
 from ._options import Interval, Overwrite, Progress, SampleFormat, shows
 
 Opened = Survey | Pipe
-WorkerCount = Annotated[int | None, Option(help="Local processes. Default: one a core.")]
+WorkerCount = Annotated[
+    int | None, Option(help="Local processes. Default: one a core, as memory allows.")
+]
 Threads = Annotated[int | None, Option(help="Threads for each worker.")]
 Scheduler = Annotated[str | None, Option(help="The address of a Dask scheduler.")]
 
@@ -55,6 +59,19 @@ def settings_of(*groups: object, **others: object) -> dict[str, object]:
     return dict(sorted(given.items()))
 
 
+def _standard_input() -> BinaryIO:
+    if sys.stdin.isatty():
+        raise ValueError("standard input is a terminal; pipe data in, or name a file")
+    return sys.stdin.buffer
+
+
+def as_a_file(path: Path, taken: bytes = b"") -> Rereadable:
+    """An input that can be read again, even if it is a pipe."""
+    if path == PIPE:
+        return Rereadable(Path("standard input"), _standard_input(), taken)
+    return Rereadable(path)
+
+
 def first_job(opened: Opened) -> Job:
     return opened[0] if isinstance(opened, Survey) else Job(*opened.first)
 
@@ -64,6 +81,16 @@ def refuse_panels(opened: Opened) -> None:
     if is_panel(headers):
         raise ValueError(
             f"{opened.source.layout.path}: it holds Radon panels; use transform --inverse first"
+        )
+
+
+def require_offsets(opened: Opened) -> None:
+    """Refuse a file whose gathers have no offsets. In a pipe, each such gather says so itself."""
+    has_gathers = isinstance(opened, Survey) and opened.index.folds.max() > 2
+    if has_gathers and not opened.source.geometry.largest_offset:
+        raise ValueError(
+            f"{opened.source.layout.path}: all offsets are 0, so there is no moveout; fill in the "
+            "offset field (bytes 37-40), or the coordinates sx, sy and gx, gy"
         )
 
 
@@ -96,14 +123,23 @@ class Reading:
         float | None,
         Option("--bin", help="Make CMPs this far apart from a 2D line's coordinates, as cdp."),
     ] = None
+    _: KW_ONLY
+    offsets_from: Annotated[
+        str | None, Option(help="field or coordinates, where the two disagree.")
+    ] = None
 
     def index(self, path: Path) -> Index:
         return Index(
-            path, self.key, self.dt, sample_format=self.sample_format, bin_size=self.bin_size
+            path,
+            self.key,
+            self.dt,
+            sample_format=self.sample_format,
+            bin_size=self.bin_size,
+            offsets_from=self.offsets_from,
         )
 
     def survey(self, path: Path) -> Survey:
-        return Survey(path, self.key, self.dt, self.sample_format, self.bin_size)
+        return Survey(path, self.key, self.dt, self.sample_format, self.bin_size, self.offsets_from)
 
     def needs_the_line(self, *fields: VelocityField | RegionField | str | None) -> bool:
         """Whether it takes the whole file to pick these, or to tell by which field they go."""
@@ -113,18 +149,17 @@ class Reading:
     @contextmanager
     def opened(self, path: Path, *, whole: bool = False) -> Iterator[Opened]:
         """The input. Standard input goes to a temporary file if the `whole` of it is needed."""
-        if path != PIPE:
-            yield self.survey(path)
-        elif sys.stdin.isatty():
-            raise ValueError("standard input is a terminal; pipe SU data in, or name a file")
-        elif not whole and self.bin_size is None:
-            yield Pipe(sys.stdin.buffer, self.key, self.dt)
-        else:
-            with tempfile.TemporaryDirectory() as folder:
-                copy = Path(folder, "standard input")
-                with copy.open("wb") as file:
-                    shutil.copyfileobj(sys.stdin.buffer, file)
-                yield self.survey(copy)
+        taken = b""
+        if path == PIPE and not whole and self.bin_size is None:
+            try:
+                pipe = Pipe(_standard_input(), self.key, self.dt, self.offsets_from)
+            except NotSU as other:  # it may be SEG-Y
+                taken = other.start
+            else:
+                yield pipe
+                return
+        copy = as_a_file(path, taken) if path == PIPE else None
+        yield self.survey(copy.path if copy else path)
 
 
 @dataclass(frozen=True)
@@ -158,6 +193,14 @@ class Working:
         )
 
 
+def check_outputs(run: Run, paths: Sequence[Path], *inputs: Path | None) -> None:
+    if PIPE in [*paths[1:], run.log and Path(run.log.name)]:
+        raise ValueError("only OUT can be -, for standard output")
+    if paths[0] == PIPE and sys.stdout.isatty():
+        raise ValueError("standard output is a terminal; redirect it, or name a file")
+    run.check_outputs(tuple(paths), *(path for path in inputs if path and path != PIPE))
+
+
 @contextmanager
 def resumable() -> Iterator[None]:
     try:
@@ -176,12 +219,7 @@ class Running(Working, Reading):
 
     def check(self, paths: Sequence[Path], *inputs: Path | None, log: Path | None = None) -> None:
         """Refuse the outputs, if need be, before the input is scanned."""
-        if PIPE in [*paths[1:], log]:
-            raise ValueError("only OUT can be -, for standard output")
-        if paths[0] == PIPE and sys.stdout.isatty():
-            raise ValueError("standard output is a terminal; redirect it, or name a file")
-        run = self._run(self.overwrite, False, False, log)
-        run.check_outputs(tuple(paths), *(path for path in inputs if path and path != PIPE))
+        check_outputs(self._run(self.overwrite, False, False, log), paths, *inputs)
 
     @contextmanager
     def opened(self, path: Path, *, whole: bool = False) -> Iterator[Opened]:
@@ -208,9 +246,9 @@ class Running(Working, Reading):
         settings: bool = False,
         water_layer: bool = False,
     ) -> LineAnalysis:
-        """The first pass. A pipe gets none, so each of its gathers picks its own water bottom."""
+        """The first pass. Whatever needs one has had the `whole` input opened."""
         if isinstance(opened, Pipe):
-            assert not isinstance(velocities, str)
+            assert not (isinstance(velocities, str) or water_bottom)
             return LineAnalysis(velocities, places(velocities, opened))
         first_pass = FirstPass(opened, self.pool, shows(self.progress))
         line = with_velocities(first_pass, velocities)
@@ -242,9 +280,10 @@ class Running(Working, Reading):
             task = BlockTask(function, outputs, several=True, pass_through=False)
         piped = outputs[0] == PIPE
         if isinstance(opened, Pipe):
-            report = run.in_passing(task, (Job(*gather) for gather in opened))
+            memory = BYTES_PER_SAMPLE * len(opened.first.positions) * opened.layout.samples
+            report = run.in_passing(task, (Job(*gather) for gather in opened), memory)
         elif piped:
-            report = _to_standard_output(run, task, opened)
+            report = to_standard_output(run, task, opened)
         else:
             with resumable():
                 digest = opened.settings(settings, outputs, log) + newer_settings
@@ -253,13 +292,14 @@ class Running(Working, Reading):
         _summarise(report, "passed through" if pass_through else "left out", piped, unit)
 
 
-def _to_standard_output(run: Run, task: Task, survey: Survey) -> SurveyReport:
-    if survey.is_sorted:
-        return run.in_passing(task, (survey[number] for number in range(len(survey))), len(survey))
+def to_standard_output(run: Run, task: Task, plan: Plan) -> SurveyReport:
+    if isinstance(plan, Survey) and plan.is_sorted:
+        jobs = (plan[number] for number in range(len(plan)))
+        return run.in_passing(task, jobs, plan.memory, len(plan))
     with tempfile.TemporaryDirectory() as folder:  # the input's order takes a second pass
         whole = Path(folder, "output.su")
         task = dataclasses.replace(task, paths=(whole, *task.paths[1:]))
-        report = dataclasses.replace(run, restart=True).to_files(task, survey, "", False)
+        report = dataclasses.replace(run, restart=True).to_files(task, plan, "", False)
         with whole.open("rb") as file:
             shutil.copyfileobj(file, sys.stdout.buffer)
     return report

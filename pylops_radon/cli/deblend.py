@@ -1,5 +1,6 @@
 """``pylops-radon deblend``."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
@@ -8,14 +9,20 @@ import typer
 from typer import Argument, Option
 
 from .. import _checks
-from ..io.text import read_shots
-from ..io.writing import beside, check_output, replacing
-from ..workflows.deblend import deblend as deblend_record
-from ..workflows.deblend import on_a_line
-from ..workflows.survey._receivers import Block, BlockDeblender, BlockTask, Records
+from .._checks import Array
+from ..io._continuous import continuous_record
+from ..io._pipe import PIPE
+from ..io._shot_log import ShotLog, read_shot_log
+from ..io._signatures import read_array, read_signatures
+from ..io.writing import beside, replacing
+from ..workflows._receivers import Recipe
+from ..workflows._shooting import Record, Shooting
+from ..workflows.deblend import Deblending, _in_memory, _separated
+from ..workflows.survey._receivers import Parts, PartTask, as_record, receiver_positions
+from ..workflows.survey._shot_headers import ShotHeaders
 from ..workflows.survey._survey import Survey
-from ._options import Interval, Overwrite, Plot, Progress, check_plot, shows
-from ._running import Working, resumable, settings_of
+from ._options import Interval, Overwrite, Plot, Progress, SampleFormat, check_plot, shows
+from ._running import Working, as_a_file, check_outputs, resumable, settings_of, to_standard_output
 
 _USUAL_WORKERS = Working()
 
@@ -24,6 +31,44 @@ def _samples(duration: float, dt: float, record_samples: int) -> int:
     if not 2 * dt <= duration <= dt * record_samples:
         raise ValueError(f"--duration {duration:g} does not fit the record; it is in seconds")
     return round(duration / dt)
+
+
+def _recipe(
+    log: ShotLog,
+    signatures: Array | None,
+    record: Record,
+    taxis: Array,
+    method: str,
+    basis: str,
+    receivers: Array | None,
+) -> Recipe:
+    """The `receivers` are fitted together if the rest allows it."""
+    if log.polarities is not None:
+        if signatures is not None:
+            raise ValueError("give either --signatures or a column of polarities, not both")
+        signatures = log.polarities
+    positions = log.positions
+    if positions is None:
+        positions = np.array(log.numbers or range(1, len(log.times) + 1))
+    shooting = Shooting.of(log.times, taxis, positions, signatures, record.samples)
+    shooting.check_against(record)
+    recipe = Recipe(shooting, method, basis)
+    together = recipe.default and shooting.positions.ndim == 1
+    return replace(recipe, receiver_positions=receivers) if together else recipe
+
+
+def _draw(recipe: Recipe, record: Record, path: Path) -> None:
+    """The middle receiver of the middle part, which is fitted once more for that."""
+    parts = recipe.parts(record.receivers)
+    part = parts[len(parts) // 2]
+    shots = part.shots[part.kept_shots]
+    receivers = part.receivers[part.kept_receivers]
+    middle = len(receivers) // 2
+    data = recipe.separated(record, part).data[:, middle]
+    pseudo = recipe.pseudo(record.read(receivers[[middle]], 0, record.samples)[0][0])[shots]
+    shooting = recipe.shooting
+    result = Deblending(data, pseudo, shooting.blending.taxis, shooting.positions[shots], None)
+    result.plot().savefig(path, dpi=110)
 
 
 def deblend(
@@ -39,17 +84,24 @@ def deblend(
     progress: Progress = None,
     key: Annotated[
         str | None,
-        Option(help="Header fields of a receiver, such as tracf; its traces join end to end."),
+        Option(help="Header fields of a receiver, such as tracf; its traces are one record."),
     ] = None,
     together: Annotated[
         bool, Option(help="Fit neighbouring receivers together, if gx and gy put them on a line.")
     ] = True,
     working: Working = _USUAL_WORKERS,
+    sample_format: SampleFormat = None,
+    signatures: Annotated[
+        Path | None,
+        Option(help="Each shot's wavelet or code, in the order of --times: SEG-Y, SU or .npy."),
+    ] = None,
 ) -> None:
     """Separate the shots of continuous, blended records.
 
-    Without positions, the shots are taken as evenly spaced in the order of their numbers. With x
-    and y, neighbouring shot lines are fitted together. An interrupted run resumes when the same
+    Firing times count from the record's first sample. Its pieces are placed by the clock times in
+    their headers, or else end to end. Without positions, the shots are taken as evenly spaced in
+    the order of their numbers. With x and y, neighbouring shot lines are fitted together. A column
+    named polarity gives each shot's sign. An interrupted run resumes when the same
     command is given again. IN may also be a .npy array (receivers, samples), with --dt; OUT is then
     a .npy array (shots, receivers, samples), and all is done in memory.
 
@@ -57,73 +109,61 @@ def deblend(
     Example:
       pylops-radon deblend blended.su shots.su --times firing.csv --duration 4 --plot qc.png
     """
-    in_memory = ".npy" in (source.suffix, destination.suffix)
     run = working._run(overwrite, progress, keep_going=False)
-    run.check_outputs((destination,), source, times)
+    check_outputs(run, [destination], source, times, signatures)
     check_plot(plot, overwrite, source, destination)
     _checks.choice(method, "--method", ["inversion", "robust"])
     _checks.choice(basis, "--basis", ["auto", "local", "stolt"])
-    firing, numbers, positions = read_shots(times)
-    shots = numbers or list(range(1, len(firing) + 1))
-    one_line = positions is None or positions.ndim == 1 or on_a_line(positions) is not None
-    together = together and one_line and method == "inversion" and basis != "stolt"
+    log = read_shot_log(times)
 
     places = None
     if source.suffix == ".npy":
         if dt is None or destination.suffix != ".npy":
             raise ValueError(f"{source}: a .npy input needs --dt, and a .npy output")
-        record = np.load(source)
-        taxis = dt * np.arange(
-            _samples(duration, _checks.number(dt, "--dt", 0, above=True), record.shape[-1])
-        )
+        interval = _checks.number(dt, "--dt", 0, above=True)
+        array = read_array(source)
     else:
-        plan = Records(Survey(source, key, dt), len(shots), together)
-        layout = plan.survey.source.layout
-        samples = _samples(duration, plan.survey.source.dt, layout.samples * plan.traces.shape[1])
-        if in_memory:
-            whole = Block(None, plan.traces, plan.survey.source).gather()
-            record, taxis, places = whole.data, whole.taxis[:samples], plan.places
+        file = as_a_file(source)
+        survey = Survey(file.path, key, dt, sample_format)
+        interval = survey.source.dt
+        continuous = continuous_record(survey.index)
+        places = receiver_positions(continuous) if together else None
+    wavelets = None if signatures is None else read_signatures(signatures, interval)
 
     try:
-        if in_memory:
-            check_output(destination, overwrite)
-            along = shots if positions is None else positions
-            result = deblend_record(
-                record,
-                firing,
-                taxis,
-                along,
-                method,
-                basis,
-                receiver_positions=places,
-                progress=shows(progress),
-            )
-            with replacing(destination, beside(destination, ".writing")) as file:
-                np.save(file, result.data)
+        record, shape = (
+            _in_memory(array) if source.suffix == ".npy" else (as_record(continuous), ())
+        )
+        if len(shape) > 2:
+            raise ValueError(f"the array must be (receivers, samples), got {shape}")
+        taxis = interval * np.arange(_samples(duration, interval, record.samples))
+        recipe = _recipe(log, wavelets, record, taxis, method, basis, places)
+        if destination.suffix == ".npy":
+            data = _separated(recipe, record, shows(progress)).data
+            with replacing(destination, beside(destination, ".writing")) as output:
+                np.save(output, data[:, 0] if len(shape) == 1 else data)
         else:
-            deblender = BlockDeblender(
-                firing,
-                shots,
-                positions,
-                samples,
-                method,
-                basis,
-                plan.blocks,
-                plan.sequence,
-                plan.places,
-            )
-            shooting = [firing, shots, positions, samples]
+            headers = ShotHeaders.of(continuous, log)
+            paths = (destination if destination == PIPE else destination.absolute(),)
+            task = PartTask(paths=paths, recipe=recipe, record=continuous, headers=headers)
+            plan = Parts(survey, recipe, record.receivers)
+            one_line = recipe.default and recipe.shooting.positions.ndim == 1
             what = settings_of(
-                command="deblend", shooting=shooting, method=method, basis=basis, together=together
+                command="deblend",
+                shooting=[log.times, headers.numbers.tolist(), log.positions, len(taxis)],
+                method=method,
+                basis=basis,
+                together=together and one_line,
+                signatures=log.polarities if wavelets is None else wavelets,
             )
-            task = BlockTask.of(deblender, destination.absolute())
-            with resumable(), run.workers:
-                run.to_files(task, plan, plan.survey.settings(what, task.paths, None), True)
-    except (TypeError, ValueError, RuntimeError) as error:
+            with run.workers:
+                if destination == PIPE:
+                    to_standard_output(run, task, plan)
+                else:
+                    with resumable():
+                        run.to_files(task, plan, survey.settings(what, paths, None), True)
+    except (TypeError, ValueError) as error:
         raise ValueError(f"{source} with {times}: {error}") from None
     if plot is not None:
-        if not in_memory:
-            result = deblender.separated(plan[len(plan) // 2].gather())
-        receivers = result.data.size // (len(shots) * len(result.taxis))
-        result.plot(receiver=receivers // 2).savefig(plot, dpi=110)
-    typer.echo(f"{len(shots)} shots separated")
+        _draw(recipe, record, plot)
+    typer.echo(f"{len(log.times)} shots separated", err=destination == PIPE)

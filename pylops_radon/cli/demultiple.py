@@ -37,7 +37,15 @@ from ._options import (
     numbers,
     read_picks,
 )
-from ._running import Running, fullest_gather, largest_offset, places, refuse_panels, settings_of
+from ._running import (
+    Running,
+    fullest_gather,
+    largest_offset,
+    places,
+    refuse_panels,
+    require_offsets,
+    settings_of,
+)
 from .transform import usual_span
 
 
@@ -286,10 +294,13 @@ def demultiple(
     where._water_bottom()
     velocities = read_picks(velocity)
     polygons = None if where.polygon is None else read_polygons(where.polygon)
-    whole = modelling.needs_largest_offset or running.needs_the_line(velocities, polygons)
+    along_the_line = (velocities, polygons, where.water_bottom)
+    whole = modelling.needs_largest_offset or running.needs_the_line(*along_the_line)
+    whole = whole or (power == "auto" and velocities is not None)
 
     with running.opened(source, whole=whole or bool(plot or panels)) as opened:
         refuse_panels(opened)
+        require_offsets(opened)
         far = largest_offset(opened)
         reference = abs(modelling.reference_offset or far) or 1.0
         regions = where.regions(modelling.kind, reference, velocity is not None)
@@ -313,7 +324,7 @@ def demultiple(
             span=usual_span(opened.index) if isinstance(opened, Survey) else None,
             robust=modelling.robust,
             automatic=automatic,
-            has_offsets=bool(far) or any(opened.ranges["offset"]),
+            has_offsets=bool(opened.source.geometry.largest_offset),
         )
         settings = settings_of(
             where,

@@ -7,7 +7,7 @@ import typer
 
 from ..io._keys import shown
 from ..io._samples import FORMATS
-from ._running import Reading
+from ._running import Reading, as_a_file
 
 
 def _span(low: float, high: float) -> str:
@@ -15,7 +15,7 @@ def _span(low: float, high: float) -> str:
 
 
 def info(
-    source: Annotated[Path, typer.Argument(metavar="IN", help="A SEG-Y or SU file.")],
+    source: Annotated[Path, typer.Argument(metavar="IN", help="A SEG-Y or SU file, or -.")],
     reading: Reading,
 ) -> None:
     """Describe a file: its format, sampling, offsets and gathers, and which key to use.
@@ -24,7 +24,8 @@ def info(
     Example:
       pylops-radon info survey.sgy --key iline,xline
     """
-    index = reading.index(source)
+    file = as_a_file(source)
+    index = reading.index(file.path)
     layout = index.layout
     ranges = index.ranges
     order = "little" if layout.order == "<" else "big"

@@ -13,7 +13,7 @@ from ..workflows.interpolate import interpolate as interpolate_gather
 from ..workflows.survey._stacked import Stacked
 from ._modelling import Modelling
 from ._options import Gain, Input, KeepGoing, Offsets, Output, offset_axis
-from ._running import Running, largest_offset, refuse_panels, settings_of
+from ._running import Running, largest_offset, refuse_panels, require_offsets, settings_of
 
 
 def _interpolated(
@@ -64,6 +64,8 @@ def interpolate(
     with running.opened(source, whole=whole) as opened:
         refuse_panels(opened)
         opened = opened if offsets else running.in_blocks(opened, fill=True)
+        if not isinstance(opened, Stacked):
+            require_offsets(opened)
         if isinstance(opened, Stacked) and modelling.curve is None:  # a stack has no moveout
             modelling = replace(modelling, curve="linear")
         fill = partial(

@@ -12,7 +12,7 @@ from ..gather import Gather
 from ..workflows.surface_waves import remove_surface_waves as remove_from_gather
 from ..workflows.survey._survey import Survey
 from ._options import Input, KeepGoing, Output, Plot, check_plot
-from ._running import Running, fullest_gather, refuse_panels, settings_of
+from ._running import Running, fullest_gather, refuse_panels, require_offsets, settings_of
 
 
 @dataclass(frozen=True)
@@ -53,6 +53,7 @@ def remove_surface_waves(
     running.check(paths, source)
     with running.opened(source, whole=bool(plot)) as opened:
         refuse_panels(opened)
+        require_offsets(opened)
         settings = settings_of(command="surface waves", slower_than=slower_than, robust=robust)
         job = partial(_parts, slower_than, robust, len(paths))
         running(job, opened, paths, settings, keep_going)

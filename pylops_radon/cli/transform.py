@@ -12,24 +12,24 @@ from typer import Option
 from .. import _checks
 from .._checks import Array
 from ..gather import Gather
+from ..io._encoding import has_time_scalar
 from ..io._headers import require_headers
 from ..io._keys import Key
 from ..io._pipe import PIPE
 from ..io.reading import Index
 from ..processing import CannotFit, Fitted, Plan, Prepared, fit, prepare, recorded
 from ..processing._curves.axes import LONGEST_EXTENSION
-from ..workflows.panel_traces import from_traces, record_of, stored_taus, to_traces
+from ..workflows.panel_traces import Span, from_traces, record_of, storable, stored_taus, to_traces
 from ..workflows.survey._survey import Survey
 from ._modelling import Modelling
 from ._options import Input, KeepGoing, Offsets, Output, offset_axis
-from ._running import Reading, Running, fullest_gather, refuse_panels, settings_of
+from ._running import Reading, Running, fullest_gather, refuse_panels, require_offsets, settings_of
 
 # A fit with a smaller relative misfit has no events left to explain.
 _GOOD_MISFIT = 0.1
 # A panel that misses more than this share of the data's energy cannot stand in for them.
 _POOR_PANEL = 0.25
 
-Span = tuple[float, float]
 _WORTH_EXTENDING = 0.7  # a longer tau axis must bring the misfit down to this share
 
 
@@ -51,7 +51,7 @@ def _fitted(plan: Plan, robust: bool, span: Span | None, gather: Gather) -> tupl
     return prepared, fit(replace(plan, options=options).operator(prepared), prepared, plan)
 
 
-def _tau_span(plan: Plan, robust: bool, index: Index) -> Span | None:
+def _tau_span(plan: Plan, robust: bool, index: Index, destination: Path) -> Span | None:
     """The taus of all the file's panels: the record's, and beyond it those that events need."""
     usual = usual_span(index)
     if plan.kind == "velocities":  # a hyperbola's tau lies between 0 and its times
@@ -69,6 +69,7 @@ def _tau_span(plan: Plan, robust: bool, index: Index) -> Span | None:
     first, last = _record_span(index)
     earliest = min(first, index.ranges["delay"][0] - dt * np.ceil(before / dt))
     extended = (earliest, last + dt * np.ceil(after / dt))
+    extended = storable(extended, (first, last), dt, has_time_scalar(destination, index.layout))
     if plan.kind == "slownesses":
         return extended
 
@@ -171,8 +172,9 @@ def transform(
         assert isinstance(opened, Survey)
         if like is None:
             refuse_panels(opened)
+            require_offsets(opened)
             plan = modelling.plan(opened.index.largest_offset)
-            span = _tau_span(plan, modelling.robust, opened.index)
+            span = _tau_span(plan, modelling.robust, opened.index, destination)
             forward = partial(_forward, plan, modelling.robust, span)
             running(forward, opened, paths, settings, keep_going, pass_through=False)
             return

@@ -14,7 +14,7 @@ from ..workflows.survey._first_pass import EVERY, FirstPass
 from ..workflows.survey._line import with_velocities, with_water_bottom
 from ..workflows.survey._survey import Survey
 from ._options import GainOrAuto, Input, Overwrite, Plot, Progress, check_plot, gain_of, shows
-from ._running import Reading, Scheduler, Threads, WorkerCount, refuse_panels
+from ._running import Reading, Scheduler, Threads, WorkerCount, refuse_panels, require_offsets
 
 
 def velocities(
@@ -47,6 +47,7 @@ def velocities(
     with Workers(workers, threads, scheduler) as pool, reading.opened(source, whole=True) as survey:
         assert isinstance(survey, Survey)
         refuse_panels(survey)
+        require_offsets(survey)
         first_pass = FirstPass(survey, pool, shows(progress))
         line = with_velocities(first_pass, "auto", every, gain_of(gain, "auto"))
         assert line.velocities is not None

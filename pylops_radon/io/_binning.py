@@ -4,15 +4,17 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from pathlib import Path
 
 import numpy as np
 
 from .. import _checks
 from .._checks import Array
 from . import _fields
+from ._geometry import FileGeometry
 from ._headers import Headers
 
-#: Goes through all the headers of a file, block by block.
+#: Goes through the headers of a file's live traces, block by block.
 Blocks = Callable[[], Iterator[Headers]]
 
 # Midpoints may stray from a straight line by this share of the largest offset: a streamer that
@@ -47,50 +49,28 @@ class Binning:
         _fields.put(records, headers.layout.order, "cdp", self.numbers(headers))
 
 
-def _direction(blocks: Blocks) -> Array:
-    """The unit vector along which the live midpoints spread most, towards larger x or y."""
-    count = 0
-    centre = None
-    sums = np.zeros(2)
-    products = np.zeros((2, 2))
-    for headers in blocks():
-        points = _midpoints(headers)[headers.seismic]
-        if len(points):
-            centre = points[0] if centre is None else centre  # map coordinates would lose digits
-            count += len(points)
-            sums += (points - centre).sum(axis=0)
-            products += (points - centre).T @ (points - centre)
-    direction = np.linalg.eigh(products - np.outer(sums, sums) / max(count, 1))[1][:, -1]
-    return direction * np.sign(direction[np.abs(direction).argmax()])
-
-
-def find_binning(blocks: Blocks, size: float) -> Binning:
+def find_binning(path: Path, blocks: Blocks, geometry: FileGeometry, size: float) -> Binning:
     """Bins of this size along the line, centred on the midpoints where those are regular."""
     size = _checks.number(size, "the bin size", 0, above=True)
-    direction = _direction(blocks)
+    if not geometry.in_lengths:
+        raise ValueError(f"{path}: its coordinates are angles (bytes 89-90); project them")
+    if not geometry.has_midpoints:
+        raise ValueError(f"{path}: binning needs the coordinates sx, sy and gx, gy, which are 0")
+    direction = np.array(geometry.direction)
     axes = np.array([direction, [-direction[1], direction[0]]])
     low = np.full(2, np.inf)
     high = -low
     phase = 0j
     far = 0.0
-    located = np.zeros(2, bool)
     for headers in blocks():
-        path = headers.layout.path
-        live = headers.seismic
-        if not live.any():
+        if not len(headers.raw):
             continue
-        sources = headers.points("sx", "sy")[live]
-        receivers = headers.points("gx", "gy")[live]
-        if not headers.copied(np.flatnonzero(live)).in_lengths:
-            raise ValueError(f"{path}: its coordinates are angles (bytes 89-90); project them")
-        located |= [sources.any(), receivers.any()]
-        turned = (sources + receivers) / 2 @ axes.T
+        turned = _midpoints(headers) @ axes.T
         low = np.minimum(low, turned.min(axis=0))
         high = np.maximum(high, turned.max(axis=0))
         phase += np.exp(2j * np.pi * turned[:, 0] / size).sum()
-        far = max(far, np.linalg.norm(receivers - sources, axis=1).max())
-    if not located.all():
-        raise ValueError(f"{path}: binning needs the coordinates sx, sy and gx, gy, which are 0")
+        vectors = headers.points("gx", "gy") - headers.points("sx", "sy")
+        far = max(far, np.linalg.norm(vectors, axis=1).max())
     length, width = high - low
     if width > max(_WIDEST_LINE * far, size):
         _checks.warn(
@@ -114,6 +94,6 @@ def natural_size(headers: Headers) -> float | None:
     sources = headers.points("sx", "sy")
     steps = np.linalg.norm(np.diff(_midpoints(headers), axis=0), axis=1)
     steps = steps[~np.diff(sources, axis=0).any(axis=1) & (steps > 0)]
-    if not (steps.size and sources.any() and headers.in_lengths):
+    if not (steps.size and headers.geometry.has_midpoints and headers.geometry.in_lengths):
         return None
     return float(f"{np.median(steps):.3g}")

@@ -12,6 +12,7 @@ import numpy as np
 from . import _fields, _layout, _samples
 from ._fields import SIZE, Order
 from ._layout import REEL, TEXT, Layout
+from ._other_formats import other_format
 
 ORDERS: tuple[Order, Order] = ("<", ">")
 _END_TEXT = re.compile(r"\(\(\s*seg\s*:\s*endtext\s*\)\)", re.IGNORECASE)
@@ -213,6 +214,17 @@ def looks_like_su(probe: Probe) -> bool:
 
 def detect(path: Path) -> Layout:
     """The layout of a file, or an error that says why it cannot be read."""
+    try:
+        return _segy_or_su(path)
+    except ValueError:
+        with path.open("rb") as file:
+            known = other_format(file.read(SIZE))
+        if known is None:
+            raise
+    raise ValueError(f"{path}: {known}")
+
+
+def _segy_or_su(path: Path) -> Layout:
     with path.open("rb") as file:
         size = file.seek(0, 2)
         if size == 0:

@@ -55,12 +55,21 @@ def _new_reel(path: Path, length_unit: str) -> Layout:
     return replace(blank, preamble=blank.with_binary(fields))
 
 
+def _kind(path: Path, source: Layout | None) -> str:
+    usual = "su" if path == PIPE else source.kind if source else "segy"
+    return _KINDS.get(path.suffix.lower(), usual)
+
+
+def has_time_scalar(path: Path, source: Layout) -> bool:
+    """Whether an output can scale its delays. SU cannot, nor can SEG-Y that stays at revision 0."""
+    return _kind(path, source) == "segy" and (source.kind == "su" or bool(source.revision))
+
+
 def _output_layout(
     path: Path, headers: Headers | None, samples: int, dt: float, length_unit: str = ""
 ) -> Layout:
     source = headers.layout if headers else None
-    usual = "su" if path == PIPE else source.kind if source else "segy"
-    if _KINDS.get(path.suffix.lower(), usual) == "su":
+    if _kind(path, source) == "su":
         return Layout(path, b"", source.order if source else "<", _samples.IEEE, samples)
 
     kept = source if source and source.kind == "segy" else None
@@ -116,6 +125,7 @@ def _put_times(raw: Array, layout: Layout, milliseconds: Array, starts: Array) -
     raise ValueError(
         f"a first sample at {starts[0]:g} s, with the header's other times, does not fit its "
         "fields of whole milliseconds"
+        + ("" if layout.revision else "; SEG-Y from revision 1 has a scalar for them")
     )
 
 

@@ -9,8 +9,9 @@ from numpy.typing import ArrayLike
 
 from .._checks import Array
 from ..gather import Gather
-from ..geometry import nearest_traces
-from . import _fields
+from ..geometry import line_direction, nearest_traces
+from . import _fields, _geometry
+from ._geometry import FileGeometry
 from ._layout import Layout
 
 # Trace identification codes.
@@ -29,6 +30,7 @@ _SORTING_BY_KEY = {
     for code, names in {2: "cdp iline xline", SHOTS: "fldr ep sx", 6: "gx", 7: "offset"}.items()
     for name in names.split()
 }
+UNJUDGED = FileGeometry()
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -43,6 +45,7 @@ class Headers:
     positions: Array | None  # the traces' places in the file; None for traces made since
     sorting: int = 0  # the code that describes a file of such gathers
     auxiliary_codes: tuple[int, ...] = AUXILIARY + LATER_AUXILIARY
+    geometry: FileGeometry = UNJUDGED
 
     def field(self, name: str | int) -> Array:
         return _fields.get(self.raw, self.layout.order, name)
@@ -60,9 +63,15 @@ class Headers:
         return np.isin(self.field("trid"), self.auxiliary_codes)
 
     @property
+    def stray(self) -> Array:
+        """Which traces hold no data, and lie so far out that their geometry must be junk."""
+        as_read = self.positions is not None
+        return as_read & (np.abs(self.offsets) > self.geometry.stray_beyond)
+
+    @property
     def seismic(self) -> Array:
-        """Which traces hold data: those that are neither auxiliary nor flagged as dead."""
-        return ~self.auxiliary & ~np.isin(self.field("trid"), DEAD)
+        """Which traces hold data: those that are not auxiliary, flagged as dead, or stray."""
+        return ~(self.auxiliary | np.isin(self.field("trid"), DEAD) | self.stray)
 
     @property
     def delays(self) -> Array:
@@ -71,8 +80,7 @@ class Headers:
 
     def points(self, x: str, y: str) -> Array:
         """(traces, 2): a pair of coordinates, with their scalar applied."""
-        scale = _fields.factor(self.field("scalco"))
-        return np.column_stack([self.field(x), self.field(y)]) * scale[:, None]
+        return _geometry.points(self.raw, self.layout.order, x, y)
 
     def put_points(self, x: str, y: str, points: Array) -> None:
         stored = points / _fields.factor(self.field("scalco"))[:, None]
@@ -80,15 +88,29 @@ class Headers:
         self.put(y, stored[:, 1])
 
     @property
-    def in_lengths(self) -> bool:
-        """Whether the coordinates are lengths, not angles."""
-        return not np.isin(self.field("counit"), (2, 3, 4)).any()
-
-    @property
     def vectors(self) -> Array | None:
         """(traces, 2): from each source to its receiver, if the coordinates say."""
         vectors = self.points("gx", "gy") - self.points("sx", "sy")
-        return vectors if vectors.any() and self.in_lengths else None
+        return vectors if self.geometry.has_vectors and vectors.any() else None
+
+    @property
+    def area_vectors(self) -> Array | None:
+        """The `vectors` of a shot or receiver whose traces cover an area, as several streamers do.
+
+        A trace that is not of that shot or receiver, or that is stray, has NaN.
+        """
+        vectors = self.vectors
+        live = self.seismic
+        if vectors is None or not live.any() or line_direction(vectors[live]) is not None:
+            return None
+        lengths = np.hypot(*vectors.T)
+        for names in (("sx", "sy"), ("gx", "gy")):
+            end = self.points(*names)
+            shared = (end == end[live][0]).all(axis=1)
+            if shared[live].all():
+                placed = shared & ~_geometry.is_stray(lengths, lengths[live].max())
+                return np.where(placed[:, None], vectors, np.nan)
+        return None
 
     def copied(self, traces: Array) -> Headers:
         """Headers for new traces, each a copy of one of these."""
@@ -105,9 +127,10 @@ class Headers:
     def at_midpoints(self, traces: Array) -> Headers:
         """Copies with source and receiver at their midpoint, as for a stack or a panel."""
         headers = self.copied(traces)
-        middle = (headers.points("sx", "sy") + headers.points("gx", "gy")) / 2
-        headers.put_points("sx", "sy", middle)
-        headers.put_points("gx", "gy", middle)
+        if self.geometry.has_sources and self.geometry.has_receivers:
+            middle = (headers.points("sx", "sy") + headers.points("gx", "gy")) / 2
+            headers.put_points("sx", "sy", middle)
+            headers.put_points("gx", "gy", middle)
         return replace(headers, offsets=np.zeros(len(traces)))
 
     def nearest(self, offsets: Array, kept: Array | None = None) -> Headers:
@@ -117,7 +140,7 @@ class Headers:
         and is moved to its offset.
         """
         kept = np.full(len(offsets), -1) if kept is None else kept
-        usable = np.flatnonzero(~self.auxiliary | self.auxiliary.all())
+        usable = np.flatnonzero(self.seismic | ~self.seismic.any())
         vectors = self.vectors
         have = self.offsets if offsets.ndim == 1 or vectors is None else vectors
         wanted = offsets if offsets.ndim == have.ndim else np.hypot(*offsets.T)
@@ -126,6 +149,15 @@ class Headers:
         sources = self.points("sx", "sy")
         receivers = self.points("gx", "gy")
         if not (sources.any() or receivers.any()):
+            return headers
+        if not (self.geometry.has_sources and self.geometry.has_receivers):
+            # The end that has coordinates moves with the offset as it does on the other traces.
+            names = ("sx", "sy") if self.geometry.has_sources else ("gx", "gy")
+            known = self.points(*names)
+            centred = (self.offsets[usable] - self.offsets[usable].mean())[:, None]
+            per_offset = np.linalg.lstsq(centred, known[usable] - known[usable][0], rcond=None)[0]
+            change = (wanted - self.offsets[templates]) * (kept < 0)
+            headers.put_points(*names, known[templates] + change[:, None] * per_offset)
             return headers
 
         old = (receivers - sources)[templates]
@@ -145,9 +177,9 @@ class Headers:
     def _directions(self) -> Array:
         """(traces, 2): how each trace's coordinates change with its offset."""
         vectors = self.points("gx", "gy") - self.points("sx", "sy")
-        known = (self.offsets != 0) & vectors.any(axis=1) & ~self.auxiliary
+        known = (self.offsets != 0) & vectors.any(axis=1) & self.seismic
         if not known.any():
-            return np.tile([float(self.in_lengths), 0.0], (len(vectors), 1))
+            return np.tile([float(self.geometry.in_lengths), 0.0], (len(vectors), 1))
         farthest = np.argmax(np.abs(self.offsets) * known)
         model = np.where(known, np.arange(len(vectors)), farthest)
         return vectors[model] / self.offsets[model, None]

@@ -17,6 +17,7 @@ Names = tuple[str | int, ...]
 _MOST_TRACES = 10**6  # are looked at, which is several lines of a 3D survey
 _CANDIDATES: tuple[Names, ...] = (("cdp",), ("iline", "xline"), ("fldr",), ("ep",))
 _BINS = {_fields.place(name).start for name in ("cdp", "iline", "xline")}
+_LEAST_SHOT = 6  # traces; a CMP has fewer from any one shot
 _LARGEST_LINE = 10**7  # SU keeps floats where SEG-Y has line numbers, and those read as more
 
 
@@ -49,17 +50,19 @@ class KeyCheck:
         self._order = order
         wanted = {"offset", *names, *(name for key in _CANDIDATES for name in key)}
         wanted |= {other for name in names if (other := _other_width(name))}
-        self._blocks: dict[str | int, list[Array]] = {name: [] for name in wanted}
+        self._fields = list(wanted)
+        self._blocks: list[Array] = []  # each (fields, traces)
         self._traces = 0
 
     def note(self, raw: Array) -> None:
         if self._traces < _MOST_TRACES:
             self._traces += len(raw)
-            for name, blocks in self._blocks.items():
-                blocks.append(_fields.get(raw, self._order, name).astype(np.int32))
+            columns = [_fields.get(raw, self._order, name) for name in self._fields]
+            self._blocks.append(np.array(columns, np.int32))
 
     def _column(self, name: str | int) -> Array:
-        return np.concatenate(self._blocks[name]).astype(np.int64)
+        row = self._fields.index(name)
+        return np.concatenate([block[row] for block in self._blocks]).astype(np.int64)
 
     def _groups(self, *names: str | int) -> Array:
         """Each trace's gather number under these fields."""
@@ -99,10 +102,30 @@ class KeyCheck:
         lines = ("iline", "xline")
         return all(np.ptp(self._column(name)) for name in lines) and self._makes_gathers(lines)
 
+    def _joins_shots(self, names: Names) -> bool:
+        """Whether a key has one value throughout, though the file holds several gathers."""
+        if self._count(*names) > 1:
+            return False
+        others = [self._count(*other) for other in _CANDIDATES if self._makes_gathers(other)]
+        repeats = 1 < self._count("offset") <= self._traces / 3
+        if not any(self._column(name).any() for name in names):
+            return repeats or max(others, default=1) > 1
+        # With a value, it may be a single CMP. That has few traces from any one shot.
+        is_a_bin = {_fields.place(name).start for name in names} <= _BINS
+        return is_a_bin and any(1 < count <= self._traces / _LEAST_SHOT for count in others)
+
+    def _counts_channels(self, names: Names) -> bool:
+        """Whether a key that should be a bin's gathers traces of one offset, as a channel does."""
+        count = self._count(*names)
+        is_a_bin = {_fields.place(name).start for name in names} <= _BINS
+        one_offset_each = self._count(*names, "offset") == count == self._count("offset")
+        return is_a_bin and one_offset_each and _LEAST_SHOT <= count <= self._traces / 3
+
     def suggestion(self) -> Names | None:
         """The first usual key that makes sensible gathers."""
         for names in _CANDIDATES:
-            if self._makes_gathers(names) and not self._mixes_bins(names):
+            faults = (self._mixes_bins, self._joins_shots, self._counts_channels)
+            if self._makes_gathers(names) and not any(fault(names) for fault in faults):
                 return names
         return None
 
@@ -117,14 +140,16 @@ class KeyCheck:
         advice = f"set the key option to {shown(better)}" if better else "choose another key"
         if bin_size:
             advice += f", or make CMPs from the coordinates with a bin size of {bin_size:g}"
-        if not any(self._column(name).any() for name in names):
-            several = better is not None and self._count(*better) > 1
-            repeats = 1 < self._count("offset") <= self._traces / 3
-            if several or repeats:
-                return f"{shown(names)} is 0 in every trace, so all is read as one gather; {advice}"
-        elif self._mixes_bins(names):
+        if self._joins_shots(names):
+            value = shown(tuple(int(self._column(name)[0]) for name in names))
+            return (
+                f"{shown(names)} is {value} in every trace, so all is read as one gather; {advice}"
+            )
+        if self._mixes_bins(names):
             return f"traces of several bins share a value of {shown(names)}; {advice}"
-        elif self._comes_round_again(names):
+        if self._counts_channels(names):
+            return f"traces with the same {shown(names)} all have the same offset; {advice}"
+        if self._count(*names) > 1 and self._comes_round_again(names):
             return (
                 f"values of {shown(names)} come round again with the same offsets, so different "
                 "gathers are joined; add the field that tells the lines apart to the key"

@@ -27,6 +27,17 @@ class Line(NamedTuple):
     text: str  # in lower case, without its comment
     comment: str
     indent: int
+    as_written: str
+
+
+def _what_else(raw: bytes) -> str:
+    """The end of an error about a file that holds no text."""
+    if raw.startswith(b"PK"):
+        return "; if it is a workbook, save it as CSV"
+    return (
+        "; SEG-Y and SU are not read here. For velocities in such a file, make a VelocityField of "
+        "its traces from read_gathers, and save that with write_velocities"
+    )
 
 
 def decoded(path: Path) -> str:
@@ -41,7 +52,7 @@ def decoded(path: Path) -> str:
     except UnicodeDecodeError:  # only titles can differ between code pages
         text = raw.decode("cp1252", errors="replace")
     if "\0" in text:
-        raise ValueError(f"{path}: it is not a text file")
+        raise ValueError(f"{path}: it is not a text file{_what_else(raw)}")
     text = unicodedata.normalize("NFKC", text).replace("\N{MINUS SIGN}", "-")
     return re.sub(_INVISIBLE, "", text)
 
@@ -68,7 +79,7 @@ def read_lines(path: Path) -> list[Line]:
         indent = len(text) - len(text.lstrip(" "))
         text = text.strip(" ") if text.strip(' \t,;"') else ""
         if text or comment.strip():
-            lines.append(Line(number, text, comment.strip(" #"), indent))
+            lines.append(Line(number, text, comment.strip(" #"), indent, line))
     if not any(line.text for line in lines):
         raise ValueError(f"{path}: the file is empty")
     return lines

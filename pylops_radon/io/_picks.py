@@ -12,6 +12,7 @@ from .. import _units
 from .._checks import Array
 from ..velocity import Location, VelocityField, VelocityFunction
 from . import _quantities as names
+from ._headings import plain
 from ._lines import Line, number
 from ._table import table
 
@@ -19,6 +20,7 @@ from ._table import table
 UNIT_COMMENT = "velocities in {}/s"
 _PLACES = {"cdp": names.CDP, "iline": names.INLINE, "xline": names.CROSSLINE, "fldr": names.SHOT}
 _CARD = re.compile(r"\*?(handvel|vfunc)(?![a-z])(.*)")
+_UNREAD_CARDS = {r"^(spnt|velf)[\s\d.]+$": "Western (SPNT, VELF)", r"^v2.*\d\s+\d+$": "ESSO V2"}
 _PROMAX_VELOCITY = r"vel(rms|stk|nmo)"
 
 
@@ -143,23 +145,31 @@ def _from_parameters(path: Path, lines: list[Line]) -> VelocityField:
     return _field(path, functions, unit=unit)
 
 
-def _card_place(path: Path, line: Line, text: str) -> Location:
-    values = np.trim_zeros(_numbers(path, line.number, text.replace(",", " ").split()), "b")
-    places = names.whole(path, values, [line.number] * len(values))
-    if len(places) > 2:
-        raise ValueError(
-            f"{path}, line {line.number}: a card takes a CDP, or an inline and a crossline, "
-            f"but this one has {len(places)} numbers"
-        )
-    return (places[0], places[1]) if len(places) == 2 else sum(places)
+def _card_places(path: Path, cards: list[tuple[int, str]]) -> list[Location]:
+    """A CDP for each card, or an inline and a crossline. `cards` are their lines and numbers."""
+    rows = []
+    for line, text in cards:
+        values = _numbers(path, line, text.replace(",", " ").split())
+        places = names.whole(path, np.trim_zeros(values, "b"), [line] * len(values))
+        if len(places) > 2:
+            raise ValueError(
+                f"{path}, line {line}: a card takes a CDP, or an inline and a crossline, "
+                f"but this one has {len(places)} numbers"
+            )
+        rows.append([*places, 0, 0][:2])
+    # On a 2D line, the second number is the same on all cards: 0, or some setting of the program.
+    is_3d = len({second for _, second in rows}) > 1
+    return [(first, second) if is_3d else first for first, second in rows]
 
 
 def _from_cards(path: Path, lines: list[Line]) -> VelocityField:
     """HANDVEL or VFUNC: a card with the place, then pairs of milliseconds and velocity."""
+    cards = [(line.number, card[2]) for line in lines if (card := _CARD.fullmatch(line.text))]
+    places = iter(_card_places(path, cards))
     functions: list[_Picks] = []
     for line in lines:
-        if card := _CARD.fullmatch(line.text):
-            functions.append(_Picks(_card_place(path, line, card[2])))
+        if _CARD.fullmatch(line.text):
+            functions.append(_Picks(next(places)))
         elif functions and line.text != "end" and not line.text.startswith("*"):
             picks = functions[-1]
             values = _numbers(path, line.number, re.findall(r"[^\s,]+", line.text))
@@ -173,8 +183,7 @@ def _from_cards(path: Path, lines: list[Line]) -> VelocityField:
 
 
 def _role(name: str, aliases: dict[str, str]) -> str | None:
-    plain = re.sub(r"[^a-z0-9]", "", name)
-    return next((role for role in aliases if re.fullmatch(aliases[role], plain)), None)
+    return next((role for role in aliases if re.fullmatch(aliases[role], plain(name))), None)
 
 
 def _placed_by(roles: set[str]) -> tuple[str, ...]:
@@ -191,6 +200,8 @@ def _location(numbers: list[int]) -> Location | None:
 def _from_promax(path: Path, lines: list[Line]) -> VelocityField:
     """``CDP= 100``, then ``TIME= 500 VEL= 1700`` for each pick."""
     aliases = _PLACES | {"time": names.TIME, "velocity": names.VELOCITY}
+    text = "\n".join(line.text for line in lines)
+    names.one_line(path, re.findall(r"\bline(?:_?(?:no|name|id))?\s*=\s*([^\s,]+)", text), lines)
     entries = [
         (role, _numbers(path, line.number, [text])[0], line.number)
         for line in lines
@@ -215,7 +226,13 @@ def _from_promax(path: Path, lines: list[Line]) -> VelocityField:
 def _from_columns(path: Path, lines: list[Line]) -> VelocityField:
     aliases = _PLACES | {"time": names.TIME, "velocity": names.VELOCITY}
     aliases["_other"] = r"(v|vel|velocity)int(erval)?|int(erval)?(v|vel|velocity)|eta|semb\w*"
-    rows = table(path, lines, "|".join(aliases.values()))
+    rows = table(path, lines, "|".join([*aliases.values(), names.LINE]))
+    if rows.texts(names.CROSSLINE) and not rows.texts(names.INLINE):
+        aliases["iline"] = names.LINE
+    else:
+        aliases["_line"] = names.LINE
+        if not rows.texts(names.CROSSLINE):
+            names.one_line(path, rows.texts(names.LINE), lines)
     columns = rows.columns(aliases, {2: ("time", "velocity"), 3: ("cdp", "time", "velocity")})
     placed_by = _placed_by(set(columns))
     headings = {name for name, _ in rows.header or ()}
@@ -241,6 +258,12 @@ def parse_picks(path: Path, lines: list[Line]) -> VelocityField:
     def has(pattern: str) -> bool:
         return any(re.search(pattern, line.text) for line in lines)
 
+    for pattern, name in _UNREAD_CARDS.items():
+        if has(pattern):
+            raise ValueError(
+                f"{path}: it has {name} cards, which are not read; export the picks as columns of "
+                "cdp, time and velocity, or as HANDVEL cards"
+            )
     if has(r"\b[tv]nmo\s*="):
         return _from_parameters(path, lines)
     if has(r"^\*?(handvel|vfunc)[\s\d.,+-]*$"):

@@ -12,6 +12,7 @@ import numpy as np
 
 from .._checks import Array
 from . import _fields
+from ._binning import natural_size
 from ._detecting import ORDERS, likelier_su, looks_like_su, stated_samples, truncated
 from ._keys import Key, KeyNames, key_names, shown
 from ._layout import Layout
@@ -21,6 +22,14 @@ from .reading import Source, _as_key
 #: What stands for standard input or output in place of a file's name.
 PIPE = Path("-")
 _NAME = Path("standard input")
+
+
+class NotSU(ValueError):
+    """A stream cannot be read a gather at a time. `start` is what has been taken from it."""
+
+    def __init__(self, start: bytes) -> None:
+        super().__init__(f"{_NAME}: it is not SU data")
+        self.start = start
 
 
 class PipedGather(NamedTuple):
@@ -33,19 +42,21 @@ class PipedGather(NamedTuple):
 class Pipe:
     """The gathers of a stream, each being a run of traces that share the key.
 
-    `source`, `ranges` and `first` are known from the first gather at once.
+    `source`, `ranges` and `first` are known from the first gather at once. What only the whole
+    stream can show is reported at its end.
     """
 
-    def __init__(self, stream: BinaryIO, key: KeyNames, dt: float | None) -> None:
+    def __init__(
+        self, stream: BinaryIO, key: KeyNames, dt: float | None, offsets_from: str | None = None
+    ) -> None:
         self._stream = stream
         self._ahead = b""
         self._dt = dt
         self._names = key_names(key)
         self.layout = self._detect()
-        self._scan = Scan(self.layout, self._names)
+        self._scan = Scan(self.layout, self._names, offsets_from)
         self._gathers = self._read_gathers()
         self.first = next(self._gathers)
-        self._scan.check_samples(format_given=True)
         self.source = self.first.source
         self.ranges = self._scan.ranges
 
@@ -66,7 +77,7 @@ class Pipe:
             if probe and probe.agreeing > 1:
                 break
         if probe is None or not looks_like_su(probe):
-            raise ValueError(f"{_NAME}: it is not SU data; give a SEG-Y file by its name")
+            raise NotSU(self._ahead)
         return replace(probe.layout, traces=0)
 
     def _records(self) -> Iterator[Array]:
@@ -100,12 +111,16 @@ class Pipe:
                 )
             key = this
             traces.append(record)
-        yield self._gather(key, first, traces)
+        last = self._gather(key, first, traces)
+        headers = last.source._headers_of(last.records, last.positions)
+        low, high = self._scan.ranges["cdp"]
+        self._scan.report(True, natural_size(headers) if low == high else None)
+        yield last
 
     def _gather(self, key: Key, first: int, traces: list[Array]) -> PipedGather:
         records = np.concatenate(traces)
         self._scan.note(records, first)
-        self._scan.check_lengths()
+        self._scan.check()
         source = Source._scanned(self._scan, self._names, self._dt)
         return PipedGather(key, first + np.arange(len(records)), source, records)
 

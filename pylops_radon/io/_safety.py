@@ -15,15 +15,26 @@ def check_output(path: Path, overwrite: bool, *inputs: Path) -> None:
         raise ValueError(f"{path}: the output is also an input; choose another name")
     if path.is_dir():
         raise IsADirectoryError(f"{path}: the output is a folder")
+    if path.exists() and not path.is_file():
+        raise ValueError(
+            f"{path}: it is a pipe or a device, and outputs are put in place only when complete; "
+            "name a file, or give - for standard output"
+        )
     if path.exists() and not overwrite:
         raise FileExistsError(f"{path}: it exists; use the overwrite option to replace it")
-    if not path.absolute().parent.is_dir():
+    if not linked(path).absolute().parent.is_dir():
         raise FileNotFoundError(f"{path}: its folder does not exist")
 
 
+def linked(path: Path) -> Path:
+    """Where an output goes: through a symbolic link, which must not be replaced itself."""
+    return path.resolve() if path.is_symlink() else path
+
+
 def beside(path: Path, suffix: str) -> Path:
-    """The name of a working file for `path`."""
-    return path.with_name(path.name + suffix)
+    """The name of a working file for `path`, on the disk where that will be."""
+    target = linked(path)
+    return target.with_name(target.name + suffix)
 
 
 def sync(file: BinaryIO) -> None:
@@ -39,7 +50,7 @@ def replacing(path: Path, draft: Path) -> Iterator[BinaryIO]:
         with draft.open("wb") as file:
             yield file
             sync(file)
-        draft.replace(path)
+        draft.replace(linked(path))
     finally:
         draft.unlink(missing_ok=True)
 

@@ -15,7 +15,7 @@ from . import _headers, _layout
 from ._encoding import Encoded, renumbered
 from ._fields import Order
 from ._layout import Binary, Layout
-from ._safety import Claim, beside, replacing, sync
+from ._safety import Claim, beside, linked, replacing, sync
 
 _BLOCK = 4 * 2**20  # bytes read at a time
 
@@ -82,7 +82,7 @@ class WorkingFile:
     def move_into_place(self) -> None:
         sync(self.file)
         self.file.close()
-        self.working.replace(self.path)
+        self.working.replace(linked(self.path))
         self.close()
 
     def close(self) -> None:

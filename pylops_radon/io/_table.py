@@ -12,21 +12,16 @@ from typing import NamedTuple
 import numpy as np
 
 from .._checks import Array
+from ._headings import TIMES, Heading, factor, heading, is_unit, spaced_headings
 from ._lines import Line, number
 
-_UNIT_NAME = r"m?s|m?secs?|(?:milli)?seconds|k?(?:m|ft)(?:/|_|_per_|p)s(?:ec)?"
-_UNIT = re.compile(rf"[(\[](.*?)[)\]]|[_ ](?:in )?({_UNIT_NAME})$")
-_UNIT_CELL = re.compile(rf"[(\[]?({_UNIT_NAME}|s/m|s/ft|m|ft|min|no\.?|-*)[)\]]?")
+_NO_UNIT = r"no\.?|-*"  # in a row of units
+_ROW_NUMBERS = r"|unnamed\d+|index"  # what pandas and R head their index with
 _TITLE = r"\b(picks?|analysis|functions?|table|file|line|polygons?|list|for|of)\b"
 _DAMAGED = r"\d|^(|nan|[+-]?inf(inity)?|n/?a|null|none|[-?]+)$"
 _RULE = r"[-=_`|:+ \t]{3,}|```\w*"
 _GROUPED = r"[+-]?[1-9]\d{{0,2}}({0}\d{{3}})+"  # digits in threes, with this mark between them
 _OTHER_MARK = {".": ",", ",": "."}
-
-
-class Heading(NamedTuple):
-    name: str
-    unit: str
 
 
 class Column(NamedTuple):
@@ -98,6 +93,11 @@ class Table:
             values.append(value)
         return np.array(values)
 
+    def texts(self, names: str) -> list[str]:
+        """The cells of the column that has one of these names; none if there is no such column."""
+        found = [k for k, (name, _) in enumerate(self.header or ()) if re.fullmatch(names, name)]
+        return [cells[k] for k in found[:1] for cells in self.cells if k < len(cells)]
+
     def columns(
         self, aliases: dict[str, str], by_count: dict[int, tuple[str, ...]]
     ) -> dict[str, Column]:
@@ -124,9 +124,9 @@ class Table:
             role = next((role for role in aliases if re.fullmatch(aliases[role], name)), None)
             if role in found:
                 raise ValueError(f"{self.path}: the header has two columns of {role}")
-            if role is None:
+            if role is None and not re.fullmatch(_ROW_NUMBERS, name):
                 strangers += k < len(self.cells[0]) and _value(self.cells[0][k]) is not None
-            elif not role.startswith("_"):  # such a role is known, and of no use
+            elif role and not role.startswith("_"):  # such a role is known, and of no use
                 found[role] = Column(self._values(k), unit, name)
         count = len(found) + strangers
         needed = by_count[min(by_count)]
@@ -137,28 +137,10 @@ class Table:
         return found
 
 
-def _heading(cell: str) -> Heading:
-    unit = _UNIT.search(cell)
-    name = re.sub(r"[^a-z0-9]", "", _UNIT.sub("", cell))
-    return Heading(name, (unit[1] or unit[2] or "").strip() if unit else "")
-
-
-def _headings(line: str, delimiter: str, words: str) -> list[Heading]:
-    if delimiter != " ":
-        return [_heading(cell) for cell in _cells(line.rstrip(delimiter), delimiter)]
-    # A unit in brackets belongs to the name before it, and a name may be several words.
-    parts = re.findall(r'"[^"]*"|[^\s(\[]+(?: *[(\[].*?[)\]])?', line)
-    headings = []
-    while parts:
-        longest = 1
-        for count in range(2, min(len(parts), 4) + 1):
-            joined = " ".join(parts[:count])
-            one_unit = not re.search(r"[)\]] ", joined)
-            if one_unit and re.fullmatch(words, _heading(joined).name):
-                longest = count
-        headings.append(_heading(" ".join(parts[:longest])))
-        parts = parts[longest:]
-    return headings
+def _headings(line: str, delimiter: str, words: str, count: int) -> list[Heading]:
+    if delimiter == " ":
+        return spaced_headings(line, words, count)
+    return [heading(cell, words) for cell in _cells(line.rstrip(delimiter), delimiter)]
 
 
 def _is_row(line: str) -> bool:
@@ -168,9 +150,9 @@ def _is_row(line: str) -> bool:
     return bool(numeric) and (all(numeric) or numeric[:2] == [True, True])
 
 
-def _as_header(line: str, delimiter: str, words: str) -> list[Heading] | None:
+def _as_header(line: str, delimiter: str, words: str, count: int) -> list[Heading] | None:
     """The line's headings, unless it has none of `words` or reads as a title."""
-    headings = _headings(line, delimiter, words)
+    headings = _headings(line, delimiter, words, count)
     known = sum(bool(re.fullmatch(words, name)) for name, _ in headings)
     title = known < min(2, len(headings)) or any(number(name) is not None for name, _ in headings)
     title = title or bool(re.search(r"\b(for|of|picks?)\b", line))
@@ -179,22 +161,30 @@ def _as_header(line: str, delimiter: str, words: str) -> list[Heading] | None:
 
 
 def _commented_header(
-    above: list[Line], delimiter: str, words: str, count: int
+    path: Path, above: list[Line], delimiter: str, words: str, count: int
 ) -> list[Heading] | None:
     """A header behind ``#``, as NumPy writes it: one that has a name for each column."""
+    unmatched = None
     for line in reversed(above):
-        for gap in (delimiter, " ", ",") if not line.text else ():
-            header = _as_header(line.comment.removeprefix("columns:").strip(), gap, words)
+        for gap in (delimiter, " ", ",", "\t", ";") if not line.text else ():
+            header = _as_header(line.comment.removeprefix("columns:").strip(), gap, words, count)
             if header and len(header) == count:
                 return header
+            if any(factor(unit, TIMES) not in (None, 1) for _, unit in header or ()):
+                unmatched = line
+    if unmatched:  # to go on without it would be wrong by a factor of 1000
+        raise ValueError(
+            f"{path}, line {unmatched.number}: this comment gives a unit, but does not name each "
+            f"of the {count} columns; make it a header that does"
+        )
     return None
 
 
 def _with_units(header: list[Heading], line: str, delimiter: str) -> list[Heading] | None:
     """The header with the units of the line below it, if that is a row of units."""
-    matches = [_UNIT_CELL.fullmatch(cell) for cell in _cells(line, delimiter)]
-    units = [match[1].strip("-") for match in matches if match]
-    if len(units) < len(matches) or not any(units):
+    cells = [cell.strip("()[]") for cell in _cells(line, delimiter)]
+    units = ["" if re.fullmatch(_NO_UNIT, cell) else cell for cell in cells]
+    if not all(is_unit(unit) or unit == "min" for unit in units if unit) or not any(cells):
         return None
     if delimiter == " ":  # blanks do not show which columns have none: take it to be the first
         units = [""] * (len(header) - len(units)) + units
@@ -218,6 +208,13 @@ def _rows(lines: list[Line], delimiter: str) -> list[list[str]]:
     return rows
 
 
+def _numbers_its_rows(header: list[Heading], rows: list[list[str]]) -> bool:
+    """Whether the rows start with a count from 0 or 1, for which the header has no cell."""
+    counts = [[str(first + k) for k in range(len(rows))] for first in (0, 1)]
+    one_more = all(len(row) == len(header) + 1 and row[-1] for row in rows)
+    return one_more and len(header) > 1 and [row[0] for row in rows] in counts
+
+
 def table(path: Path, everything: list[Line], words: str) -> Table:
     """Split columns. The header is the last line above the numbers that has one of `words`."""
     content = [line for line in everything if line.text]
@@ -238,7 +235,7 @@ def table(path: Path, everything: list[Line], words: str) -> Table:
     for k, line in enumerate(content[:first]):
         if header and k == start and (with_units := _with_units(header, line.text, delimiter)):
             header = with_units
-        elif found := _as_header(line.text, delimiter, words):
+        elif found := _as_header(line.text, delimiter, words, count):
             header = found
         else:
             continue
@@ -246,7 +243,7 @@ def table(path: Path, everything: list[Line], words: str) -> Table:
         start = k + 1
     if header is None:
         above = [line for line in everything if line.number < content[first].number]
-        header = _commented_header(above, delimiter, words, count)
+        header = _commented_header(path, above, delimiter, words, count)
         while start:  # a damaged first row must not pass for a title
             cells = _cells(content[start - 1].text, delimiter)
             if len(cells) < count or not all(re.search(_DAMAGED, cell) for cell in cells):
@@ -261,4 +258,7 @@ def table(path: Path, everything: list[Line], words: str) -> Table:
     one_column = header is not None and len(header) == 1 and "," not in "".join(repeats)
     if one_column and all(re.fullmatch(r"-?\d+(,\d+)?", line.text) for line in lines):
         delimiter = ";"  # the commas are decimal ones
-    return Table(path, _rows(lines, delimiter), [line.number for line in lines], header)
+    body = _rows(lines, delimiter)
+    if header and _numbers_its_rows(header, body):
+        header = [Heading("", ""), *header]
+    return Table(path, body, [line.number for line in lines], header)

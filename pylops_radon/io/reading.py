@@ -13,13 +13,15 @@ import numpy as np
 from .. import _checks
 from .._checks import Array
 from ..gather import Gather
-from . import _fields, _headers, _samples
+from . import _fields, _geometry, _headers, _samples
 from ._binning import Binning, find_binning, natural_size
 from ._detecting import detect
+from ._geometry import FileGeometry, GeometryCheck
 from ._headers import Headers
-from ._keys import Key, KeyCheck, KeyNames, Names, key_names
+from ._keys import Key, KeyNames, Names, key_names
 from ._layout import Layout
-from ._scanning import LARGEST_WEIGHTING, Scan
+from ._rereading import Rereadable
+from ._scanning import LARGEST_WEIGHTING, Scan, live_traces
 
 PathLike = str | os.PathLike[str]
 _BLOCK = 4 * 2**20  # bytes read at a time while scanning
@@ -43,15 +45,23 @@ class Source:
     offsets_from: str  # "offset", "x" or "xy"
     auxiliary_codes: tuple[int, ...] = _headers.AUXILIARY + _headers.LATER_AUXILIARY
     binning: Binning | None = None  # it fills in the cdp field as the traces are read
+    geometry: FileGeometry = _headers.UNJUDGED
 
     @classmethod
     def _scanned(
         cls, scan: Scan, names: Names, dt: float | None, binning: Binning | None = None
     ) -> Source:
         interval, overruled = scan.interval(dt)
-        offsets_from = scan.offsets_from()
+        geometry = scan.geometry
         return cls(
-            scan.layout, interval, overruled, names, offsets_from, scan.auxiliary_codes, binning
+            layout=scan.layout,
+            dt=interval,
+            overruled=overruled,
+            names=names,
+            offsets_from=geometry.offsets_from,
+            auxiliary_codes=scan.auxiliary_codes,
+            binning=binning,
+            geometry=geometry,
         )
 
     def traces(self, positions: Array) -> tuple[Headers, Array]:
@@ -74,36 +84,32 @@ class Source:
             self.binning.write(_bare_headers(layout, records), records)
         return records
 
-    def _decoded(self, records: Array, positions: Array) -> tuple[Headers, Array]:
-        layout = self.layout
+    def _headers_of(self, records: Array, positions: Array) -> Headers:
         raw = records[:, : _fields.SIZE].copy()
-        headers = Headers(
+        return Headers(
             raw=raw,
-            layout=layout,
+            layout=self.layout,
             dt=self.dt,
             overruled=self.overruled,
-            offsets=self._offsets(raw),
+            offsets=_geometry.offsets(raw, self.layout.order, self.offsets_from),
             positions=positions,
             sorting=_headers.sorting_code(self.names),
             auxiliary_codes=self.auxiliary_codes,
+            geometry=self.geometry,
         )
-        data = _samples.decode(records[:, _fields.SIZE :], layout.code, layout.order)
+
+    def _samples_of(self, headers: Headers, stored: Array) -> Array:
+        layout = self.layout
+        data = _samples.decode(stored, layout.code, layout.order)
         if layout.code not in _samples.FLOATS:
             powers = headers.field("trwf")
             powers[np.abs(powers) > LARGEST_WEIGHTING] = 0
             data = np.ldexp(data, -powers[:, None].astype(np.int32))
-        return headers, data
+        return data
 
-    def _offsets(self, raw: Array) -> Array:
-        def field(name: str) -> Array:
-            return _fields.get(raw, self.layout.order, name)
-
-        if self.offsets_from == "offset":
-            return field("offset").astype(float)
-        distance = field("gx") - field("sx")
-        if self.offsets_from == "xy":
-            distance = np.hypot(distance, field("gy") - field("sy"))
-        return distance * _fields.factor(field("scalco"))
+    def _decoded(self, records: Array, positions: Array) -> tuple[Headers, Array]:
+        headers = self._headers_of(records, positions)
+        return headers, self._samples_of(headers, records[:, _fields.SIZE :])
 
     def gather(self, key: Key, positions: Array) -> Gather:
         return self._checked(key, *self.traces(positions), positions)
@@ -171,13 +177,14 @@ class Index:
         *,
         sample_format: str | None = None,
         bin_size: float | None = None,
+        offsets_from: str | None = None,
     ) -> None:
-        self.layout = _with_format(detect(Path(path).absolute()), sample_format)
+        self._file = Rereadable(Path(path))
+        self.layout = _with_format(detect(self._file.path), sample_format)
         names = key_names(key)
-        self._scan = Scan(self.layout, names)
-        key_check = KeyCheck(names, self.layout.order)
+        self._scan = Scan(self.layout, names, offsets_from)
         keys = np.zeros((self.layout.traces, len(names) or 1), np.int32)
-        binning = None if bin_size is None else find_binning(self._headers, bin_size)
+        binning = None if bin_size is None else self._binning(bin_size)
         renumbered = False
         for first, records in self._blocks(digest):
             if binning:
@@ -187,22 +194,17 @@ class Index:
                 binning.write(headers, records)
                 renumbered |= bool(((stated != 0) & (stated != headers.field("cdp"))).any())
             self._scan.note(records, first)
-            key_check.note(records)
             for column, name in enumerate(names):
                 values = _fields.get(records, self.layout.order, name)
                 keys[first : first + len(records), column] = values
         self.ranges = self._scan.ranges
-        self._scan.check_lengths()
+        self._scan.check()
         self.source = Source._scanned(self._scan, names, dt, binning)
         if renumbered:
             _checks.warn(f"{self.layout.path}: the bins' numbers replace those in its cdp field")
-        self._scan.check_samples(format_given=sample_format is not None)
-        self._suggested_key = key_check.suggestion()
-        self._is_3d = key_check.is_3d()
-        if complaint := key_check.complaint(self._suggested_bin):
-            _checks.warn(f"{self.layout.path}: {complaint}")
-        if self._scan.mixes_components and names and not {"trid", "29", 29} & set(names):
-            _checks.warn(f"{self.layout.path}: it mixes sensor components; add trid to the key")
+        self._scan.report(sample_format is not None, self._suggested_bin)
+        self._suggested_key = self._scan.keys.suggestion()
+        self._is_3d = self._scan.keys.is_3d()
 
         values, firsts, groups = np.unique(keys, axis=0, return_index=True, return_inverse=True)
         by_appearance = np.argsort(firsts)
@@ -226,8 +228,18 @@ class Index:
                     digest.update(block)
                 yield first, np.frombuffer(block, np.uint8).reshape(-1, layout.stride)
 
-    def _headers(self) -> Iterator[Headers]:
-        return (_bare_headers(self.layout, records) for _, records in self._blocks(None))
+    def _binning(self, size: float) -> Binning:
+        """Bins are laid out before the scan, since that judges the key which they fill in."""
+
+        def live_headers() -> Iterator[Headers]:
+            for _, records in self._blocks(None):
+                yield _bare_headers(self.layout, records[live_traces(self.layout, records)])
+
+        check = GeometryCheck(self.layout.order, "field")
+        for headers in live_headers():
+            if len(headers.raw):
+                check.note(headers.raw)
+        return find_binning(self.layout.path, live_headers, check.verdict(), size)
 
     def _extents(self, names: Names) -> tuple[Array, Array]:
         """Each gather's value of these fields, and the range of its live traces' distances."""
@@ -240,11 +252,11 @@ class Index:
             if self.source.binning:
                 records = records.copy()
                 self.source.binning.write(_bare_headers(self.layout, records), records)
-            headers = _bare_headers(self.layout, records)
-            live = replace(headers, auxiliary_codes=self.source.auxiliary_codes).seismic
+            headers = self.source._headers_of(records, first + np.arange(len(records)))
+            live = headers.seismic
             numbers = gather_of[first : first + len(records)][live]
             places[numbers] = np.column_stack([headers.field(name)[live] for name in names])
-            distances = np.abs(self.source._offsets(headers.raw))[live]
+            distances = np.abs(headers.offsets)[live]
             np.minimum.at(nearest, numbers, distances)
             np.maximum.at(farthest, numbers, distances)
         return places, np.maximum(farthest - nearest, 0)
@@ -253,11 +265,14 @@ class Index:
     def _suggested_bin(self) -> float | None:
         """A bin size, if the cdp field says nothing and the coordinates could fill it."""
         low, high = self.ranges["cdp"]
-        return natural_size(next(self._headers())) if low == high else None
+        if low != high:
+            return None
+        _, records = next(self._blocks(None))
+        return natural_size(self.source._headers_of(records, np.arange(len(records))))
 
     @property
     def largest_offset(self) -> float:
-        return self._scan.largest_offset
+        return self.source.geometry.largest_offset
 
     def __len__(self) -> int:
         return len(self.folds)
@@ -282,6 +297,7 @@ def read_gathers(
     dt: float | None = None,
     sample_format: str | None = None,
     bin_size: float | None = None,
+    offsets_from: str | None = None,
 ) -> Iterator[Gather]:
     """The gathers of a SEG-Y or SU file, read one at a time, in order of first appearance.
 
@@ -290,7 +306,7 @@ def read_gathers(
     Parameters
     ----------
     path : path
-        The file.
+        The file. A named pipe is first copied to a temporary file.
     key : str, int, several of them, or None
         The header fields that a gather's traces share: Seismic Unix names such as "cdp", "fldr"
         or ("iline", "xline"), or first bytes counted from 1. "213:4" also gives the width, for a
@@ -301,10 +317,14 @@ def read_gathers(
         The format of the samples, where the binary header has the wrong one.
     bin_size : float, optional
         Fill in the ``cdp`` field from the coordinates, in bins this long on a straight 2D line.
+    offsets_from : {"field", "coordinates"}, optional
+        Default: the offset field, or the coordinates if that is empty. It warns if they disagree.
 
     Returns
     -------
     iterator of Gather
     """
-    index = Index(path, key, dt, sample_format=sample_format, bin_size=bin_size)
+    index = Index(
+        path, key, dt, sample_format=sample_format, bin_size=bin_size, offsets_from=offsets_from
+    )
     return (index.gather(number) for number in range(len(index)))

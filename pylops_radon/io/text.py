@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterable
 from pathlib import Path
 
@@ -16,6 +15,7 @@ from . import _quantities as names
 from ._lines import read_lines
 from ._picks import UNIT_COMMENT, parse_picks
 from ._safety import beside, check_output, replacing
+from ._shot_log import read_shot_log
 from ._table import table
 from .reading import PathLike
 
@@ -92,16 +92,14 @@ def read_polygons(path: PathLike) -> RegionField:
         "time": names.TIME,
         "value": rf"{names.VELOCITY}|q|p|moveouts?|slowness|value|parameter",
     }
-    rows = table(path, read_lines(path), "|".join(aliases.values()))
-    columns = rows.columns(aliases, {2: ("time", "value"), 4: tuple(aliases)})
+    aliases["_line"] = names.LINE
+    lines = read_lines(path)
+    rows = table(path, lines, "|".join(aliases.values()))
+    names.one_line(path, rows.texts(names.LINE), lines)
+    by_count = {2: ("time", "value"), 4: ("first cdp", "last cdp", "time", "value")}
+    columns = rows.columns(aliases, by_count)
     times = names.seconds(path, columns["time"])
-    values, unit, _ = columns["value"]
-    if re.fullmatch(f"{names.SECONDS}|{names.MILLISECONDS}", unit):
-        values = names.seconds(path, columns["value"])
-        unit = ""
-    elif unit not in ("s/m", "s/ft"):
-        values, length = names.speeds(path, columns["value"])
-        unit = f"{length}/s"
+    values, unit = names.panel_values(path, columns["value"])
 
     ends = [columns[role].values for role in ("first cdp", "last cdp") if role in columns]
     if len(ends) == 1:
@@ -146,45 +144,15 @@ def read_firing_times(path: PathLike) -> Array:
     -------
     array
     """
-    return read_shots(Path(path))[0]
+    return read_shot_log(Path(path)).times
 
 
 def read_shots(path: Path) -> tuple[Array, list[int] | None, Array | None]:
     """Firing times, with the shots' numbers and positions if the file has them.
 
-    Positions are (shots,), or (shots, 2) if there is both an x and a y.
+    Positions are (shots,), or (shots, 2) if there is a y.
     """
-    aliases = {
-        "shot": names.SHOT,
-        "time": rf"{names.TIME}|(firing|shot|fire)times?|delay",
-        "position": r"(s|shot|source|sou|src)?(x|xcoord|easting|position)",
-        "y": r"(s|shot|source|sou|src)?(y|ycoord|northing)",
-    }
-    lines = read_lines(path)
-    rows = table(path, lines, "|".join(aliases.values()))
-    body = [line.text for line in lines if line.text and line.number >= rows.lines[0]]
-    if rows.header is None and all(re.fullmatch(r"\d+,\d+", line) for line in body):
-        raise ValueError(
-            f"{path}, line {rows.lines[0]}: {body[0]!r} could be a shot and its time, or one "
-            "time with a decimal comma; add a header, 'shot,time' or 'time'"
-        )
-    by_count = {1: ("time",), 2: ("shot", "time"), 3: ("shot", "time", "position")}
-    if rows.header is None:
-        by_count[4] = tuple(aliases)
-    columns = rows.columns(aliases, by_count)
-    shots = None
-    if "shot" in columns:
-        shots = []
-        seen = set()
-        for line, shot in zip(rows.lines, columns["shot"].values, strict=True):
-            if shot % 1 or shot in seen:
-                raise ValueError(f"{path}, line {line}: shot {shot:g} is not a new whole number")
-            seen.add(shot)
-            shots.append(int(shot))
-    positions = None
-    if "y" in columns:
-        x = columns["position"].values if "position" in columns else np.zeros(len(rows.lines))
-        positions = np.column_stack([x, columns["y"].values])
-    elif "position" in columns:
-        positions = columns["position"].values
-    return names.seconds(path, columns["time"]), shots, positions
+    log = read_shot_log(path)
+    if log.coordinates == "y" and log.positions is not None:
+        return log.times, log.numbers, np.column_stack([0 * log.positions, log.positions])
+    return log.times, log.numbers, log.positions

@@ -34,8 +34,11 @@ class Blending(RealOperator):
         any order, and coincide.
     receivers : int, optional
         The number of receivers. By default there is one, without an axis of its own.
+    signatures : array, optional
+        (shots, taps): each shot's own filter, from lag 0, at the sampling of `taxis`. One tap, or
+        an array (shots,), is a polarity or an amplitude. More are a source's wavelet.
     record_samples : int, optional
-        Length of the continuous record. Default: just enough for the last shot.
+        Length of the continuous record. Default: just enough for the last shot and its signature.
     forceflat : bool
         One receiver's record is one-dimensional, so it counts as flat. Flat input gives flat
         output, which PyProximal needs. False makes ``B.H @ record`` return (shots, samples).
@@ -53,7 +56,9 @@ class Blending(RealOperator):
 
     Notes
     -----
-    .. math:: b(t) = \sum_s d_s(t - t_s).
+    .. math:: b(t) = \sum_s (w_s * d_s)(t - t_s),
+
+    where :math:`w_s` is the signature of shot :math:`s`.
 
     Fractions of a sample use a 24-point sinc, good to 0.1% up to 80% of the Nyquist frequency.
     Nothing wraps around.
@@ -72,6 +77,7 @@ class Blending(RealOperator):
         firing_times: ArrayLike,
         receivers: int | None = None,
         *,
+        signatures: ArrayLike | None = None,
         record_samples: int | None = None,
         forceflat: bool = True,
         engine: str = "numba",
@@ -85,23 +91,38 @@ class Blending(RealOperator):
         dt = _checks.interval(self.taxis)
         _check_times(self.firing_times, dt, samples, record_samples)
         delays = np.round(self.firing_times / dt, _DELAY_DECIMALS)
-        length = record_samples or int(np.ceil(delays.max())) + samples
+        self.signatures = _signatures(signatures, len(delays))
+        self._reach = samples + self.signatures.shape[1] - 1  # of a shot, in the record
+        length = record_samples or int(np.ceil(delays.max())) + self._reach
         inner = () if receivers is None else (_checks.count(receivers, "receivers"),)
         wants_complex = np.dtype(dtype).kind == "c"
         real = np.zeros(0, dtype).real.dtype if wants_complex else dtype
         flat = True if forceflat and not inner else None
         super().__init__((len(delays), *inner, samples), (*inner, length), real, name, flat)
-        self._engine = BlendingEngine(self.engine, delays, self.dtype)
+        self._engine = BlendingEngine(self.engine, delays, self.signatures, self.dtype)
         if wants_complex:
             self.dtype = np.result_type(real, np.complex64)
 
     @property
     def fold(self) -> Array:
         starts = np.rint(self.firing_times / _checks.interval(self.taxis)).astype(int)
-        stops = starts + len(self.taxis)
+        stops = starts + self._reach
         size = max(stops.max() + 1, self.dimsd[-1])
         change = np.bincount(starts, minlength=size) - np.bincount(stops, minlength=size)
         return np.cumsum(change)[: self.dimsd[-1]]
+
+    def _with(self, signatures: Array | None, receivers: int | None = None) -> Blending:
+        """The same shots in float32, with other signatures or receivers."""
+        with _units.trusted():
+            return Blending(
+                self.taxis,
+                self.firing_times,
+                receivers,
+                signatures=signatures,
+                record_samples=self.dimsd[-1],
+                forceflat=False,
+                dtype="float32",
+            )
 
     def _forward(self, model: Array) -> Array:
         shots = model.reshape(len(model), -1, len(self.taxis))
@@ -112,6 +133,17 @@ class Blending(RealOperator):
 
     def _details(self) -> list[str]:
         return [span("fired at", self.firing_times) + " s"]
+
+
+def _signatures(values: ArrayLike | None, shots: int) -> Array:
+    """(shots, taps), read-only."""
+    given = np.ones(shots) if values is None else _checks.real(values, "signatures")
+    if given.ndim not in (1, 2) or len(given) != shots or not given.size:
+        raise ValueError(
+            f"signatures must be (shots, taps), with a row for each of the {shots} firing times; "
+            f"got {given.shape}"
+        )
+    return _checks.axis(given.ravel(), "signatures").reshape(shots, -1)
 
 
 def _check_times(times: Array, dt: float, samples: int, record_samples: int | None) -> None:

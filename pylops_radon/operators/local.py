@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+import threading
+from collections.abc import Callable
+
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import ArrayLike, DTypeLike
@@ -118,31 +121,70 @@ class LocalPlaneWaves(RealOperator):
         return [Pass(windows, len(self.positions), self._complex)]
 
     def _forward(self, model: Array) -> Array:
-        traces, samples = self.dimsd
-        spectra = model.view(self._complex)
-        outer = 1
         with _threads.serial_blas():
-            for each in self._passes:
-                spectra = each.synthesise(spectra.reshape(outer, int(np.prod(each.shape)), -1))
-                outer *= each.traces
-            frames = spectra.view(self.dtype).reshape(traces * self._frames, -1) @ self._down.T
-        halves = frames.reshape(traces, self._frames, 2, self._hop)
-        overlapped = halves[:, 1:, 0] + halves[:, :-1, 1]
-        return overlapped.reshape(traces, -1)[:, :samples]
+            return self._from_spectra(_synthesised(self._passes, model.view(self._complex)))
 
     def _backward(self, data: Array) -> Array:
-        traces, samples = self.dimsd
+        with _threads.serial_blas():
+            return _analysed(self._passes, self._spectra(data)).view(self.dtype)
+
+    def _spectra(self, data: Array) -> Array:
+        """(traces, windows down x frequencies): each trace's short Fourier transforms."""
+        traces, samples = data.shape
         hop = self._hop
         padded = np.zeros((traces, (self._frames + 1) * hop), self.dtype)
         padded[:, hop : hop + samples] = data
         frames = sliding_window_view(padded, 2 * hop, axis=1)[:, ::hop].reshape(-1, 2 * hop)
-        outer = traces
+        return (np.ascontiguousarray(frames) @ self._down).view(self._complex).reshape(traces, -1)
+
+    def _from_spectra(self, spectra: Array) -> Array:
+        """The adjoint of `_spectra`."""
+        frames = spectra.view(self.dtype).reshape(-1, self.dims[-1]) @ self._down.T
+        halves = frames.reshape(-1, self._frames, 2, self._hop)
+        overlapped = halves[:, 1:, 0] + halves[:, :-1, 1]
+        return overlapped.reshape(len(halves), -1)[:, : len(self.taxis)]
+
+    def _by_strips(self, data: Array, action: Callable[[Array], Array | None]) -> Array:
+        """Show `action` the coefficients of the data in parts, and return what its answers make.
+
+        A part has the rows of the model that lie in one window along the first axis. So the whole
+        model, which is ten times the size of the data over an area, is never held.
+        """
+        first, *others = self._passes
+        by_line = data.reshape(first.traces, -1, len(self.taxis))
+        rest = self._frames * self.dims[-1] // 2
+        spectra = np.empty((*by_line.shape[:2], rest), self._complex)
+        changed = np.zeros_like(spectra)
+        out = np.empty_like(by_line)
+        adding = threading.Lock()
+
+        def down(lines: slice) -> None:
+            traces = by_line[lines].reshape(-1, len(self.taxis))
+            spectra[lines] = self._spectra(traces).reshape(spectra[lines].shape)
+
+        def across(window: tuple[Array | slice, Array]) -> None:
+            members, waves = window
+            strip = waves.conj().T @ spectra[members].reshape(len(waves), -1)
+            for each in others:
+                strip = each.analyse(strip.reshape(-1, each.traces, rest))
+            answer = action(strip.view(self.dtype).reshape(-1, self.dims[-1]))
+            if answer is None:
+                return
+            strip = answer.view(self._complex)
+            for each in others:
+                strip = each.synthesise(strip.reshape(waves.shape[1], -1, rest))
+            strip = waves @ strip.reshape(waves.shape[1], -1)
+            with adding:  # a trace lies in two windows, and a sum of two is the same in any order
+                changed[members] += strip.reshape(len(waves), -1, rest)
+
+        def up(lines: slice) -> None:
+            out[lines] = self._from_spectra(changed[lines]).reshape(out[lines].shape)
+
         with _threads.serial_blas():
-            spectra = (np.ascontiguousarray(frames) @ self._down).view(self._complex)
-            for each in reversed(self._passes):
-                outer //= each.traces
-                spectra = each.analyse(spectra.reshape(outer, each.traces, -1))
-        return spectra.view(self.dtype)
+            _threads.by_rows(down, len(by_line), by_line[0].size)
+            _threads.each(across, first.windows, self.shape[1])
+            _threads.by_rows(up, len(by_line), by_line[0].size)
+        return out.reshape(data.shape)
 
     def covered(self, weights: Array) -> Array:
         """How much of each window lies on these weights (traces, samples), on a common scale.
@@ -163,6 +205,22 @@ class LocalPlaneWaves(RealOperator):
 
     def _details(self) -> list[str]:
         return [f"windows of {' x '.join(map(str, self.window))}", band_text(self.band)]
+
+
+def _analysed(passes: list[Pass], spectra: Array) -> Array:
+    outer = len(spectra)
+    for each in reversed(passes):
+        outer //= each.traces
+        spectra = each.analyse(spectra.reshape(outer, each.traces, -1))
+    return spectra
+
+
+def _synthesised(passes: list[Pass], coefficients: Array) -> Array:
+    outer = 1
+    for each in passes:
+        coefficients = each.synthesise(coefficients.reshape(outer, int(np.prod(each.shape)), -1))
+        outer *= each.traces
+    return coefficients
 
 
 def _in_band(hop: int, dt: float, band: tuple[float, float]) -> Array:

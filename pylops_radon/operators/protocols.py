@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import Protocol, runtime_checkable
 
 from numpy.typing import ArrayLike
@@ -54,3 +55,12 @@ def packing_of(restricted: LinearOperator) -> Packed:
             f"restrict must return an operator with mask, pack and unpack: {restricted}"
         )
     return restricted
+
+
+class _InStrips(Protocol):
+    """A frame whose coefficients can be gone through without holding them all."""
+
+    shape: tuple[int, int]
+    dimsd: tuple[int, ...]
+
+    def _by_strips(self, data: Array, action: Callable[[Array], Array | None]) -> Array: ...

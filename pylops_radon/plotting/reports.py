@@ -85,7 +85,11 @@ def separation_figure(
     cleanest = result.weights.mean(axis=1) >= np.median(result.weights.mean(axis=1))
     clip = clip_level(views["Input"].data[cleanest], CLIP_PERCENTILE)  # noise may saturate
     if result.velocity_function is not None:
-        nmo = NMO(result.gather.taxis, result.gather.offsets, result.velocity_function)
+        nmo = NMO(
+            result.gather.taxis,
+            result.gather.offsets * result.gather.seismic,
+            result.velocity_function,
+        )
         for name in ("Input", list(parts)[-1]):
             views[f"{name}, NMO"] = views[name].with_data(nmo @ views[name].data)
     shifted = result.diffractions

@@ -2,20 +2,24 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Generic, TypeVar
 
 import numpy as np
-from pylops import LinearOperator
 from pyproximal import ProxOperator
 
 from .._checks import Array
 from ..operators._engines import rows
+from ..operators.protocols import _InStrips
 from ._amplitude import envelope, triangle
 from .problem import Problem
 from .proximal import ISTA
 
 # The frames are judged after this share of the steps, when the strong events stand clear.
 _CHOOSE_AFTER = 0.45
+
+Frame = TypeVar("Frame", bound=_InStrips)
 
 
 class _InTurn(ProxOperator):
@@ -29,22 +33,30 @@ class _InTurn(ProxOperator):
         # A threshold is a share of the adjoint's peak, so each frame takes that share of its own.
         peak = float(np.abs(problem.adjoint).max())
         self._scales = [
-            float(self._sizes(frame, problem.adjoint).max()) / peak for frame in solver.frames
+            max(self._measured(frame, problem.adjoint, np.max)) / peak for frame in solver.frames
         ]
 
     def __call__(self, x: Array) -> float:
         """No one penalty is minimised, but PyProximal asks for a value."""
         return 0.0
 
-    def _sizes(self, frame: LinearOperator, model: Array) -> Array:
-        return envelope(frame.rmatvec(model).reshape(frame.dims), self._solver.window)
+    def _measured(
+        self, frame: _InStrips, model: Array, measure: Callable[[Array], float]
+    ) -> list[float]:
+        """A measure of the coefficients' sizes, for each strip of them."""
+        found: list[float] = []
+        frame._by_strips(
+            model.reshape(frame.dimsd),
+            lambda strip: found.append(float(measure(envelope(strip, self._solver.window)))),
+        )
+        return sorted(found)  # whichever thread came first
 
     def _sparsest(self, model: Array, threshold: float) -> list[int]:
-        def cost(frame: LinearOperator) -> float:
+        def cost(frame: _InStrips) -> float:
             """About the number of significant coefficients, had the frame no redundancy."""
-            redundancy = frame.shape[1] / frame.shape[0]
-            sizes = self._sizes(frame, model) * (np.sqrt(redundancy) / threshold)
-            return float(np.log1p(sizes * sizes).mean())
+            scale = frame.shape[1] / frame.shape[0] / threshold**2
+            sums = self._measured(frame, model, lambda sizes: np.log1p(scale * sizes**2).sum())
+            return sum(sums) / frame.shape[1]
 
         costs = [cost(frame) for frame in self._solver.frames]
         return [int(k) for k in np.argsort(costs)[: self._solver.keep]]
@@ -55,9 +67,11 @@ class _InTurn(ProxOperator):
         # The frames take turns, so that the best one comes last.
         number = self._in_use[(solver.iterations - self._step) % len(self._in_use)]
         frame = solver.frames[number]
-        by_row = frame.rmatvec(x).reshape(-1, frame.dims[-1])
-        kept = rows.garrotted(by_row, triangle(solver.window), tau * self._scales[number])
-        model = frame.matvec(kept.ravel())
+        taps = triangle(solver.window)
+        threshold = tau * self._scales[number]
+        model = frame._by_strips(
+            x.reshape(frame.dimsd), lambda strip: rows.garrotted(strip, taps, threshold)
+        ).ravel()
         if self._step == int(_CHOOSE_AFTER * solver.iterations):
             self._in_use = self._sparsest(model, tau * float(np.mean(self._scales)))
             solver.chosen[:] = [solver.frames[k] for k in self._in_use]
@@ -65,7 +79,7 @@ class _InTurn(ProxOperator):
 
 
 @dataclass(frozen=True, kw_only=True)
-class FrameThresholding(ISTA):
+class FrameThresholding(ISTA, Generic[Frame]):
     """`ISTA` on the gather itself, with a shrinkage of its coefficients in a tight frame.
 
     The frame changes from step to step, so that no frame's artefacts build up. Strong coefficients
@@ -83,9 +97,9 @@ class FrameThresholding(ISTA):
         The share of its last move by which each step is carried on.
     """
 
-    frames: tuple[LinearOperator, ...]
+    frames: tuple[Frame, ...]
     keep: int
-    chosen: list[LinearOperator]
+    chosen: list[Frame]
     momentum: float
 
     def _penalty(self, problem: Problem) -> ProxOperator:

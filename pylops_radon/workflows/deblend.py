@@ -2,32 +2,27 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
 from pylops import LinearOperator
+from tqdm.auto import tqdm
 
-from .. import _checks, _threads
+from .. import _checks
 from .._checks import Array
 from ..gather import Gather
-from ..operators import Blending
 from ..plotting.reports import comparison_figure
-from ..processing import without_erratic_noise
 from ..solvers.invert import SolverLike
-from ._receivers import Recipe, in_blocks, one_by_one
+from ._receivers import Recipe
+from ._shooting import Record, Shooting, along_their_line
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-_LEAST_DITHER = 2  # samples, RMS
-_CROOKED = 1.5  # a path through the shots this much longer than straight zigzags between lines
-_FEW_DELAYS = 4
-_SHOTS_PER_DELAY = 8  # if this many shots share each delay, the delays repeat in a pattern
-# The share of a record's energy that may lie where no shot is being recorded.
-_STRAY_WARNING = 0.15
-_STRAY_ERROR = 0.7
+#: The distance of points along their line, under its released name.
+on_a_line = along_their_line
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -73,55 +68,46 @@ class Deblending:
         return f"<Deblending {self.data.shape} on {type(self.basis).__name__}>"
 
 
-def _repeats(gaps: Array) -> bool:
-    """Whether the gaps between shots, in samples, take few values or come round in a cycle."""
-    values = len(np.unique(np.rint(gaps)))
-    if gaps.std() < _LEAST_DITHER or values <= min(_FEW_DELAYS, len(gaps) / _SHOTS_PER_DELAY):
-        return True
-    cycles = range(1, len(gaps) // _SHOTS_PER_DELAY + 1)
-    return any(np.abs(gaps[cycle:] - gaps[:-cycle]).max() < 1 for cycle in cycles)
+def _in_memory(record: ArrayLike) -> tuple[Record, tuple[int, ...]]:
+    """The record, and the shape that it came in. Masked samples are missing."""
+    missing = None
+    if _checks.has_masks(record):
+        masked = np.ma.stack(record) if isinstance(record, list | tuple) else np.ma.asarray(record)
+        missing = np.atleast_2d(np.ma.getmaskarray(masked))
+        record = masked.filled(0)
+    given = _checks.real(record, "record")
+    samples = np.atleast_2d(given)
+    precision = np.result_type(samples.dtype, np.float32)
+
+    def read(receivers: Array, start: int, stop: int) -> tuple[Array, Array]:
+        some = samples[receivers, start:stop].astype(precision)
+        return some, np.ones(some.shape, bool) if missing is None else ~missing[
+            receivers, start:stop
+        ]
+
+    return Record(len(samples), samples.shape[-1], read), given.shape
 
 
-def _check_dither(blending: Blending) -> None:
-    gaps = np.diff(np.sort(blending.firing_times)) / _checks.interval(blending.taxis)
-    gaps = gaps[gaps < len(blending.taxis) - 1]  # only shots that overlap interfere
-    if len(gaps) > 2 and _repeats(gaps):
-        _checks.warn(
-            "the firing times are not dithered: overlapping shots then interfere at the same "
-            "delays on every trace, so the interference is as coherent as the signal and cannot "
-            "be separated from it"
-        )
-
-
-def _check_coverage(blending: Blending, records: Array) -> None:
-    energy = np.zeros(records.shape[1])
-    for trace in records:  # each counts alike, however loud
-        energy += (trace / (np.abs(trace).max() or 1)) ** 2
-    stray = float(energy[blending.fold == 0].sum() / (energy.sum() or 1))
-    message = (
-        f"the firing times do not fit the record: {stray:.0%} of its energy lies where no shot is "
-        "being recorded; are shots missing, or the times not in seconds?"
-    )
-    if stray > _STRAY_ERROR:
-        raise ValueError(message)
-    if stray > _STRAY_WARNING:
-        _checks.warn(message)
-
-
-def on_a_line(points: Array) -> Array | None:
-    """The distance of points (n, 2) along their line, or None if they spread across it too."""
-    centred = points - points.mean(axis=0)
-    turned = centred @ np.linalg.eigh(centred.T @ centred)[1][:, ::-1]
-    # On a line, however it winds, the next point along is about as near as any.
-    path = turned[np.argsort(turned[:, 0])]
-    length = np.hypot(*np.diff(path, axis=0).T).sum()
-    return turned[:, 0] if length <= _CROOKED * np.ptp(turned[:, 0]) else None
-
-
-def _line_or_area(positions: ArrayLike) -> Array:
-    places = _checks.coordinates(positions, "positions")
-    along = places if places.ndim == 1 else on_a_line(places)
-    return places if along is None else _checks.spread(along, "positions")
+def _separated(recipe: Recipe, record: Record, progress: bool) -> Deblending:
+    """All the parts of a record, put together as (shots, receivers, samples)."""
+    shooting = recipe.shooting
+    taxis = shooting.blending.taxis
+    shape = (len(shooting), record.receivers, len(taxis))
+    precision = record.read(np.zeros(1, int), 0, 1)[0].dtype
+    _checks.memory(shape, precision.itemsize, "the shots")
+    data = np.zeros(shape, precision)
+    basis = None
+    total = len(shooting) * record.receivers
+    with tqdm(desc="shots x receivers", total=total, disable=not progress, leave=False) as bar:
+        for part in recipe.parts(record.receivers):
+            shots, used = recipe.separated(record, part)
+            data[np.ix_(part.shots[part.kept_shots], part.receivers[part.kept_receivers])] = shots
+            basis = used or basis
+            bar.update(shots.size // len(taxis))
+    pseudo = np.empty_like(data)
+    for k in range(record.receivers):
+        pseudo[:, k] = recipe.pseudo(record.read(np.array([k]), 0, record.samples)[0][0])
+    return Deblending(data, pseudo, taxis, shooting.positions, recipe.for_all_shots(basis))
 
 
 def deblend(
@@ -138,6 +124,7 @@ def deblend(
     velocities: ArrayLike | None = None,
     solver: SolverLike | None = None,
     receiver_positions: ArrayLike | None = None,
+    signatures: ArrayLike | None = None,
     progress: bool = False,
 ) -> Deblending:
     r"""Separate the shots of a continuous record.
@@ -145,11 +132,13 @@ def deblend(
     Parameters
     ----------
     record : array
-        (record samples,) for one receiver, or (receivers, record samples). Runs of zeros that
-        cut the signal off count as missing. So does erratic noise, which "inversion" leaves out.
+        (record samples,) for one receiver, or (receivers, record samples). Masked samples count
+        as missing, and so do runs of zeros that cut the signal off. "inversion" also leaves out
+        erratic noise.
     firing_times : array
-        Seconds from the start of the record to each shot. They must be dithered. Leave out shots
-        that misfired, or they are filled in from their neighbours.
+        Seconds from the start of the record to each shot. They must be dithered, unless the
+        signatures differ. Leave out shots that misfired, or they are filled in from their
+        neighbours.
     taxis : array
         Times of one shot's record, in seconds, at the record's sample interval.
     positions : array
@@ -176,8 +165,11 @@ def deblend(
     receiver_positions : array, optional
         Position of each receiver along its line. Neighbours are then fitted together, which is far
         cleaner. It needs the default method, basis and solver, and one line of shots.
+    signatures : array, optional
+        (shots, taps), as for `Blending`: each shot's polarity, amplitude or wavelet. The shots come
+        back without them. "robust" takes only one tap.
     progress : bool
-        Show a progress bar over the receivers.
+        Show a progress bar.
 
     Returns
     -------
@@ -190,6 +182,8 @@ def deblend(
     not. So the shots are :math:`D = S m` for a sparse :math:`m` in a basis :math:`S`. "inversion"
     minimises :math:`\|b - \Gamma S m\|_2^2 + \mu \|m\|_1`. "robust", from Ibrahim and Sacchi,
     minimises :math:`\|\Gamma^T b - S m\|_p^p + \mu \|m\|_q^q`.
+
+    A long line is fitted in overlapping ranges of shots, so the fit's own memory stays under 1 GB.
 
     Examples
     --------
@@ -208,37 +202,23 @@ def deblend(
         raise ValueError(
             "p and q belong to method='robust'; for 'inversion', give solver=IRLS(...)"
         )
-    record = _checks.real(record, "record")
-    positions = _line_or_area(positions)
-    if record.ndim not in (1, 2) or record.shape[-1] < np.size(taxis):
+    continuous, shape = _in_memory(record)
+    if len(shape) not in (1, 2) or shape[-1] < np.size(taxis):
         raise ValueError(
             f"record must be (record samples,) or (receivers, record samples), and at least one "
-            f"shot long; got {record.shape}"
+            f"shot long; got {shape}"
         )
-    blending = Blending(
-        taxis, firing_times, record_samples=record.shape[-1], forceflat=False, dtype="float32"
-    )
-    shots, samples = blending.dims
-    if len(positions) != shots:
-        raise ValueError(f"there are {shots} firing times but {len(positions)} positions")
-    _check_dither(blending)
-    records = np.atleast_2d(record).astype(np.result_type(record.dtype, np.float32))
-    _checks.memory((len(records), shots, samples), records.itemsize, "the shots")
-    recipe = Recipe(blending, positions, method, basis, p, q, reweight, velocities, solver)
-    if positions.ndim == 2 and basis == "stolt":
-        raise ValueError("the Stolt basis takes positions along one line")
-
-    data = np.zeros((shots, len(records), samples), records.dtype)
-    pseudo = np.stack([recipe.pseudo(trace) for trace in records], axis=1)
-    if method == "inversion":
-        for k, trace in enumerate(records):
-            records[k] = without_erratic_noise(blending, trace, positions)
-    _check_coverage(blending, records)
-
-    with _threads.serial_blas():
-        if receiver_positions is None:
-            used = one_by_one(recipe, records, data, progress)
-        else:
-            used = in_blocks(recipe, records, receiver_positions, data, progress)
-    shape = (shots, *record.shape[:-1], samples)
-    return Deblending(data.reshape(shape), pseudo.reshape(shape), blending.taxis, positions, used)
+    shooting = Shooting.of(firing_times, taxis, positions, signatures, continuous.samples)
+    places = None
+    if receiver_positions is not None:
+        places = _checks.spread(receiver_positions, "receiver_positions")
+        if len(places) != continuous.receivers:
+            raise ValueError(
+                f"there are {continuous.receivers} records but {len(places)} receiver_positions"
+            )
+    recipe = Recipe(shooting, method, basis, p, q, reweight, velocities, solver, places)
+    shooting.check_against(continuous)
+    result = _separated(recipe, continuous, progress)
+    if len(shape) == 2:
+        return result
+    return replace(result, data=result.data[:, 0], pseudo=result.pseudo[:, 0])

@@ -90,9 +90,10 @@ def denoise(
     """
     require_gather(gather)
     _checks.number(strength, "strength", 0, above=True)
-    positions = trace_positions(gather)
+    placed, _ = gather._over_its_area()
+    positions = trace_positions(placed)
     try:
-        prepared = prepare_locally(gather, robust=robust, weights=weights)
+        prepared = prepare_locally(placed, robust=robust, weights=weights)
         distinct = len(np.unique(positions[prepared.weights.any(axis=1)], axis=0))
         if distinct < _FEWEST_TRACES:
             raise CannotFit(f"it has live traces at only {distinct} positions")

@@ -95,6 +95,18 @@ def _auxiliary(gather: Gather) -> Array:
     return np.zeros(len(gather), bool) if headers is None else headers.auxiliary
 
 
+def _where_known(gather: Gather, dead: Array, placed: Array) -> Array:
+    """The dead traces that can be filled: not those whose headers put them nowhere."""
+    headers = headers_of(gather)
+    lost = dead & (~placed if headers is None else ~placed | headers.stray)
+    if lost.any():
+        _checks.warn(
+            f"{np.count_nonzero(lost)} dead traces lie far from all live ones, so their geometry "
+            "is taken as junk and they stay dead; give offsets to fill them there"
+        )
+    return dead & ~lost
+
+
 def _sources(gather: Gather, have: Array, alive: Array, wanted: Array) -> Array:
     """For each wanted offset, the trace that lies there, or -1. Repeats are used in turn."""
     if np.array_equal(have, wanted):
@@ -234,17 +246,24 @@ def interpolate(
     curves = dict(zip(_CANDIDATES, _CANDIDATES, strict=True)) if automatic else named
     settings = (parameters, dict(options or {}), avo, solver, mu)
     plans = {name: Plan(each, *settings, progress=progress) for name, each in curves.items()}
-    wanted = (
-        gather.geometry.coordinates if offsets is None else _checks.coordinates(offsets, "offsets")
-    )
-    have = gather.offsets if wanted.ndim == 1 else offset_vectors(gather)
+    over_area, placed = gather._over_its_area()
+    if offsets is None:
+        have = wanted = (over_area if isinstance(curve, str) else gather).geometry.coordinates
+    else:
+        wanted = _checks.coordinates(offsets, "offsets")
+        have = gather.offsets if wanted.ndim == 1 else offset_vectors(gather)
+        if wanted.ndim == 1 and over_area is not gather:
+            _checks.warn("the traces cover an area, and offsets alone merge its lines into one")
+    written = gather.geometry.coordinates if offsets is None else wanted
     _checks.memory((len(wanted), len(gather.taxis)), 8, "a gather")
     alive = gather.data.any(axis=1) & gather.seismic
     sources = _sources(gather, have, alive, wanted)
     new = (sources < 0) | ~(alive | _auxiliary(gather))[sources]
+    if offsets is None:
+        new = _where_known(gather, new, placed)
     data = np.where(sources[:, None] < 0, 0, gather.data[sources])
     if not (new.any() and alive.any()):
-        return Interpolation._of(_assembled(gather, data, wanted, sources, np.zeros_like(new)))
+        return Interpolation._of(_assembled(gather, data, written, sources, np.zeros_like(new)))
 
     # The new traces join the fit as dead ones, which it predicts without being swayed by them.
     if isinstance(curve, str):
@@ -280,7 +299,7 @@ def interpolate(
     data[new] = (
         filled.data[np.count_nonzero(alive) :] if isinstance(curve, str) else filled.data[new]
     )
-    return Interpolation._of(_assembled(gather, data, wanted, sources, filled=new), new, filled)
+    return Interpolation._of(_assembled(gather, data, written, sources, filled=new), new, filled)
 
 
 def _assembled(

@@ -29,6 +29,11 @@ _RECORD_SAMPLES = "grnlof"
 _SHOWN = {"moveouts": 1e3, "velocities": 1.0, "slownesses": 1e6, "parameters": 1.0}
 _NYQUIST = 65535  # how the band's edges are stored
 _ROUNDING = 1e-6  # of a sample
+# What the 16 bits of a header's sample count and of its delay in milliseconds hold.
+_MOST_SAMPLES = 65535
+_EARLIEST_DELAY = -32.767
+
+Span = tuple[float, float]
 
 
 def _constants(option: str | None, operator: LinearOperator) -> tuple[float, float]:
@@ -38,7 +43,18 @@ def _constants(option: str | None, operator: LinearOperator) -> tuple[float, flo
     return (float(np.ravel(attributes[option])[0]) if option else 0), attributes.get("origin", 0)
 
 
-def stored_taus(gather: Gather, span: tuple[float, float] | None = None) -> Array:
+def storable(span: Span, record: Span, dt: float, has_scalar: bool) -> Span:
+    """As much of a `span` of taus around the `record` as trace headers can describe."""
+    spare = max(dt * (_MOST_SAMPLES - 2) - (record[1] - record[0]), 0)
+    before, after = record[0] - span[0], span[1] - record[1]
+    if not has_scalar:
+        before = min(before, max(record[0] - _EARLIEST_DELAY, 0))
+    share = min(spare / ((before + after) or 1), 1)
+    before, after = (dt * np.floor(share * side / dt + _ROUNDING) for side in (before, after))
+    return record[0] - before, record[1] + after
+
+
+def stored_taus(gather: Gather, span: Span | None = None) -> Array:
     """The gather's time axis, extended to 0 if it starts late, or to a `span` of times.
 
     With a span, gathers of any delay get the same number of taus.
@@ -49,6 +65,7 @@ def stored_taus(gather: Gather, span: tuple[float, float] | None = None) -> Arra
     above = int((start - earliest) / dt + _ROUNDING)
     # A header holds whole milliseconds, so the axis may have to start a few samples later.
     firsts = 1000 * (start - dt * np.arange(above, -1, -1))
+    firsts /= np.where(firsts < 1000 * _EARLIEST_DELAY, 10, 1)  # with a scalar, tens of them
     above -= int(np.argmax(np.abs(firsts - np.rint(firsts)) < 1e-3))
     count = above + len(gather.taxis)
     if span is not None:
@@ -57,7 +74,7 @@ def stored_taus(gather: Gather, span: tuple[float, float] | None = None) -> Arra
 
 
 def to_traces(
-    gather: Gather, operator: LinearOperator, panel: Array, span: tuple[float, float] | None = None
+    gather: Gather, operator: LinearOperator, panel: Array, span: Span | None = None
 ) -> Gather:
     """The panel of `gather` on `stored_taus`."""
     inner = operator.operator if isinstance(operator, AVORadon) else operator

@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 import numpy as np
 from tqdm.auto import tqdm
 
+from .. import _checks
 from .._checks import Array
 from ..gather import Gather, require_gather
 from ..io import _headers
@@ -70,6 +72,8 @@ def _stacks(
     if picks is not None:
         picks = require_velocity_function(picks).converted(first.geometry.lateral.unit)
         offsets = first.offsets * first.seismic
+        if np.count_nonzero(live.any(axis=1)) > 1 and not offsets.any():
+            _checks.warn("all offsets are 0, so NMO does nothing; is the offset field empty?")
         nmo = NMO(first.taxis, offsets, picks, stretch_mute=stretch_mute, dtype=first.data.dtype)
         live = nmo.carry(live)
         parts = [nmo @ part for part in parts]
@@ -154,6 +158,7 @@ def compare_surveys(
     dt: float | None = None,
     sample_format: str | None = None,
     bin_size: float | None = None,
+    offsets_from: str | None = None,
     stretch_mute: float | None = 1.5,
     log: PathLike | None = None,
     progress: bool = False,
@@ -166,7 +171,7 @@ def compare_surveys(
         Files with the same gathers and offsets.
     velocity_field : VelocityField or VelocityFunction, optional
         For the stacks' NMO. Leave it out if the gathers are already corrected.
-    key, dt, sample_format, bin_size
+    key, dt, sample_format, bin_size, offsets_from
         As for `read_gathers`.
     stretch_mute : float or None
         The NMO's stretch mute.
@@ -179,8 +184,9 @@ def compare_surveys(
     -------
     SurveyComparison
     """
-    old_index = Index(before, key, dt, sample_format=sample_format, bin_size=bin_size)
-    new_index = Index(after, key, dt, bin_size=bin_size)  # what we wrote has the right label
+    index = partial(Index, key=key, dt=dt, bin_size=bin_size, offsets_from=offsets_from)
+    old_index = index(before, sample_format=sample_format)
+    new_index = index(after)  # what we wrote has the right label
     old_numbers = old_index.numbers()
     new_numbers = new_index.numbers()
     for missing in old_numbers.keys() ^ new_numbers.keys():

@@ -136,7 +136,7 @@ def velocity_spectrum(
     """
     require_gather(gather)
     _checks.choice(method, "method", ["semblance", "sparse"])
-    _checks.spread(gather.offsets)
+    _checks.spread(gather.offsets[gather.seismic | ~gather.seismic.any()])
     try:
         prepared = prepare(gather, gain=gain, robust=robust, weights=weights)
     except CannotFit:

@@ -1,4 +1,4 @@
-"""Delays and sums of shot records. Each shot has a whole delay, and a sinc for the fraction.
+"""Delays and sums of shot records. Each shot has a whole delay, and a filter for the rest.
 
 Tap ``i`` carries a shot's sample ``k`` to sample ``starts[shot] + k + i`` of the record. Shots are
 (shots, receivers, samples), and records (receivers, length).
@@ -18,13 +18,19 @@ _KAISER_SHAPE = 7.2
 
 
 class BlendingEngine:
-    """`delays` are in samples."""
+    """`delays` are in samples, and `signatures` (shots, lags)."""
 
-    def __init__(self, engine: str, delays: Array, dtype: np.dtype) -> None:
+    def __init__(self, engine: str, delays: Array, signatures: Array, dtype: np.dtype) -> None:
         self.engine = engine
         whole = np.floor(delays).astype(np.int64)
         self.starts = whole - (TAPS // 2 - 1)
-        self.taps = windowed_sinc(delays - whole, TAPS, _KAISER_SHAPE).astype(dtype)
+        sincs = windowed_sinc(delays - whole, TAPS, _KAISER_SHAPE)
+        # The kernels take a filter in runs of TAPS.
+        runs = -(-(TAPS + signatures.shape[1] - 1) // TAPS)
+        taps = np.zeros((len(delays), runs * TAPS))
+        for lag, weights in enumerate(signatures.T):
+            taps[:, lag : lag + TAPS] += weights[:, None] * sincs
+        self.taps = taps.astype(dtype)
 
     def blend(self, shots: Array, length: int) -> Array:
         record = np.zeros((shots.shape[1], length), shots.dtype)
@@ -32,7 +38,7 @@ class BlendingEngine:
             _threads.run(_blend, _work(shots), shots, record, self.starts, self.taps)
             return record
         for shot, start, taps in zip(shots, self.starts, self.taps, strict=True):
-            places, inside = _reach(start, shots.shape[2], length)
+            places, inside = _reach(start, shots.shape[2] + len(taps) - 1, length)
             for trace, receiver in zip(shot, record, strict=True):
                 receiver[places[inside]] += np.convolve(trace, taps)[inside]
         return record
@@ -44,15 +50,15 @@ class BlendingEngine:
             _threads.run(_comb, _work(shots), shots, record, self.starts, self.taps)
             return shots
         for shot, start, taps in zip(shots, self.starts, self.taps, strict=True):
-            places, inside = _reach(start, samples, record.shape[1])
+            places, inside = _reach(start, samples + len(taps) - 1, record.shape[1])
             for trace, receiver in zip(shot, record, strict=True):
                 trace[:] = np.correlate(receiver.take(places, mode="clip") * inside, taps)
         return shots
 
 
-def _reach(start: int, samples: int, length: int) -> tuple[Array, Array]:
+def _reach(start: int, count: int, length: int) -> tuple[Array, Array]:
     """The samples of the record that a shot reaches, and which of them exist."""
-    places = start + np.arange(samples + TAPS - 1)
+    places = start + np.arange(count)
     return places, (places >= 0) & (places < length)
 
 
@@ -83,24 +89,27 @@ def _copy(source: Array, target: Array) -> None:
 @kernel
 def _blend(shots: Array, record: Array, starts: Array, taps: Array, tickets: int) -> None:
     samples = shots.shape[2]
-    padded = np.zeros(samples + 2 * TAPS, shots.dtype)
+    length = taps.shape[1]
+    padded = np.zeros(samples + 2 * length, shots.dtype)
     backwards = taps[:, ::-1].copy()
     for receiver in tasks(tickets, len(record), 1):
         for shot, start in enumerate(starts):
-            _copy(shots[shot, receiver], padded[TAPS - 1 :])
+            _copy(shots[shot, receiver], padded[length - 1 :])
             low = max(start, 0)
-            high = min(start + samples + TAPS - 1, record.shape[1])
-            _add_filtered(padded[low - start :], backwards[shot], record[receiver, low:high])
+            reached = record[receiver, low : start + samples + length - 1]
+            for run in range(0, length, TAPS):
+                _add_filtered(padded[low - start + run :], backwards[shot, run:], reached)
 
 
 @kernel
 def _comb(shots: Array, record: Array, starts: Array, taps: Array, tickets: int) -> None:
     samples = shots.shape[2]
-    padded = np.empty(samples + TAPS, shots.dtype)
+    length = taps.shape[1]
+    padded = np.empty(samples + length, shots.dtype)
     for receiver in tasks(tickets, len(record), 1):
         for shot, start in enumerate(starts):
             low = max(start, 0)
-            high = min(start + samples + TAPS - 1, record.shape[1])
             padded[:] = 0
-            _copy(record[receiver, low:high], padded[low - start :])
-            _add_filtered(padded, taps[shot], shots[shot, receiver])
+            _copy(record[receiver, low : start + samples + length - 1], padded[low - start :])
+            for run in range(0, length, TAPS):
+                _add_filtered(padded[run:], taps[shot, run:], shots[shot, receiver])

@@ -205,7 +205,7 @@ def _check_traces(gather: Gather) -> None:
     if not alive.any():
         raise CannotFit("all samples are zero", empty=True)
     if np.count_nonzero(alive) >= FEWEST_OFFSETS:
-        _checks.spread(gather.offsets)
+        _checks.spread(gather.offsets[gather.seismic])
     distinct = _distinct_distances(gather.offsets[alive])
     if distinct < FEWEST_OFFSETS:
         offsets = "offset" if distinct == 1 else "offsets"

@@ -8,6 +8,7 @@ from __future__ import annotations
 import numpy as np
 from pylops import LinearOperator
 
+from ... import _units
 from ..._checks import Array
 from ...operators._engines.rows import filtered
 from ...operators.hyperbolic import HyperbolicRadon
@@ -64,7 +65,8 @@ def rows_with_events(operator: LinearOperator, prepared: Prepared) -> Array:
     step = spectrum.coarsest_step(HIGHEST_CYCLES)
     times = Rate(prepared.taxis, step)
     traces = _some_traces(prepared)
-    scanner = operator._like(times.axis, Rate(operator.tauaxis, step).axis, traces)
+    with _units.trusted():  # the user's axes have been checked, and these are coarser
+        scanner = operator._like(times.axis, Rate(operator.tauaxis, step).axis, traces)
     return _peaks(scanner, prepared, traces, times)
 
 
@@ -74,5 +76,6 @@ def velocities_with_events(velocities: Array, top: float, prepared: Prepared) ->
     traces = _some_traces(prepared)
     taus = times.axis[times.axis >= min(top, times.axis[-2])]
     offsets = prepared.offsets[traces]
-    scanner = HyperbolicRadon(times.axis, offsets, velocities, taus, dtype="float32")
+    with _units.trusted():
+        scanner = HyperbolicRadon(times.axis, offsets, velocities, taus, dtype="float32")
     return _peaks(scanner, prepared, traces, times)

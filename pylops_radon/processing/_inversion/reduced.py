@@ -14,7 +14,7 @@ import numpy as np
 from pylops import LinearOperator
 from scipy import ndimage, sparse
 
-from ... import _checks
+from ... import _checks, _units
 from ..._checks import Array
 from ...operators import AVORadon, Restrictable, StretchedRadon, TimeInvariantRadon
 from ...operators._base import RealOperator
@@ -101,7 +101,8 @@ class Reduced:
         radon = radon_of(self.real)
         assert isinstance(radon, StretchedRadon | TimeInvariantRadon)
         some = slice(None) if traces is None else traces
-        return self.with_terms(radon._like(self.times.axis, self.taus.axis, some))
+        with _units.trusted():  # the user's axes have been checked, and these are coarser
+            return self.with_terms(radon._like(self.times.axis, self.taus.axis, some))
 
     def with_terms(self, radon: LinearOperator) -> LinearOperator:
         """Another transform to the same traces, with the real one's AVO terms if it has any."""

@@ -8,11 +8,11 @@ from pylops import LinearOperator
 from ..._checks import Array
 from ...operators import Blending
 from .._conditioning.erratic import NoiseFinder
-from .._conditioning.mutes import recorded
 from .._conditioning.spectrum import Spectrum, typical_period
 from .layout import along_lines
 from .local_fit import LocalWaveFit
 from .on_a_basis import shared_out
+from .sources import Sources, live_samples
 
 # A sample of the record belongs to no shot if their weights there add up to less than this.
 _UNCLAIMED = 0.3
@@ -32,11 +32,13 @@ def without_erratic_noise(blending: Blending, record: Array, positions: Array) -
     peak = np.abs(record).max()
     if not peak:
         return record
-    pseudo = blending.H @ (record / peak).astype(np.float32)
+    sources = Sources(blending)
+    pseudo = sources.undone(blending.H @ (record / peak).astype(np.float32))
     along = positions if positions.ndim == 1 else along_lines(positions)
     period = typical_period(pseudo, float(np.diff(blending.taxis[:2])[0]))
     quiet = NoiseFinder(np.ones(pseudo.shape, bool), along, period).in_data(pseudo)
-    noise = (blending @ quiet < _UNCLAIMED) & (blending @ np.ones_like(quiet) > 0.5)
+    claims, shots = (sources.energies @ sources.undone(part) for part in (quiet, 1 + 0 * quiet))
+    noise = (claims < _UNCLAIMED) & (shots > 0.5)
     return np.where(noise, 0, record)
 
 
@@ -56,11 +58,16 @@ class GridSeparator:
         #: False if the traces fill too little of their grid for it to be worth its cost.
         self.compact = self._fit.compact
 
-    def __call__(self, records: Array) -> tuple[Array, LinearOperator | None]:
-        """The shots of float32 records, and the frame that suited them best."""
+    def __call__(
+        self, records: Array, *, present: Array | None = None
+    ) -> tuple[Array, LinearOperator | None]:
+        """The shots of float32 records, and the frame that suited them best.
+
+        Samples that are not `present` count as missing.
+        """
         blending = self.blending
-        live = recorded(np.atleast_2d(records)).reshape(records.shape)
-        weights = live / np.sqrt(np.maximum(blending.fold, 1))  # the rows are then orthonormal
+        live = live_samples(records, present)
+        weights = Sources(blending).weights(live)
         wavefield, frame = self._fit.solve(records, weights, recording=blending)
         shots = self._fit.traces(wavefield).reshape(blending.dims)
         leftover = live * (records - blending @ shots)

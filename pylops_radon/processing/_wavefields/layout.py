@@ -7,11 +7,9 @@ from numpy.typing import ArrayLike
 
 from ..._checks import Array
 from ...gather import Gather
+from ...geometry import line_direction
 from ...operators._apexes import usual_spacings
 from .._conditioning.prepare import Prepared, prepare
-
-# Positions are on a line if their spread across it is under this share of that along it.
-_ON_A_LINE = 0.01
 
 
 def trace_positions(gather: Gather) -> Array:
@@ -30,10 +28,8 @@ def trace_positions(gather: Gather) -> Array:
         return np.arange(len(gather), dtype=float)
     if coordinates.ndim == 1:
         return coordinates
-    _, extents, directions = np.linalg.svd(
-        coordinates - coordinates.mean(axis=0), full_matrices=False
-    )
-    return coordinates @ directions[0] if extents[1] < _ON_A_LINE * extents[0] else coordinates
+    direction = line_direction(coordinates)
+    return coordinates if direction is None else coordinates @ direction
 
 
 def along_lines(positions: Array) -> Array:

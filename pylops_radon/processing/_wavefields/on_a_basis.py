@@ -13,8 +13,8 @@ from ...operators import Blending, LocalPlaneWaves
 from ...solvers import FISTA, IRLS
 from ...solvers._amplitude import envelope
 from ...solvers.invert import SolverLike, invert
-from .._conditioning.mutes import recorded
 from .._inversion.plan import FIRST_MU, LAST_MU
+from .sources import Sources, live_samples
 
 # So many neighbouring coefficients along frequency make one event.
 WAVE_NEIGHBOURS = 9
@@ -41,7 +41,8 @@ def shared_out(blending: Blending, leftover: Array, shots: Array, period: int) -
     energy = envelope(shots, 2 * period + 1) ** 2
     energy = ndimage.uniform_filter1d(energy, _SHARING_TRACES, axis=0).clip(0)
     share = np.sqrt(energy + _SHARING_FLOOR * (energy.mean() or 1))
-    total = np.maximum(blending @ share, share.min())
+    sources = Sources(blending)
+    total = np.maximum(sources.energies @ share, share.min() * sources.weakest)
     return share * (blending.H @ (leftover / total))
 
 
@@ -79,22 +80,24 @@ class ShotSeparator:
     def _synthesis(self, model: Array) -> Array:
         return self.basis.matvec(model.ravel()).real.reshape(self.blending.dims).astype(np.float32)
 
-    def inversion(self, record: Array) -> Array:
-        """The shots of a sparse model whose blended prediction fits the record."""
+    def inversion(self, record: Array, *, present: Array | None = None) -> Array:
+        """The shots of a sparse model whose blended prediction fits the record where `present`."""
         blending = self.blending
         steps = LOCAL_STEPS if isinstance(self.basis, LocalPlaneWaves) else _STOLT_STEPS
         solver = self.solver or FISTA(
             mu=LAST_MU, first_mu=FIRST_MU, iterations=steps, window=self._window
         )
-        live = recorded(record[None])[0]
-        weights = live / np.sqrt(np.maximum(blending.fold, 1))  # the rows are then orthonormal
+        live = live_samples(record, present)
+        weights = Sources(blending).weights(live)
         model = invert(blending @ self.basis, record, solver, data_weights=weights).model
         shots = self._synthesis(model)
         return shots + shared_out(blending, live * (record - blending @ shots), shots, self.period)
 
     def _noise_weights(self, energy: Array) -> Array:
         """The inverse size of the blending noise that shots of this `energy` cause each other."""
-        noise = np.maximum(self.blending.H @ (self.blending @ energy) - energy, 0)
+        sources = Sources(self.blending)
+        in_all = sources.undone(sources.undone(sources.energies.H @ (sources.energies @ energy)))
+        noise = np.maximum(in_all - energy, 0)
         weights = (noise / (energy.mean() or 1) + _NOISE_FLOOR) ** -0.5
         return weights / np.sqrt(np.mean(weights**2))
 
@@ -112,10 +115,22 @@ class ShotSeparator:
         flat = pseudo.ravel()
         return invert(self.basis, flat, solver, data_weights=weights, model_weights=penalty).model
 
-    def robust(self, record: Array, p: float = 1, q: float = 1, reweight: bool = True) -> Array:
+    def robust(
+        self,
+        record: Array,
+        p: float = 1,
+        q: float = 1,
+        reweight: bool = True,
+        *,
+        present: Array | None = None,
+    ) -> Array:
         """A fit to the pseudo-deblended shots that treats the other shots as erratic noise."""
-        pseudo = self.blending.H @ record
-        live = (self.blending.H @ recorded(record[None])[0] > 0.5).astype(np.float32)
+        if self.blending.signatures.shape[1] > 1:
+            raise ValueError("the robust method takes signatures of one tap; use the inversion")
+        sources = Sources(self.blending)
+        pseudo = sources.undone(self.blending.H @ record)
+        live = sources.undone(sources.energies.H @ live_samples(record, present)) > 0.5
+        live = live.astype(np.float32)
         if not reweight:
             return self._synthesis(self._fit(pseudo, p, q, live, None))
         energy = ndimage.median_filter(self._energy(pseudo), _NOISE_MEDIAN_TRACES, axes=0)

@@ -16,8 +16,10 @@ from multiprocessing import connection
 from typing import TYPE_CHECKING, Self
 
 import cloudpickle
+import numpy as np
 
 from ... import _checks
+from ._memory import workers_that_fit
 from ._task import Job, Outcome, Task
 
 if TYPE_CHECKING:
@@ -27,7 +29,8 @@ Results = Generator[tuple[Job, Outcome], None, None]
 _AHEAD = 3  # gathers in flight for each worker: enough to keep it busy, and memory flat
 _PATIENCE = 5.0  # seconds between looks at how many workers a cluster has
 _DIED = (
-    "it killed the worker that ran it, or the function cannot be loaded there; memory may be short"
+    "it killed the worker that ran it, or the function cannot be loaded there; if memory ran out, "
+    "give the same command again with more, and it resumes"
 )
 
 
@@ -194,21 +197,26 @@ class Workers:
         self._started = None
         self._cleanup.close()
 
-    def _start(self, most: int | None) -> _Processes | _Cluster | None:
+    def _start(self, memory: float, most: int | None) -> _Processes | _Cluster | None:
         """None stands for this process alone."""
         if self._scheduler is not None:
             return _Cluster(_client(self._scheduler, self._cleanup.enter_context))
-        count = self._count or _cores()
-        count = count if most is None else min(count, most)
+        count = min(self._count or _cores(), np.inf if most is None else most)
         if count <= 1:
             return None
-        processes = _Processes(count)
+        # Even a single worker is then another process, so that this one outlives it if need be.
+        processes = _Processes(int(count if self._count else min(count, workers_that_fit(memory))))
         self._cleanup.callback(processes.close)
         return processes
 
-    def run(self, task: Task, jobs: Iterable[Job], most: int | None = None) -> Results:
-        """Each job with its outcome, in order. No more than `most` workers are of any use."""
-        workers = self._started = self._started or self._start(most)
+    def run(
+        self, task: Task, jobs: Iterable[Job], memory: float, most: int | None = None
+    ) -> Results:
+        """Each job with its outcome, in order.
+
+        A job needs so many bytes of `memory`, and no more than `most` workers are of any use.
+        """
+        workers = self._started = self._started or self._start(memory, most)
         if workers is None:
             task = replace(task, threads=self._threads)
             yield from ((job, task(job)) for job in jobs)

@@ -64,7 +64,9 @@ class FirstPass:
         self, function: Callable[[Gather], Measured], jobs: Iterable[Job], count: int, name: str
     ) -> Iterator[Measured]:
         """What the function finds on each job that it can do."""
-        results = self.workers.run(Measuring.of(function), jobs, len(self.survey))
+        results = self.workers.run(
+            Measuring.of(function), jobs, self.survey.memory, len(self.survey)
+        )
         with closing(results):
             for _, outcome in tqdm(results, name, count, leave=False, disable=not self.progress):
                 self.failure = outcome.failure or self.failure

@@ -148,6 +148,7 @@ def analyse_line(
     dt: float | None = None,
     sample_format: str | None = None,
     bin_size: float | None = None,
+    offsets_from: str | None = None,
     workers: int | None = None,
     threads: int | None = None,
     scheduler: Client | str | None = None,
@@ -168,7 +169,7 @@ def analyse_line(
         Pick velocities at about one in so many CDPs; in 3D, along both axes.
     gain : float or "auto"
         Pick them on the data times ``t**gain``.
-    key, dt, sample_format, bin_size
+    key, dt, sample_format, bin_size, offsets_from
         As for `read_gathers`.
     workers, threads, scheduler, progress
         As for `process_survey`.
@@ -191,7 +192,7 @@ def analyse_line(
     where the median of the five nearest of their trials shows that it rings.
     """
     with Workers(workers, threads, scheduler) as pool:
-        survey = Survey(Path(source), key, dt, sample_format, bin_size)
+        survey = Survey(Path(source), key, dt, sample_format, bin_size, offsets_from)
         first_pass = FirstPass(survey, pool, progress)
         line = with_water_bottom(first_pass, with_velocities(first_pass, velocities, every, gain))
         return line if line.velocities is None else with_settings(first_pass, line)

@@ -35,6 +35,10 @@ class Plan(Protocol):
     def ensemble(self) -> int | None:
         """The traces in each of the output's gathers, if those are not the jobs' own."""
 
+    @property
+    def memory(self) -> float:
+        """The bytes that its largest job needs."""
+
     def __len__(self) -> int: ...
 
     def __getitem__(self, number: int) -> Job: ...
@@ -73,11 +77,11 @@ class Run:
                 check_output(beside(path, suffix), True, *inputs)
 
     def _results(
-        self, task: Task, jobs: Iterable[Job], total: int | None, done: int = 0
+        self, task: Task, jobs: Iterable[Job], memory: float, total: int | None, done: int = 0
     ) -> Results:
         quiet = not self.progress or total == 1
         with (
-            closing(self.workers.run(task, jobs, total and total - done)) as results,
+            closing(self.workers.run(task, jobs, memory, total and total - done)) as results,
             tqdm(
                 results, total=total, initial=done, unit="gather", disable=quiet, leave=False
             ) as bar,
@@ -85,7 +89,7 @@ class Run:
             for job, outcome in bar:
                 if outcome.failure and not self.keep_going:
                     path = job.source.layout.path
-                    error = RuntimeError(f"{path}, gather {job.key}: {outcome.failure}")
+                    error = RuntimeError(f"{path}, {job.kind} {job.key}: {outcome.failure}")
                     error.add_note(outcome.details)
                     raise error
                 yield job, outcome
@@ -104,7 +108,7 @@ class Run:
         plan = plan if journal.record.by_key else plan.as_they_appear()
         jobs = (plan[number] for number in range(resumed, len(plan)))
         try:
-            with closing(self._results(task, jobs, len(plan), resumed)) as results:
+            with closing(self._results(task, jobs, plan.memory, len(plan), resumed)) as results:
                 for job, outcome in results:
                     journal.add(job, outcome)
             plan.check_unchanged()
@@ -123,7 +127,9 @@ class Run:
             seams={plan[n].key: (old, new) for n, old, new in record.seams if n < len(plan)},
         )
 
-    def in_passing(self, task: Task, jobs: Iterable[Job], total: int | None = None) -> SurveyReport:
+    def in_passing(
+        self, task: Task, jobs: Iterable[Job], memory: float, total: int | None = None
+    ) -> SurveyReport:
         """Write each result as it comes. A pipe cannot be resumed, so no record is kept."""
         failures: list[Note] = []
         warnings: list[Note] = []
@@ -137,7 +143,9 @@ class Run:
             if log:
                 stack.callback(log.discard)
                 log.write(_log.HEADER)
-            for job, outcome in stack.enter_context(closing(self._results(task, jobs, total))):
+            for job, outcome in stack.enter_context(
+                closing(self._results(task, jobs, memory, total))
+            ):
                 for sink, traces in zip(sinks, outcome.traces, strict=True):
                     if traces is not None:
                         sink.append(traces)

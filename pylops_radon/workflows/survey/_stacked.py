@@ -12,6 +12,7 @@ from ...gather import Gather
 from ...io import _fields
 from ...io._encoding import encode
 from ...io._headers import Headers, require_headers
+from ._memory import BYTES_PER_SAMPLE
 from ._survey import Survey
 from ._task import Job, Outcome, Task
 
@@ -122,18 +123,21 @@ class Stacked(Survey):
         index = survey.index
         values = np.empty((len(index.order), index._values.shape[1]), np.int64)
         values[index.order] = np.repeat(index._values, index.folds, axis=0)
-        self._first = values.min(axis=0)
-        self._steps = np.maximum(np.gcd.reduce(values - self._first, axis=0), 1)
+        # A trace without data may have any key, which must not shape the grid.
+        lows, highs = np.array([survey.ranges[str(name)] for name in survey.source.names]).T
+        inside = ((values >= lows) & (values <= highs)).all(axis=1)
+        self._first = values[inside].min(axis=0)
+        self._steps = np.maximum(np.gcd.reduce(values[inside] - self._first, axis=0), 1)
         cells = (values - self._first) // self._steps
         self._read = len(cells)
-        self._nodes = cells.max(axis=0) + 1
+        self._nodes = cells[inside].max(axis=0) + 1
         if fill:
             if np.prod(self._nodes, dtype=float) > _EMPTIEST_GRID * len(cells):
                 raise ValueError(
                     f"{self.path}: its {len(cells)} traces fill too little of the grid of "
                     f"{' x '.join(map(str, self._nodes))} that their key spans; give another --key"
                 )
-            cells = np.vstack([cells, _holes(cells)])
+            cells = np.vstack([cells, _holes(cells[inside])])
         self._cells = cells
         self._renumbered = len(cells) > self._read
         self.ensemble = 1  # the blocks are no ensembles, so their traces go where `order` says
@@ -149,6 +153,11 @@ class Stacked(Survey):
 
     def as_they_appear(self) -> Stacked:
         return self
+
+    @property
+    def memory(self) -> float:
+        traces = np.minimum(self._nodes, self._size + 2 * self._margin).prod()
+        return BYTES_PER_SAMPLE * float(traces) * self.index.layout.samples
 
     @property
     def is_sorted(self) -> bool:

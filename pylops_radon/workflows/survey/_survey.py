@@ -10,8 +10,10 @@ import numpy as np
 
 from ..._checks import Array
 from ...io._keys import KeyNames
+from ...io._rereading import Rereadable
 from ...io.reading import Index
 from ._fingerprint import fingerprint
+from ._memory import BYTES_PER_SAMPLE
 from ._task import Job
 
 
@@ -32,15 +34,25 @@ class Survey:
         dt: float | None,
         sample_format: str | None = None,
         bin_size: float | None = None,
+        offsets_from: str | None = None,
     ) -> None:
-        self.path = path
-        self._stamp = _stamp(path)
+        self._file = Rereadable(path)
+        self.path = path if self._file.path == path.absolute() else self._file.path
+        self._stamp = _stamp(self.path)
         content = hashlib.sha256()
-        self.index = Index(path, key, dt, content, sample_format=sample_format, bin_size=bin_size)
+        self.index = Index(
+            self.path,
+            key,
+            dt,
+            content,
+            sample_format=sample_format,
+            bin_size=bin_size,
+            offsets_from=offsets_from,
+        )
         self.digest = content.hexdigest()
         self.source = self.index.source
         self.ranges = self.index.ranges
-        self._options = [sample_format, bin_size]
+        self._options = [sample_format, bin_size, offsets_from]
         self._numbers = np.lexsort(self.index._values.T[::-1])  # each job's, in the index
 
     def as_they_appear(self) -> Survey:
@@ -54,6 +66,10 @@ class Survey:
         names = [path.name for path in (*paths, log) if path]
         reading = [self.source.names, self.source.dt]
         return fingerprint([what, *reading, names, *filter(None, self._options)])
+
+    @property
+    def memory(self) -> float:
+        return BYTES_PER_SAMPLE * float(self.index.folds.max()) * self.index.layout.samples
 
     @property
     def is_sorted(self) -> bool:

@@ -21,6 +21,7 @@ from ...io.reading import Source
 from ...processing import Curve
 from ...processing._curves import registry
 from ..results import Demultiple
+from ._memory import out_of_memory
 from ._warnings import collected_warnings
 
 
@@ -31,6 +32,11 @@ class Job(NamedTuple):
     positions: Array
     source: Source
     records: Array | None = None
+
+    @property
+    def kind(self) -> str:
+        """What a message calls it."""
+        return "gather"
 
     def traces(self) -> tuple[Headers, Array]:
         if self.records is None:
@@ -110,6 +116,8 @@ class Task:
         try:
             with collected_warnings() as messages, _threads.serial_blas():
                 return self._outcome(job, messages)
+        except MemoryError as error:
+            return self.failed(job, out_of_memory(error))
         except Exception as error:
             cause = " ".join(str(error).split())
             if not isinstance(error, ValueError):

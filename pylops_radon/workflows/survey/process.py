@@ -30,6 +30,7 @@ def process_survey(
     dt: float | None = None,
     sample_format: str | None = None,
     bin_size: float | None = None,
+    offsets_from: str | None = None,
     workers: int | None = None,
     threads: int | None = None,
     scheduler: Client | str | None = None,
@@ -57,10 +58,10 @@ def process_survey(
         The input, which is only read. On a cluster, every worker must see it at this path.
     destination : path or sequence of paths
         For a sequence, the function returns a result for each, or None to write nothing there.
-    key, dt, sample_format, bin_size
+    key, dt, sample_format, bin_size, offsets_from
         As for `read_gathers`.
     workers : int, optional
-        Local processes. Default: one for each core. 1 runs in this process.
+        Local processes. Default: one a core, as far as memory allows. 1 runs in this process.
     threads : int, optional
         Kernel threads for each gather. Default: the cores divided among the workers; 1 on Dask.
     scheduler : distributed.Client or str, optional
@@ -101,7 +102,7 @@ def process_survey(
     names = [destination] if isinstance(destination, str | os.PathLike) else destination
     paths = tuple(Path(name).absolute() for name in names)
     run.check_outputs(paths, Path(source))
-    survey = Survey(Path(source), key, dt, sample_format, bin_size)
+    survey = Survey(Path(source), key, dt, sample_format, bin_size, offsets_from)
     task = Task(function, paths, several=names is destination)
     what = function if settings is None else settings
     digest = survey.settings(what, paths, run.log)
