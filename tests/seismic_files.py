@@ -12,7 +12,8 @@ FIELDS = {
     "tracr": (5, "i"), "trid": (29, "h"), "sstat": (99, "h"), "mute": (113, "h"),
     "trwf": (169, "h"), "vendor4": (205, "i"), "vendor_upper": (205, "h"),
     "vendor_lower": (207, "h"), "vendor_at_209": (209, "i"), "tracf": (13, "i"),
-    "swdep": (61, "i"), "gwdep": (65, "i"), "scalel": (69, "h"),
+    "swdep": (61, "i"), "gwdep": (65, "i"), "scalel": (69, "h"), "year": (157, "h"),
+    "day": (159, "h"), "hour": (161, "h"), "minute": (163, "h"), "sec": (165, "h"),
 }  # fmt: skip
 KINDS = {2: "i4", 3: "i2", 5: "f4", 6: "f8", 8: "i1", 9: "i8", 10: "u4", 11: "u2", 16: "u1"}
 

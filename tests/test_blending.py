@@ -129,3 +129,24 @@ def test_a_plane_wave_lands_on_its_wavenumber_and_frequency():
     model = op.H @ np.cos(2 * np.pi * (31.25 * T + 10 / (64 * 20) * x[:, None]))
     power = (model[2, :, 10] ** 2).reshape(64, -1, 2).sum(axis=2)
     assert np.unravel_index(power.argmax(), power.shape) == (10, 4)
+
+
+@given(st.integers(0, 99), st.sampled_from([1, 2, 25, 26, 70]), st.sampled_from(["numba", "numpy"]))
+def test_signatures_are_convolved_with_their_shots(seed, taps, engine):
+    rng = np.random.default_rng(seed)
+    t, starts = 0.004 * np.arange(40), rng.integers(0, 90, 5)
+    signatures, shots = rng.normal(size=(5, taps)), rng.normal(size=(5, 2, 40))
+    op = pr.Blending(t, 0.004 * starts, 2, signatures=signatures, engine=engine)
+    expected = np.zeros((2, starts.max() + 39 + taps))
+    for shot, start, signature in zip(shots, starts, signatures, strict=True):
+        for trace, record in zip(shot, expected, strict=True):
+            record[start : start + 39 + taps] += np.convolve(trace, signature)
+    np.testing.assert_allclose(op @ shots, expected, atol=1e-12)
+    times = 0.004 * starts + rng.uniform(0, 0.004, 5)
+    short = pr.Blending(t, times, signatures=signatures, record_samples=131, engine=engine)
+    assert adjoint_error(short) < 1e-12
+
+
+def test_signatures_need_a_row_for_each_shot():
+    with pytest.raises(ValueError, match="each of the 2 firing times"):
+        pr.Blending(0.004 * np.arange(9), [0, 0.01], signatures=np.ones((5, 2)))

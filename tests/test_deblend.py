@@ -120,3 +120,35 @@ def test_other_bad_input():
 def test_undithered_times_warn(times):
     with pytest.warns(UserWarning, match="not dithered.*coherent"):
         pr.deblend(pr.Blending(T, times) @ SHOTS.data, times, T, X)
+
+
+RANDOM = np.random.default_rng(0)
+SIGNS = RANDOM.choice([-1.0, 1.0], 64)
+
+
+@pytest.mark.parametrize(
+    ("signatures", "times"),
+    [
+        (SIGNS, TIMES),
+        (SIGNS[:, None], 1.2 * np.arange(64)),  # codes need no dither
+        (1e-20 * SIGNS * RANDOM.uniform(0.3, 2, 64), TIMES),
+        (np.eye(12)[0] - 0.6 * np.eye(12)[RANDOM.integers(2, 12, 64)], TIMES),  # ghosts
+        (RANDOM.choice([-1, 1], (64, 31)), TIMES),
+    ],
+)
+def test_shots_come_back_without_their_signatures(signatures, times):
+    record = pr.Blending(T, times, signatures=signatures) @ SHOTS.data
+    assert pr.quality(SHOTS, pr.deblend(record, times, T, X, signatures=signatures).data) > 33
+
+
+def test_signatures_with_the_other_methods():
+    codes = SIGNS * np.linspace(0.5, 2, 64)
+    record = pr.Blending(T, TIMES, signatures=codes) @ SHOTS.data
+    for options, least in [(("inversion", "stolt"), 25), (("robust", "local"), 15)]:
+        out = pr.deblend(record, TIMES, T, X, *options, signatures=codes)
+        assert pr.quality(SHOTS, out.data) > least
+    assert np.sum(out.pseudo * SHOTS) / np.sum(SHOTS**2) == pytest.approx(1, abs=0.1)
+    with pytest.raises(ValueError, match="one tap"):
+        pr.deblend(record, TIMES, T, X, "robust", "local", signatures=np.ones((64, 2)))
+    with pytest.raises(ValueError, match="row 3 of the signatures"):
+        pr.deblend(record, TIMES, T, X, signatures=np.arange(64) != 3)

@@ -107,10 +107,7 @@ def test_the_origin_of_a_linear_curve(origin):
     assert pr.quality(here.event, there.event) > 60
 
 
-@pytest.mark.parametrize(
-    "cdp",
-    [7, pytest.param(0, marks=pytest.mark.xfail(strict=True, reason="a pipe's key is not judged"))],
-)
+@pytest.mark.parametrize("cdp", [7, 0])
 def test_a_file_against_a_pipe(cdp, command, monkeypatch):
     gather = gather_of(0)
     pr.write_gathers("in.su", [pr.Gather(gather, gather.taxis, X, key=cdp)] * (1 if cdp else 3))

@@ -309,7 +309,7 @@ def test_either_end_alone_and_unsorted_input(command, piped, capsys):
     [
         (b"", "is empty"),
         (line()[:-5], "truncated after 47 whole"),
-        (b"C 1 text" * 900, "not SU data"),
+        (b"C 1 text" * 900, "error: standard input: it is neither"),
     ],
     ids=["empty", "truncated", "text"],
 )

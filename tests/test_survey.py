@@ -312,7 +312,7 @@ def test_few_gathers_are_in_flight(line):
     survey = Survey(line, "cdp", None)
     taken = []
     jobs = (taken.append(k) or survey[k] for k in range(GATHERS))
-    results = Workers(2).run(Task(lambda gather: gather, (line,), several=False), jobs)
+    results = Workers(2).run(Task(lambda gather: gather, (line,), several=False), jobs, 0)
     assert [next(results)[0].key for _ in range(3)] == [0, 1, 2]
     assert len(taken) <= 3 + 6
     results.close()

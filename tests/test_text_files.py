@@ -101,7 +101,7 @@ def test_one_function_for_the_whole_line(saved, text):
         (BARE.replace("0.5", "nan"), "line 1: 'nan'"),
         (BARE.replace("100,0.5", "n/a,0.5"), "line 1: 'n/a'"),
         (COLUMNS.replace("velocity", "depth"), "expected cdp, time, velocity"),
-        (COLUMNS.replace("cdp", "line"), "expected cdp, time, velocity"),
+        (COLUMNS.replace("cdp", "station"), "expected cdp, time, velocity"),
         (COLUMNS.replace("time", "time,time"), "line 2: 3 columns under a header of 4"),
         (COLUMNS.replace("time", "time (ms)"), "looks like seconds"),
         (COLUMNS.replace("velocity", "velocity (km/s)"), "far too fast"),

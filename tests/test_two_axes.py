@@ -13,7 +13,7 @@ from test_headers import saved, traces
 
 import pylops_radon as pr
 from pylops_radon.datasets import ricker_event
-from pylops_radon.workflows._receivers import receiver_blocks
+from pylops_radon.workflows._parts import receiver_blocks
 from pylops_radon.workflows.survey import _receivers
 
 T = 0.004 * np.arange(250)
@@ -138,7 +138,7 @@ def test_neighbouring_receivers_help_in_any_order():
 
 @given(st.integers(1, 300))
 def test_blocks_keep_each_receiver_once_and_away_from_their_edges(count):
-    blocks = receiver_blocks(count)
+    blocks = receiver_blocks(count, True, 32)
     assert [k for _, kept in blocks for k in range(kept.start, kept.stop)] == list(range(count))
     for fitted, kept in blocks:
         assert fitted.start <= max(kept.start - 4, 0)
@@ -183,7 +183,7 @@ def test_the_command_writes_the_same_bytes_on_workers_resumed_and_from_pieces(co
     gx = receivers[::-1]
     saved(traces(record, gx=gx), "in.su")
     pieces = np.vstack(np.split(record, 2, axis=1))
-    saved(traces(pieces, gx=np.tile(gx, 2), tracf=np.tile(np.arange(40), 2)), "pieces.su")
+    saved(traces(pieces, gx=np.tile(gx, 2), tracf=np.tile(np.arange(40) + 1, 2)), "pieces.su")
     rows = "".join(f"{k + 1},{t},{x}\n" for k, (t, x) in enumerate(zip(times, shots, strict=True)))
     Path("t.csv").write_text("shot,time,x\n" + rows)
     options = "--times t.csv --duration 1 --workers 1"
@@ -200,15 +200,15 @@ def test_the_command_writes_the_same_bytes_on_workers_resumed_and_from_pieces(co
     for name in ("two.su", "dask.su"):
         assert Path(name).read_bytes() == Path("out.su").read_bytes()
 
-    work, done = _receivers.BlockDeblender.__call__, []
+    work, done = _receivers.PartTask._outcome, []
 
-    def interrupted_once(self, records):
-        done.append(records.key)
+    def interrupted_once(self, job, messages):
+        done.append(job.key)
         if done == [1, 2]:
             raise RuntimeError("the power failed")
-        return work(self, records)
+        return work(self, job, messages)
 
-    monkeypatch.setattr(_receivers.BlockDeblender, "__call__", interrupted_once)
+    monkeypatch.setattr(_receivers.PartTask, "_outcome", interrupted_once)
     command(f"deblend pieces.su again.su {options} --key tracf", 1)
     command(f"deblend pieces.su again.su {options} --key tracf")
     assert done == [1, 2, 2]

@@ -172,6 +172,6 @@ def _report_gaps(record: ContinuousRecord) -> None:
         dt = record.source.dt
         _checks.warn(
             f"{record.source.layout.path}: {len(missing)} of {len(record.pieces)} receivers lack "
-            f"up to {missing.max() * dt:g} s of the record's {record.samples * dt:g} s; shots in the "
-            "gaps are filled in from their neighbours"
+            f"up to {missing.max() * dt:g} s of the record's {record.samples * dt:g} s; shots in "
+            "the gaps are filled in from their neighbours"
         )

@@ -26,6 +26,8 @@ _APART = 8
 _NEIGHBOURS = (25, 81)
 # A part keeps at least this share of the shots that it fits, even if it must grow for that.
 _LEAST_KEPT = 0.4
+# Splitting is not worth its overlaps if a set still has this share of the shots.
+_NEARLY_ALL = 0.9
 # The sinc that delays a shot by a fraction of a sample reaches so many samples beyond its ends.
 _SINC_REACH = 12
 
@@ -88,8 +90,9 @@ def shot_ranges(shooting: Shooting, most: int) -> list[tuple[Array, Array]]:
     time, as on a second pass, a set takes those in too.
     """
     count = len(shooting)
+    whole = [(np.arange(count), np.ones(count, bool))]
     if count <= most:
-        return [(np.arange(count), np.ones(count, bool))]
+        return whole
     needs = _Needs(shooting)
     waiting = np.ones(count, bool)
 
@@ -114,7 +117,8 @@ def shot_ranges(shooting: Shooting, most: int) -> list[tuple[Array, Array]]:
             low += low // 4 + 1
         ranges.append((np.flatnonzero(fitted), kept[fitted]))
         waiting &= ~kept
-    return ranges
+    # If shots were fired in no order, each set needs nearly all of them.
+    return whole if max(len(shots) for shots, _ in ranges) > _NEARLY_ALL * count else ranges
 
 
 def parts_of(

@@ -287,7 +287,8 @@ def interpolate(
     except CannotFit as reason:
         reason.report(gather)
         return Interpolation._of(gather)
-    _check_reach(have[alive], wanted)
+    if offsets is not None:
+        _check_reach(have[alive], wanted)
     if filled.quality < _OF_LITTLE_USE:
         how_well = "no better than by zeros" if filled.quality <= 0 else "poorly"
         advice = "the traces may be too far apart, or too noisy"

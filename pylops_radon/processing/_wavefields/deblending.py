@@ -11,7 +11,7 @@ from .._conditioning.erratic import NoiseFinder
 from .._conditioning.spectrum import Spectrum, typical_period
 from .layout import along_lines
 from .local_fit import LocalWaveFit
-from .on_a_basis import shared_out
+from .on_a_basis import LOCAL_STEPS, shared_out
 from .sources import Sources, live_samples
 
 # A sample of the record belongs to no shot if their weights there add up to less than this.
@@ -67,8 +67,11 @@ class GridSeparator:
         """
         blending = self.blending
         live = live_samples(records, present)
-        weights = Sources(blending).weights(live)
-        wavefield, frame = self._fit.solve(records, weights, recording=blending)
+        sources = Sources(blending)
+        steps = LOCAL_STEPS * sources.patience
+        wavefield, frame = self._fit.solve(
+            records, sources.weights(live), recording=blending, steps=steps
+        )
         shots = self._fit.traces(wavefield).reshape(blending.dims)
         leftover = live * (records - blending @ shots)
         shots += shared_out(blending, leftover, shots, self.spectrum.period)

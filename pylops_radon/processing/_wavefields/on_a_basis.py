@@ -84,11 +84,12 @@ class ShotSeparator:
         """The shots of a sparse model whose blended prediction fits the record where `present`."""
         blending = self.blending
         steps = LOCAL_STEPS if isinstance(self.basis, LocalPlaneWaves) else _STOLT_STEPS
+        sources = Sources(blending)
         solver = self.solver or FISTA(
-            mu=LAST_MU, first_mu=FIRST_MU, iterations=steps, window=self._window
+            mu=LAST_MU, first_mu=FIRST_MU, iterations=steps * sources.patience, window=self._window
         )
         live = live_samples(record, present)
-        weights = Sources(blending).weights(live)
+        weights = sources.weights(live)
         model = invert(blending @ self.basis, record, solver, data_weights=weights).model
         shots = self._synthesis(model)
         return shots + shared_out(blending, live * (record - blending @ shots), shots, self.period)

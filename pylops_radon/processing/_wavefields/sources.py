@@ -11,6 +11,8 @@ from .._conditioning.mutes import recorded
 
 # A signature's spectrum is sampled this many times as finely as its length needs, to find its peak.
 _FINER = 4
+# A wavelet's weak frequencies converge slowly. So many times the steps gain 2 to 7 dB.
+_STEPS_WITH_WAVELETS = 3
 
 
 class Sources:
@@ -22,6 +24,10 @@ class Sources:
         The most by which each shot's signature multiplies energy, shaped to go with the shots.
     energies : Blending
         Adds up the shots' energies as the blending adds up their amplitudes.
+    weakest : float
+        The least of the powers, other than 0.
+    patience : int
+        How many times the usual steps a fit needs.
     """
 
     def __init__(self, blending: Blending) -> None:
@@ -30,6 +36,7 @@ class Sources:
         powers = spectra.max(axis=1, keepdims=True)
         self.powers = powers.reshape(-1, *[1] * (len(blending.dims) - 1)).astype(np.float32)
         self.weakest = float(powers[powers > 0].min(initial=powers.max() or 1))
+        self.patience = _STEPS_WITH_WAVELETS if signatures.shape[1] > 1 else 1
         self.energies = blending
         self._load = blending.fold
         if (signatures != 1).any() or signatures.shape[1] > 1:
