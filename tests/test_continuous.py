@@ -115,7 +115,6 @@ def test_a_gap_in_quiet_times_is_missing_and_not_silence(command):
     shots = pr.datasets.ricker_event(T, 0.2 + 1e-4 * X)
     times = 0.5 * np.arange(40) + np.random.default_rng(0).uniform(0, 0.1, 40)
     record = pr.Blending(T, times, record_samples=5250) @ shots
-    record[np.abs(record) < 1e-6] = 0
     kept = np.arange(21) != 9
     content = segy(record.reshape(21, 250)[kept], tracf=1, **clock(np.arange(21)[kept]))
     Path("in.sgy").write_bytes(content)

@@ -9,8 +9,9 @@ from seismic_files import traces
 
 import pylops_radon as pr
 from pylops_radon.workflows import _receivers
-from pylops_radon.workflows._parts import shot_ranges
+from pylops_radon.workflows._parts import excerpt, parts_of, shot_ranges
 from pylops_radon.workflows._shooting import Shooting
+from pylops_radon.workflows.deblend import _in_memory
 from pylops_radon.workflows.survey import _executors, _memory
 
 T = 0.004 * np.arange(120)
@@ -55,6 +56,17 @@ def test_each_shot_is_kept_once_and_parts_are_bounded_if_they_can_be(name):
     assert sorted(np.concatenate([shots[kept] for shots, kept in ranges])) == list(range(400))
     sizes = [len(shots) for shots, _ in ranges]
     assert sizes == [400] if name == "shuffled" else max(sizes) <= 150
+
+
+def test_a_part_sees_only_what_its_own_shots_have_made():
+    x = LINES["there and back"]
+    times = pr.dithered_times(400, 0.48, seed=0)
+    record, _ = _in_memory(pr.Blending(T, times) @ earth(x))
+    shooting = Shooting.of(times, T, x, None, record.samples)
+    part = parts_of(shooting, 1, None, 150 * len(T))[1]
+    own, (samples,), (present,) = excerpt(shooting, record, part)
+    assert present.mean() > 0.7 and len(samples) < record.samples / 2
+    np.testing.assert_allclose(samples, present * (own.blending @ earth(x[part.shots])), atol=1e-3)
 
 
 def line_in_a_file(shots):

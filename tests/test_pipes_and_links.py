@@ -64,7 +64,8 @@ def test_any_pipe_gets_the_warnings_and_result_of_the_file(command, standard_inp
     os.close(reading)
 
 
-def test_a_piped_line_gets_the_first_pass(command, standard_input):
+@pytest.mark.parametrize("option", ["--gain 0", "--start 0.9"])
+def test_a_piped_line_gets_the_first_pass(command, standard_input, option):
     shots = list(pr.datasets.marine_shots(shots=3))
     pr.write_gathers("in.su", shots)
     pr.write_gathers("sorted.su", pr.read_gathers("in.su", bin_size=25), input_order=False)
@@ -72,7 +73,8 @@ def test_a_piped_line_gets_the_first_pass(command, standard_input):
     standard_input(Path("sorted.su").read_bytes())
     for name, log in (("sorted.su", "named.csv"), ("-", "piped.csv")):
         command(
-            f"demultiple {name} out.su --velocity picks.par --log {log} --workers 1 --overwrite"
+            f"demultiple {name} out.su --velocity picks.par {option} --log {log} "
+            "--workers 1 --overwrite"
         )
     assert Path("named.csv").read_text() == Path("piped.csv").read_text()
 
