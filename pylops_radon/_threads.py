@@ -4,6 +4,7 @@ Kernels release the GIL and run on a plain thread pool. Numba's ``parallel=True`
 because, without TBB, its threading layers abort on concurrent calls or after a fork.
 """
 
+import ctypes
 import os
 import threading
 from collections.abc import Callable, Iterable, Iterator
@@ -14,7 +15,6 @@ from functools import cache
 from typing import TypeVar
 
 import numba
-import numpy as np
 from threadpoolctl import ThreadpoolController
 
 # Below this many inner-loop steps, waking a thread costs more than it saves.
@@ -36,10 +36,16 @@ def _pool() -> ThreadPoolExecutor:
     return ThreadPoolExecutor(numba.config.NUMBA_NUM_THREADS, "pylops_radon")
 
 
-def _together(task: Callable[[], None], work: float) -> None:
-    """Run `task` on each thread that `work` justifies, this one included."""
+def worth(work: float) -> int:
+    """The number of threads that so many steps justify."""
     # Within work that is shared out already, all threads are busy.
-    count = 1 if _sharing.get() else min(thread_count(), int(work // _WORK_PER_THREAD))
+    if work < 2 * _WORK_PER_THREAD or _sharing.get():
+        return 1
+    return int(min(thread_count(), work // _WORK_PER_THREAD))
+
+
+def _together(task: Callable[[], None], count: int) -> None:
+    """Run `task` on so many threads, this one included."""
     if count < 2:
         task()
         return
@@ -67,8 +73,8 @@ def run(kernel: Callable[..., None], work: float, *arguments: object) -> None:
 
     Each task computes its outputs whole, so results do not depend on who takes it.
     """
-    counter = np.zeros(1, np.int64)  # the closure keeps it alive while any thread runs
-    _together(lambda: kernel(*arguments, counter.ctypes.data), work)
+    counter = ctypes.c_int64()  # the closure keeps it alive while any thread runs
+    _together(lambda: kernel(*arguments, ctypes.addressof(counter)), worth(work))
 
 
 def each(action: Callable[[Item], None], items: Iterable[Item], work: float) -> None:
@@ -79,7 +85,7 @@ def each(action: Callable[[Item], None], items: Iterable[Item], work: float) -> 
         for item in remaining:
             action(item)
 
-    _together(task, work)
+    _together(task, worth(work))
 
 
 def by_rows(action: Callable[[slice], None], rows: int, length: int) -> None:

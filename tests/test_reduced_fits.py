@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 
 import pylops_radon as pr
 from pylops_radon.datasets import ricker_event
-from pylops_radon.operators._engines.shifts import shift_engine
+from pylops_radon.operators._engines.shifts import Piece, shift_engine
 from pylops_radon.processing import (
     choose_operator,
     fit,
@@ -21,13 +21,6 @@ from pylops_radon.processing import (
     subtract,
 )
 from pylops_radon.processing._inversion import reduced
-
-
-def writer(rows):
-    def write(array, first):
-        array[:, first : first + rows.shape[1]] = rows
-
-    return write
 
 
 @given(
@@ -39,14 +32,19 @@ def writer(rows):
 )
 def test_shift_kernels_match_the_reference(rows, traces, cells, samples, kept):
     random = np.random.default_rng(rows + cells)
-    shifts = random.uniform(-250, 250, (rows, traces))
-    mask = random.random((rows, cells)) < kept
-    fast, plain = (
-        shift_engine(name, shifts, cells, samples, np.dtype(float)) for name in ("numba", "numpy")
-    )
-    fast = fast.within(mask)
-    model, data = writer(noise((rows, cells)) * mask), writer(noise((traces, samples), 1))
-    np.testing.assert_allclose(fast.spread(model), plain.spread(model), atol=1e-11)
+    sizes = [(cells, samples), (samples, 64), (61, cells)]
+    pieces = [Piece(random.uniform(-250, 250, (rows, traces)), *each) for each in sizes]
+    fast, plain = (shift_engine(name, pieces, np.dtype(float)) for name in ("numba", "numpy"))
+    in_model, in_data = (np.zeros(each.length, bool) for each in (plain.cells, plain.samples))
+    for inside, layout in ((in_model, plain.cells), (in_data, plain.samples)):
+        for start, size in zip(layout.starts, layout.sizes, strict=True):
+            inside[start : start + size] = True
+    mask = (random.random((rows, len(in_model))) < kept) & in_model
+    fast = fast.within(mask.reshape(rows, -1, 16).any(axis=2))
+    model, data = noise(mask.shape) * mask, noise((traces, len(in_data)), 1) * in_data
+    for filled in (0, 1):  # which chooses the kernel
+        found = fast.spread(model, filled)
+        np.testing.assert_allclose(found[:, in_data], plain.spread(model)[:, in_data], atol=1e-11)
     np.testing.assert_allclose(fast.stack(data)[mask], plain.stack(data)[mask], atol=1e-11)
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from typing import Self
 
 import numpy as np
 from numpy.typing import DTypeLike
@@ -12,6 +13,7 @@ from .. import _checks
 from .._checks import Array
 from ..geometry import Geometry, Measure
 from ..panel import PanelAxes, PanelAxis
+from ._engines.arrays import as_type, is_traced, library
 
 
 class RealOperator(LinearOperator):
@@ -39,17 +41,45 @@ class RealOperator(LinearOperator):
     def _backward(self, data: Array) -> Array:
         raise NotImplementedError
 
+    def _without_kernels(self) -> Self | None:
+        """A twin on the reference engine, if that works on the arrays of JAX and CuPy too."""
+        return None
+
+    def _for(self, x: Array) -> Self:
+        """This operator, or its twin if `x` is of another array library than NumPy."""
+        twin = self if library(x) is np else self._without_kernels()
+        if twin is None and is_traced(x):
+            raise TypeError(f"{self!r} cannot run under JAX, as it works on NumPy arrays only")
+        return self if twin is None else twin
+
     def _matvec(self, x: Array) -> Array:
-        return self._apply(self._forward, x, self.dims)
+        operator = self._for(x)
+        return self._apply(operator._forward, x, self.dims, operator is not self)
 
     def _rmatvec(self, x: Array) -> Array:
-        return self._apply(self._backward, x, self.dimsd)
+        operator = self._for(x)
+        return self._apply(operator._backward, x, self.dimsd, operator is not self)
 
-    def _apply(self, action: Callable[[Array], Array], x: Array, shape: tuple[int, ...]) -> Array:
+    def _apply(
+        self,
+        action: Callable[[Array], Array],
+        x: Array,
+        shape: tuple[int, ...],
+        as_it_is: bool = False,
+    ) -> Array:
+        """`as_it_is` leaves `x` in its own array library."""
         if np.iscomplexobj(x):
-            return self._apply(action, x.real, shape) + 1j * self._apply(action, x.imag, shape)
+            real, imaginary = (
+                self._apply(action, part, shape, as_it_is) for part in (x.real, x.imag)
+            )
+            return real + 1j * imaginary
+        precision = np.finfo(self.dtype).dtype
+        if as_it_is:
+            return as_type(action(as_type(x, precision).reshape(shape)).ravel(), self.dtype)
         # Read-only or unaligned arrays would each make Numba compile the kernels again.
-        clean = np.require(x, np.finfo(self.dtype).dtype, ["C", "ALIGNED", "WRITEABLE", "E"])
+        clean = np.asarray(x, precision, order="C")
+        if not clean.flags.carray:
+            clean = clean.copy()
         return action(clean.reshape(shape)).ravel().astype(self.dtype, copy=False)
 
     def _details(self) -> list[str]:

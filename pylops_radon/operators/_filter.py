@@ -16,9 +16,7 @@ class WeightedFilter(RealOperator):
         self._taps = taps
 
     def _forward(self, model: Array) -> Array:
-        return filtered(model * self._weights, self._taps)
+        return filtered(model, self._taps, before=self._weights)
 
     def _backward(self, data: Array) -> Array:
-        result = filtered(data, self._taps)
-        result *= self._weights
-        return result
+        return filtered(data, self._taps, after=self._weights)

@@ -12,42 +12,50 @@ from .._checks import Array
 from ..panel import PanelAxes, PanelAxis
 from ._base import RadonOperator
 from ._engines import chosen
-from ._engines.stretch import Resampled, StretchEngine, oversampled
+from ._engines.arrays import added
+from ._engines.stretch import StretchEngine, delay_engine, lag_engine
 from .restricted import RestrictedRadon
 from .time_variant import adjoint_mask
 
 #: Of the record: by default, a stretched axis keeps every frequency from here down, at the latest.
 SHALLOWEST_SHARE = 1 / 20
+# A mask must leave under this share of the work, to repay the search for the cells that it keeps.
+_WORTH_MASKING = 0.5
 
 
 class Masked:
     """An engine on the cells that a mask keeps. It works on the blocks that hold any."""
 
-    def __init__(self, engine: Resampled | StretchEngine, mask: Array) -> None:
-        self.engine = engine.within(mask)
-        self.mask = mask
+    def __init__(self, engine: StretchEngine, mask: Array) -> None:
+        self.engine, _ = engine.within(mask)
+        self.shape = mask.shape
+        self.cells = np.flatnonzero(mask)
 
     def spread(self, model: Array) -> Array:
-        panel = np.zeros(self.mask.shape, model.dtype)
-        panel[self.mask] = model
-        return self.engine.spread(panel)
+        panel = added(self.shape[0] * self.shape[1], self.cells, model)
+        return self.engine.spread(panel.reshape(self.shape))
 
     def stack(self, data: Array) -> Array:
-        return self.engine.stack(data)[self.mask]
+        return self.engine.stack(data).ravel()[self.cells]
 
 
 class ShiftedOperator(RadonOperator):
     """A subclass sets `_engine`."""
 
-    _engine: Resampled | StretchEngine
+    _engine: StretchEngine
 
     def _engine_for(self, mask: Array) -> Masked:
         return Masked(self._engine, mask)
 
-    def _within(self, mask: Array) -> Self:
+    def _within(self, mask: Array) -> Self | None:
         """A twin on the whole panel that is right only for the cells that `mask` keeps."""
         twin = copy.copy(self)
-        twin._engine = self._engine.within(mask.reshape(-1, mask.shape[-1]))
+        twin._engine, share = self._engine.within(mask.reshape(-1, mask.shape[-1]))
+        return twin if share < _WORTH_MASKING else None
+
+    def _without_kernels(self) -> Self:
+        twin = copy.copy(self)
+        twin._engine = self._engine.plain()
         return twin
 
     def _forward(self, model: Array) -> Array:
@@ -85,7 +93,7 @@ class _Tabulated(ShiftedOperator):
         super().__init__(axes.shape, (len(offsets), len(taxis)), dtype, type(self).__name__[0])
         self._engine = self._engine_of(table.reshape(-1, len(offsets)))
 
-    def _engine_of(self, by_row: Array) -> Resampled | StretchEngine:
+    def _engine_of(self, by_row: Array) -> StretchEngine:
         raise NotImplementedError
 
     def _parameter_axes(self) -> list[PanelAxis]:
@@ -98,8 +106,8 @@ class DelayRadon(_Tabulated):
     It stands in for `AzimuthalRadon` during a fit, as it is faster and restrictable.
     """
 
-    def _engine_of(self, by_row: Array) -> Resampled:
-        return oversampled(self.taxis, self.tauaxis, by_row, self.dtype, self.engine)
+    def _engine_of(self, by_row: Array) -> StretchEngine:
+        return delay_engine(self.taxis, self.tauaxis, by_row, self.dtype, self.engine)
 
 
 class LagRadon(_Tabulated):
@@ -107,4 +115,4 @@ class LagRadon(_Tabulated):
 
     def _engine_of(self, by_row: Array) -> StretchEngine:
         shallowest = max(self.taxis[0], SHALLOWEST_SHARE * self.taxis[-1])
-        return StretchEngine(self.taxis, self.tauaxis, by_row, shallowest, self.dtype, self.engine)
+        return lag_engine(self.taxis, self.tauaxis, by_row, shallowest, self.dtype, self.engine)

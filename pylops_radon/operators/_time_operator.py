@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+import copy
+from typing import Self
+
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
 
@@ -49,6 +52,12 @@ class TimeOperator(RadonOperator):
     def _engine_for(self, mask: Array | None) -> TimeEngine:
         """An engine for the cells that `mask` (rows, taus) keeps, or for all."""
         return time_engine(self.engine, self._curves, self.taxis, self.dtype, mask)
+
+    def _without_kernels(self) -> Self | None:
+        twin = copy.copy(self)
+        twin._set_curves(self._curves, "numpy")
+        # Traces at mirrored positions are joined by a SciPy matrix.
+        return twin if self._curves.portable and isinstance(twin._engine, TimeEngine) else None
 
     def _forward(self, model: Array) -> Array:
         return self._engine.spread(model)

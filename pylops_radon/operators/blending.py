@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+import copy
+from typing import Self
+
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
 
@@ -124,12 +127,17 @@ class Blending(RealOperator):
                 dtype="float32",
             )
 
+    def _without_kernels(self) -> Self:
+        twin = copy.copy(self)
+        twin._engine = self._engine.plain()
+        return twin
+
     def _forward(self, model: Array) -> Array:
         shots = model.reshape(len(model), -1, len(self.taxis))
         return self._engine.blend(shots, self.dimsd[-1])
 
     def _backward(self, data: Array) -> Array:
-        return self._engine.comb(np.atleast_2d(data), len(self.taxis))
+        return self._engine.comb(data.reshape(-1, self.dimsd[-1]), len(self.taxis))
 
     def _details(self) -> list[str]:
         return [span("fired at", self.firing_times) + " s"]

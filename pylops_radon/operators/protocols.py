@@ -23,8 +23,8 @@ class Restrictable(Protocol):
 class _Maskable(Protocol):
     """It can skip cells without packing the others, which would cost more than it saves."""
 
-    def _within(self, mask: Array) -> LinearOperator:
-        """A twin on the whole panel that is right only for the cells that `mask` keeps."""
+    def _within(self, mask: Array) -> LinearOperator | None:
+        """A twin that is right only for the cells that `mask` keeps; None if that saves little."""
 
 
 @runtime_checkable

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Protocol, runtime_checkable
+from typing import Protocol, Self, runtime_checkable
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,6 +11,7 @@ from .._checks import Array
 from ..geometry import Geometry
 from ..panel import PanelAxes
 from ._base import RadonOperator, RealOperator
+from ._engines.arrays import added, library
 
 
 class _PackedEngine(Protocol):
@@ -85,6 +86,10 @@ class RestrictedRadon(RealOperator):
         """The axes of the full panel, which `unpack` gives."""
         return self.operator.panel_axes
 
+    def _without_kernels(self) -> Self | None:
+        plain = self.operator._without_kernels()
+        return None if plain is None else type(self)(plain, self.mask)
+
     def _forward(self, model: Array) -> Array:
         return self._engine.spread(model)
 
@@ -96,16 +101,16 @@ class RestrictedRadon(RealOperator):
 
     def pack(self, panel: ArrayLike) -> Array:
         """The kept cells of a full panel, shaped or flat, as a model of this operator."""
-        panel = np.asarray(panel)
-        if panel.shape not in (self.mask.shape, (self.mask.size,)):
+        panel = library(panel).asarray(panel)
+        if np.shape(panel) not in (self.mask.shape, (self.mask.size,)):
             raise ValueError(f"panel must be shaped {self.mask.shape}, got {panel.shape}")
         return panel.reshape(self.mask.shape)[self.mask]
 
     def unpack(self, coefficients: ArrayLike) -> Array:
         """A model of this operator as a full panel, with zeros in the other cells."""
-        coefficients = np.asarray(coefficients)
+        coefficients = library(coefficients).asarray(coefficients)
         if coefficients.shape != self.dims:
             raise ValueError(f"coefficients must be shaped {self.dims}, got {coefficients.shape}")
-        panel = np.zeros(self.mask.shape, coefficients.dtype)
-        panel[self.mask] = coefficients
-        return panel
+        return added(self.mask.size, np.flatnonzero(self.mask), coefficients).reshape(
+            self.mask.shape
+        )

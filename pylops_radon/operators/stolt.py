@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+import copy
+from typing import Self
+
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
 from scipy import fft
@@ -11,6 +14,7 @@ from .._checks import Array
 from ..panel import PanelAxis
 from ._apexes import apex_axis, is_even
 from ._base import RadonOperator, band_text
+from ._engines.arrays import library
 from ._engines.fk.columns import ColumnFFT
 from .stolt_mapping import StoltMapping
 
@@ -135,7 +139,39 @@ class StoltRadon(RadonOperator):
         self._along_position(plane, spectra, inverse=True)
         return self._to_time(spectra)
 
+    def _without_kernels(self) -> Self:
+        twin = copy.copy(self)
+        twin.engine = "numpy"
+        twin.mapping = copy.copy(self.mapping)
+        twin.mapping._engine = self.mapping._engine_of("numpy")
+        return twin
+
+    def _plain_forward(self, model: Array) -> Array:
+        """The transform as it is written: to f-k, Stolt's mapping, and back."""
+        xp = library(model)
+        rows, length = self.mapping.nffts
+        spectra = xp.fft.fft(xp.fft.rfft(model, length)[..., : self.mapping.width], rows, axis=1)
+        summed = self.mapping._engine.demigrate(spectra)
+        if self._synthesis is None:
+            traces = xp.fft.ifft(summed, axis=0)[: self.dimsd[0]]
+        else:
+            traces = xp.asarray(self._synthesis) @ summed / rows
+        return xp.fft.irfft(traces, length)[:, : len(self.taxis)]
+
+    def _plain_backward(self, data: Array) -> Array:
+        xp = library(data)
+        rows, length = self.mapping.nffts
+        traces = xp.fft.rfft(data, length)[:, : self.mapping.width]
+        if self._synthesis is None:
+            summed = xp.fft.fft(traces, rows, axis=0)
+        else:
+            summed = xp.asarray(self._synthesis).conj().T @ traces
+        spectra = xp.fft.ifft(self.mapping._engine.migrate(summed), axis=1)[:, : len(self.apexes)]
+        return xp.fft.irfft(spectra, length)[..., : len(self.taxis)]
+
     def _forward(self, model: Array) -> Array:
+        if self.engine == "numpy":
+            return self._plain_forward(model)
         rows = self.mapping.nffts[0]
         spectra = np.empty((len(model), rows, self.mapping.width), self.mapping.dtype)
         work = _STEPS_PER_VALUE * spectra.size
@@ -146,6 +182,8 @@ class StoltRadon(RadonOperator):
         return self._to_time(self._synthesis @ summed / rows)
 
     def _backward(self, data: Array) -> Array:
+        if self.engine == "numpy":
+            return self._plain_backward(data)
         rows, length = self.mapping.nffts
         if self._synthesis is None:
             summed = np.empty((rows, self.mapping.width), self.mapping.dtype)

@@ -10,7 +10,7 @@ from .. import _checks, _units
 from .._checks import Array
 from ._base import span
 from ._engines import chosen
-from ._engines.fk import Mapping, fk_engine
+from ._engines.fk import FastEngine, Mapping, ReferenceEngine, fk_engine
 
 _KEYS_A = -0.75  # the cubic's free parameter: sharper than the usual -0.5, as spectra need
 
@@ -86,7 +86,12 @@ class StoltMapping(LinearOperator):
         below_nyquist = np.fft.rfftfreq(length, dt)[: (length + 1) // 2]
         frequencies = below_nyquist[below_nyquist <= self.band[1]]
         self.width = len(frequencies)
-        self._engine = fk_engine(self.engine, self._tables(frequencies, 1 / (length * dt)))
+        self._frequencies = frequencies
+        self._engine = self._engine_of(self.engine)
+
+    def _engine_of(self, engine: str) -> FastEngine | ReferenceEngine:
+        step = 1 / (self.nffts[1] * _checks.interval(self.taxis))
+        return fk_engine(engine, self._tables(self._frequencies, step))
 
     def _tables(self, frequencies: Array, frequency_step: float) -> Mapping:
         wavenumbers = np.fft.rfftfreq(self.nffts[0], self.spacing)

@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike, DTypeLike
 from .. import _checks, _units
 from .._checks import Array
 from ._engines import chosen
-from ._engines.stretch import StretchEngine
+from ._engines.stretch import lag_engine
 from ._shifted import SHALLOWEST_SHARE, ShiftedOperator
 
 _SHALLOWEST = 0.2  # seconds: a long record's default, so that shallow events stay sharp
@@ -70,7 +70,7 @@ class StretchedRadon(ShiftedOperator):
         self.shallowest = _checks.number(shallowest, "shallowest (in seconds)", 0, last, above=True)
         _checks.memory((rows, traces), 16, "a table of shifts")
         lags = (self.offsets / self.velocities[:, None]) ** 2
-        self._engine = StretchEngine(
+        self._engine = lag_engine(
             self.taxis, self.tauaxis, lags, self.shallowest, self.dtype, self.engine
         )
 

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import copy
 from collections.abc import Callable
+from typing import Self
 
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
@@ -12,7 +14,7 @@ from .._checks import Array
 from ..panel import CURVE_KINDS
 from ._base import RadonOperator, band_text
 from ._engines import chosen
-from ._engines.frequency import Spectra, frequency_engine
+from ._engines.frequency import ReferenceEngine, Spectra, frequency_engine
 from ._engines.time.own_curves import evaluated
 
 _SAME_INTERVAL = 1e-5  # the share by which the two axes' sample intervals may differ
@@ -138,6 +140,13 @@ class TimeInvariantRadon(RadonOperator):
             taxis, self.offsets[traces], self.parameters, band, tauaxis, self.dtype, self.name
         )
         twin._set_delays(self.delays[traces], self.engine)
+        return twin
+
+    def _without_kernels(self) -> Self | None:
+        if not isinstance(self._engine, ReferenceEngine):
+            return None
+        twin = copy.copy(self)
+        twin._engine = self._engine.plain()
         return twin
 
     def _forward(self, model: Array) -> Array:

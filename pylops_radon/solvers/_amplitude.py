@@ -17,7 +17,9 @@ def envelope(values: Array, window: int) -> Array:
     """``|values|``, or for a window above 1, their envelope along the last axis."""
     if window == 1:
         return np.abs(values)
-    return np.sqrt(rows.filtered(np.abs(values) ** 2, triangle(window)))
+    sizes = np.abs(values) if np.iscomplexobj(values) else values
+    energy = rows.filtered(sizes, triangle(window), before=sizes)
+    return np.sqrt(energy, out=energy)
 
 
 def amplitude(z: Array, length: int, window: int) -> Array:

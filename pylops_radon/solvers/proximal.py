@@ -80,20 +80,27 @@ class _RestrictedMisfit(_Misfit):
         self.window = window
         self.cells: Array | None = None  # those of the matrix, if it is packed
         self.matrix = problem.matrix
+        self._pull: Array | None = self.first_gradient  # the last gradient, if it was of all cells
+        self._uses_most = False  # so many cells that skipping the others no longer pays
 
-    def survey(self, x: Array, y: Array, threshold: float) -> None:
+    def survey(self, x: Array, y: Array, threshold: float, last: bool) -> None:
         """Keep the cells in use, and those that the residual pulls on nearly enough to enter."""
         problem = self.problem
-        pull = self.first_gradient
-        if self.point is not self.first_point:
+        if self._uses_most and not last:  # the last survey is for the record
+            return
+        pull = self._pull
+        if pull is None:
             pull = problem.matrix.rmatvec(self.residual)
         sizes = amplitude(pull, problem.dims[-1], self.window)
         mask = (sizes >= min(threshold, sizes.max())) | (x != 0) | (y != 0)
         mask = mask.reshape(problem.dims)
         if isinstance(self.operator, _Maskable):
             problem._domain = mask
-            whole = self.operator._within(mask)
-            self.matrix = Scaled(problem.matrix.left, whole, problem._right, x.dtype)
+            twin = None if self._uses_most else self.operator._within(mask)
+            self._uses_most = twin is None
+            self.matrix = problem.matrix
+            if twin is not None:
+                self.matrix = Scaled(problem.matrix.left, twin, problem._right, x.dtype)
             return
         restricted = self.operator.restrict(mask)
         problem._domain = packing_of(restricted).mask
@@ -101,10 +108,19 @@ class _RestrictedMisfit(_Misfit):
         right = None if problem._right is None else problem._right[self.cells]
         self.matrix = Scaled(problem.matrix.left, restricted, right, x.dtype)
 
+    def note_cells_in_use(self, x: Array) -> None:
+        """Where no mask is applied, cells may have entered since the last survey."""
+        if self._uses_most and self.problem._domain is not None:
+            self.problem._domain |= (x != 0).reshape(self.problem.dims)
+
     def _predict(self, x: Array) -> Array:
         return self.matrix.matvec(x if self.cells is None else x[self.cells])
 
     def _gradient(self, residual: Array) -> Array:
+        self._pull = None
+        if self._uses_most:
+            self._pull = self.matrix.rmatvec(residual)
+            return self._pull
         if self.cells is None:
             gradient = self.matrix.rmatvec(residual)
             assert self.problem._domain is not None
@@ -238,7 +254,8 @@ class ISTA(Solver):
             for step, mu in enumerate(mus.tolist()):
                 if isinstance(misfit, _RestrictedMisfit) and step % _SURVEY_EVERY == 0:
                     lowest = float(thresholds[step : step + _SURVEY_EVERY].min())
-                    misfit.survey(x, y, _NEAR_THRESHOLD * lowest)
+                    last_one = step + _SURVEY_EVERY >= self.iterations
+                    misfit.survey(x, y, _NEAR_THRESHOLD * lowest, last_one)
                 if step >= self.falling * self.iterations:  # no steps are left to mend an overshoot
                     bound = max(bound, safe_bound)
                 solver.tau[:] = 1 / bound
@@ -256,6 +273,8 @@ class ISTA(Solver):
                 settling = self.tolerance and mu == mus[-1] and not overshot
                 if settling and norm(x - before) < self.tolerance * norm(x):
                     break
+            if isinstance(misfit, _RestrictedMisfit):
+                misfit.note_cells_in_use(x)
         finally:
             release(solver)
 

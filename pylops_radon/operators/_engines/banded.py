@@ -7,23 +7,32 @@ vector of 16 weights for each, so an input is one multiply-add for the whole blo
 from __future__ import annotations
 
 from functools import cached_property
+from typing import NamedTuple
 
+import numba
 import numpy as np
-from scipy import sparse
 
 from ... import _threads
 from ..._checks import Array
+from .arrays import added, as_type, each, library
 from .compiling import kernel
-from .intrinsics import LANES, Pointer, Sum, Value, counting, vector_step
-from .sharing import scratch, tasks
+from .intrinsics import LANES, Pointer, Span, Sum, Value, counting, in_spans, only_if, vector_step
+from .resample import Entries
+from .sharing import aligned, tasks
 
 _ROWS = 8  # worked on together, so that they share each load of weights
+
+
+class _Blocks(NamedTuple):
+    bounds: Array  # where each block's entries start
+    columns: Array  # each entry's input, rising within a block
+    weights: Array  # (entries, 16)
 
 
 class Banded:
     """``rows @ matrix.T``, for a sparse matrix (outputs, inputs)."""
 
-    def __init__(self, matrix: sparse.coo_array, dtype: np.dtype, engine: str) -> None:
+    def __init__(self, matrix: Entries, dtype: np.dtype, engine: str) -> None:
         self.matrix = matrix
         self.dtype = dtype
         self.engine = engine
@@ -33,59 +42,102 @@ class Banded:
         return Banded(self.matrix.T, self.dtype, self.engine)
 
     @cached_property
-    def _blocks(self) -> tuple[Array, Array, Array]:
-        """Where each block's entries start, and each entry's input and weights."""
+    def _blocks(self) -> _Blocks:
         outputs, inputs = self.matrix.shape
-        block, lane = np.divmod(self.matrix.row.astype(np.int64), LANES)
-        entries, places = np.unique(block * inputs + self.matrix.col, return_inverse=True)
-        weights = scratch(len(entries) * LANES, self.dtype).reshape(-1, LANES)
-        weights[places, lane] = self.matrix.data
+        keys = self.matrix.row // LANES * inputs + self.matrix.col
+        ordered = np.sort(keys)
+        entries = ordered[np.diff(ordered, prepend=-1) > 0]
+        weights = aligned((len(entries), LANES), self.dtype)
+        weights[:] = 0
+        weights.ravel()[np.searchsorted(entries, keys) * LANES + self.matrix.row % LANES] = (
+            self.matrix.data
+        )
         bounds = np.searchsorted(entries, inputs * np.arange(-(-outputs // LANES) + 1))
-        return bounds, entries % inputs, weights
+        return _Blocks(bounds, entries % inputs, weights)
 
     def __call__(self, rows: Array) -> Array:
-        """`rows` may be longer than the matrix has inputs."""
-        out = np.empty((len(rows), self.matrix.shape[0]), self.dtype)
-        self.write(rows, out)
-        return out
+        if self.engine == "numba":
+            return self._on_kernels(rows, skip_zeros=False)[0]
+        xp = library(rows)
+        outputs, inputs, weights = map(xp.asarray, self.matrix[:3])
+        result = each(
+            xp, lambda row: added(self.matrix.shape[0], outputs, row[inputs] * weights), rows
+        )
+        return as_type(result, self.dtype)
 
-    def write(self, rows: Array, out: Array, first: int = 0, *, add: bool = False) -> None:
-        """Put the result in the columns of `out` from `first` on, or `add` it to them."""
-        outputs, inputs = self.matrix.shape
+    def of_sparse(self, rows: Array) -> tuple[Array, float]:
+        """The same for rows that may be mostly zeros, and the share of the result that is not."""
         if self.engine == "numpy":
-            part = out[:, first : first + outputs]
-            part[:] = (self.matrix @ rows[:, :inputs].T).T + (part if add else 0)
-            return
-        bounds, columns, weights = self._blocks
-        if add:  # the empty blocks at the end would add nothing
-            bounds = bounds[: np.searchsorted(bounds, bounds[-1]) + 1]
-            outputs = min(outputs, (len(bounds) - 1) * LANES)
-        work = len(rows) * len(columns)
-        plan = (bounds, columns, weights)
-        _threads.run(_apply, work, np.ascontiguousarray(rows), *plan, out, first, outputs, add)
+            return self(rows), 1.0
+        out, worked = self._on_kernels(rows, skip_zeros=True)
+        return out, int(worked.sum()) / (len(worked) * self._filled_blocks or 1)
+
+    @cached_property
+    def _filled_blocks(self) -> int:
+        return int(np.count_nonzero(np.diff(self._blocks.bounds)))
+
+    def _on_kernels(self, rows: Array, skip_zeros: bool) -> tuple[Array, Array]:
+        out = aligned((len(rows), self.matrix.shape[0]), self.dtype)
+        worked = np.empty(-(-len(rows) // _ROWS), np.int64)
+        rows = np.ascontiguousarray(rows, self.dtype)
+        work = len(rows) * len(self._blocks.columns)
+        _threads.run(_apply, work, rows, *self._blocks, skip_zeros, out, worked)
+        return out, worked
+
+    def reached(self, mask: Array) -> Array:
+        """(rows, blocks): the blocks of 16 outputs that may read an input which `mask` keeps."""
+        bounds, columns, _ = self._blocks
+        before = np.zeros((len(mask), mask.shape[1] + 1), np.int32)
+        np.cumsum(mask, axis=1, out=before[:, 1:])
+        columns = np.r_[columns, 0]  # for empty blocks at either end
+        spanned = before[:, columns[bounds[1:] - 1] + 1] > before[:, columns[bounds[:-1]]]
+        return spanned & (np.diff(bounds) > 0)
+
+
+def _task_rows(array: Pointer, top: Value, last: Value) -> list[Pointer]:
+    """Beyond the array's end, its `last` row stands in."""
+    return [array.row((top + k).smaller(last)) for k in range(_ROWS)]
+
+
+@vector_step(returns=numba.boolean)
+def _all_zero(rows: Pointer, top: Value, last: Value, first: Value, count: Value) -> Value:
+    """Whether a task's rows are zero in so many columns from the `first`."""
+    sizes = Sum(rows)
+
+    def add_sizes(span: Span) -> None:
+        values = [span.load(row + first).absolute() for row in _task_rows(rows, top, last)]
+        sizes.add(sum(values[1:], values[0]))
+
+    in_spans(count, add_sizes)
+    return sizes.value().compare("==", 0.0).all()
 
 
 @vector_step()
 def _block(
     rows: Pointer,
-    numbers: Pointer,
+    top: Value,
+    last: Value,
     columns: Pointer,
     weights: Pointer,
     first: Value,
     stop: Value,
     out: Pointer,
     place: Value,
+    room: Value,
 ) -> None:
-    """One block of outputs, from its entries, for the rows with these numbers."""
-    sources = [rows.row((numbers + k).read()) for k in range(_ROWS)]
+    """One block of a task's outputs, from its entries. Their rows have `room` from this `place`."""
+    sources = _task_rows(rows, top, last)
     sums = [Sum(rows) for _ in sources]
     with counting(first, stop) as entry:
         column = (columns + entry).read()
         weight = weights.row(entry).load()
         for source, total in zip(sources, sums, strict=True):
             total.add((source + column).read().in_every_lane() * weight)
-    for k, total in enumerate(sums):
-        (out.row(place.like(k)) + place).store(total.value())
+    whole = room.like(LANES - 1).within(room)
+    for condition, span in ((whole, Span(place)), (whole.negated(), Span.partly(place, room))):
+        with only_if(condition):
+            for target, total in zip(_task_rows(out, top, last), sums, strict=True):
+                span.store(target, total.value())
 
 
 @kernel
@@ -94,26 +146,24 @@ def _apply(
     bounds: Array,
     columns: Array,
     weights: Array,
+    skip_zeros: bool,
     out: Array,
-    start: int,
-    outputs: int,
-    add: bool,
+    worked: Array,
     tickets: int,
 ) -> None:
-    blocks = len(bounds) - 1
-    whole = scratch(_ROWS * blocks * LANES, rows.dtype).reshape(_ROWS, -1)
-    numbers = np.empty(_ROWS, np.int64)
-    for first in tasks(tickets, len(rows), _ROWS):
-        for k in range(_ROWS):  # the last task repeats the last row
-            numbers[k] = min(first + k, len(rows) - 1)
-        for b in range(blocks):
-            _block(rows, numbers, columns, weights, bounds[b], bounds[b + 1], whole, b * LANES)
-        for k in range(min(_ROWS, len(rows) - first)):
-            source = whole[k]
-            target = out[first + k, start:]
-            if add:
-                for sample in range(outputs):
-                    target[sample] += source[sample]
-            else:
-                for sample in range(outputs):
-                    target[sample] = source[sample]
+    last = len(rows) - 1
+    for top in tasks(tickets, len(rows), _ROWS):
+        count = 0
+        for block in range(len(bounds) - 1):
+            first = bounds[block]
+            stop = bounds[block + 1]
+            if skip_zeros and first < stop:
+                if _all_zero(
+                    rows, top, last, columns[first], columns[stop - 1] + 1 - columns[first]
+                ):
+                    stop = first
+                else:
+                    count += 1
+            place = block * LANES
+            _block(rows, top, last, columns, weights, first, stop, out, place, out.shape[1] - place)
+        worked[top // _ROWS] = count

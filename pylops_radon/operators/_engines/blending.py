@@ -4,10 +4,16 @@ Tap ``i`` carries a shot's sample ``k`` to sample ``starts[shot] + k + i`` of th
 (shots, receivers, samples), and records (receivers, length).
 """
 
+from __future__ import annotations
+
+import copy
+from types import ModuleType
+
 import numpy as np
 
 from ... import _threads
 from ..._checks import Array
+from .arrays import added, each, library
 from .compiling import kernel
 from .resample import windowed_sinc
 from .sharing import tasks
@@ -32,34 +38,43 @@ class BlendingEngine:
             taps[:, lag : lag + TAPS] += weights[:, None] * sincs
         self.taps = taps.astype(dtype)
 
+    def plain(self) -> BlendingEngine:
+        """The same without kernels."""
+        twin = copy.copy(self)
+        twin.engine = "numpy"
+        return twin
+
     def blend(self, shots: Array, length: int) -> Array:
-        record = np.zeros((shots.shape[1], length), shots.dtype)
         if self.engine == "numba":
+            record = np.zeros((shots.shape[1], length), shots.dtype)
             _threads.run(_blend, _work(shots), shots, record, self.starts, self.taps)
             return record
-        for shot, start, taps in zip(shots, self.starts, self.taps, strict=True):
-            places, inside = _reach(start, shots.shape[2] + len(taps) - 1, length)
-            for trace, receiver in zip(shot, record, strict=True):
-                receiver[places[inside]] += np.convolve(trace, taps)[inside]
-        return record
+        xp = library(shots)
+        places = self._reach(xp, shots.shape[2], length)
+
+        def one_receiver(traces: Array) -> Array:
+            return added(length + 1, places, each(xp, xp.convolve, traces, self.taps))[:-1]
+
+        return each(xp, one_receiver, shots.swapaxes(0, 1))
 
     def comb(self, record: Array, samples: int) -> Array:
         """The adjoint of `blend`: cuts each shot's time out of the record."""
-        shots = np.zeros((len(self.starts), len(record), samples), record.dtype)
         if self.engine == "numba":
+            shots = np.zeros((len(self.starts), len(record), samples), record.dtype)
             _threads.run(_comb, _work(shots), shots, record, self.starts, self.taps)
             return shots
-        for shot, start, taps in zip(shots, self.starts, self.taps, strict=True):
-            places, inside = _reach(start, samples + len(taps) - 1, record.shape[1])
-            for trace, receiver in zip(shot, record, strict=True):
-                trace[:] = np.correlate(receiver.take(places, mode="clip") * inside, taps)
-        return shots
+        xp = library(record)
+        places = self._reach(xp, samples, record.shape[1])
 
+        def one_receiver(trace: Array) -> Array:
+            return each(xp, xp.correlate, xp.pad(trace, (0, 1))[places], self.taps)
 
-def _reach(start: int, count: int, length: int) -> tuple[Array, Array]:
-    """The samples of the record that a shot reaches, and which of them exist."""
-    places = start + np.arange(count)
-    return places, (places >= 0) & (places < length)
+        return each(xp, one_receiver, record).swapaxes(0, 1)
+
+    def _reach(self, xp: ModuleType, samples: int, length: int) -> Array:
+        """The samples of the record that each shot reaches. Those outside it are `length`."""
+        places = xp.asarray(self.starts)[:, None] + xp.arange(samples + self.taps.shape[1] - 1)
+        return xp.where((places >= 0) & (places < length), places, length)
 
 
 def _work(shots: Array) -> int:

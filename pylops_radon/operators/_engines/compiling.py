@@ -90,7 +90,7 @@ def _attach_cache(
 
 def kernel(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
     """Compile a loop, on its first call, to code that releases the GIL."""
-    compiled = numba.njit(nogil=True, **OPTIONS)(function)
+    compiled = numba.njit(nogil=True, no_cfunc_wrapper=True, **OPTIONS)(function)
     if not numba.config.DISABLE_JIT:
         _attach_cache(compiled, function)
         if isinstance(compiled._cache, _KernelCache):

@@ -19,6 +19,7 @@ from numba.extending import intrinsic
 
 #: Values in a vector. LLVM splits it over narrower registers where the CPU has no wider.
 LANES = 16
+_LANE_BITS = 4
 INT32 = ir.IntType(32)
 INT64 = ir.IntType(64)
 _FUSE = ("contract",)  # lets a multiply and an add become one instruction
@@ -41,6 +42,10 @@ class Value:
             return other
         kind = self.code.type
         return self._new(kind([other] * kind.count if isinstance(kind, ir.VectorType) else other))
+
+    def constant(self, lanes: list[float]) -> Value:
+        """A vector of the same kind with these numbers."""
+        return self._new(self.code.type(lanes))
 
     def _arithmetic(self, name: str, other: Value | float) -> Value:
         operands = (self.code, self.like(other).code)
@@ -89,9 +94,21 @@ class Value:
         bits = self.builder.bitcast(self.code, ir.IntType(self.code.type.count))
         return self._new(self.builder.icmp_signed("==", bits, bits.type(-1)))
 
+    def chosen(self, if_true: Value, if_false: Value) -> Value:
+        """By a comparison, lane by lane."""
+        return self._new(self.builder.select(self.code, if_true.code, if_false.code))
+
+    def smaller(self, other: Value) -> Value:
+        """The lesser of two integers that are not negative."""
+        return self.within(other).chosen(self, other)
+
+    def negated(self) -> Value:
+        """The opposite of a comparison."""
+        return self._new(self.builder.not_(self.code))
+
     def _bounded(self, relation: str, limit: Value | float) -> Value:
         within = self.compare(relation, limit)
-        return self._new(self.builder.select(within.code, self.code, self.like(limit).code))
+        return within.chosen(self, self.like(limit))
 
     def at_most(self, limit: Value | float) -> Value:
         """The smaller of the two; `limit` in place of NaN."""
@@ -101,13 +118,19 @@ class Value:
         """The larger of the two; `limit` in place of NaN."""
         return self._bounded(">", limit)
 
-    def sqrt(self) -> Value:
+    def _function(self, name: str) -> Value:
         kind = self.code.type
-        name = f"llvm.sqrt.v{kind.count}{kind.element.intrinsic_name}"
-        root = cgutils.get_or_insert_function(
+        name = f"llvm.{name}.v{kind.count}{kind.element.intrinsic_name}"
+        function = cgutils.get_or_insert_function(
             self.builder.module, ir.FunctionType(kind, [kind]), name
         )
-        return self._new(self.builder.call(root, [self.code]))
+        return self._new(self.builder.call(function, [self.code]))
+
+    def sqrt(self) -> Value:
+        return self._function("sqrt")
+
+    def absolute(self) -> Value:
+        return self._function("fabs")
 
     def truncated(self) -> Value:
         """A vector's whole parts, as 32-bit integers."""
@@ -154,10 +177,15 @@ class Pointer:
         moved.type = ir.PointerType()  # opaque, whatever kind of pointer Numba gave us
         return Pointer(self.builder, moved, self.element)
 
+    @property
+    def width(self) -> Value:
+        """The length of the array's last axis."""
+        assert self._width is not None
+        return self._width
+
     def row(self, number: Value) -> Pointer:
         """The start of a row of a 2-D array."""
-        assert self._width is not None
-        return self + number * self._width
+        return self + number * self.width
 
     def read(self) -> Value:
         """The one element here."""
@@ -173,6 +201,43 @@ class Pointer:
     def add(self, vector: Value) -> None:
         """Add a vector to what is stored here."""
         self.store(self.load(vector.code.type.count) + vector)
+
+
+class Span:
+    """One vector's worth of a run of values. The run's last may be only partly filled."""
+
+    def __init__(self, start: Value, filled: Value | None = None) -> None:
+        self.start = start
+        self._filled = filled  # which lanes are, or None for all
+
+    @classmethod
+    def partly(cls, start: Value, count: Value) -> Span:
+        """One that has only its first `count` lanes."""
+        counts = count.in_every_lane()
+        return cls(start, counts.constant(list(range(LANES))).within(counts))
+
+    def _masked(self, action: str, result: ir.Type, *arguments: ir.Value, of: ir.Type) -> ir.Value:
+        builder = self.start.builder
+        name = f"llvm.masked.{action}.v{LANES}{of.element.intrinsic_name}.p0"
+        kind = ir.FunctionType(result, [argument.type for argument in arguments])
+        return builder.call(cgutils.get_or_insert_function(builder.module, kind, name), arguments)
+
+    def load(self, run: Pointer) -> Value:
+        """With zeros in the lanes that are not filled."""
+        place = run + self.start
+        if self._filled is None:
+            return place.load()
+        kind = ir.VectorType(run.element, LANES)
+        arguments = (place.code, INT32(_ALIGNMENT), self._filled.code, kind(None))
+        return Value(run.builder, self._masked("load", kind, *arguments, of=kind))
+
+    def store(self, run: Pointer, vector: Value) -> None:
+        place = run + self.start
+        if self._filled is None:
+            place.store(vector)
+            return
+        arguments = (vector.code, place.code, INT32(_ALIGNMENT), self._filled.code)
+        self._masked("store", ir.VoidType(), *arguments, of=vector.code.type)
 
 
 class Sum:
@@ -203,6 +268,14 @@ def only_if(condition: Value) -> Iterator[None]:
     """What is written inside runs if the condition holds, as it mostly will."""
     with condition.builder.if_then(condition.code, likely=True):
         yield
+
+
+def in_spans(count: Value, write: Callable[[Span], None]) -> None:
+    """Have `write` deal with each vector of a run of `count` values."""
+    whole = count >> _LANE_BITS
+    with counting(count.like(0), whole) as number:
+        write(Span(number * LANES))
+    write(Span.partly(whole * LANES, count - whole * LANES))
 
 
 class _Callee(ir.Value):

@@ -4,10 +4,12 @@
 for each row of the signal, or one for all.
 """
 
+from __future__ import annotations
+
 from functools import cache
+from typing import NamedTuple
 
 import numpy as np
-from scipy import sparse
 
 from ... import _threads
 from ..._checks import Array
@@ -18,6 +20,26 @@ from .sharing import tasks
 TAPS = 12
 _KAISER_SHAPE = 6.2
 _FRACTIONS = 4096  # of a sample, at which the weights are tabulated
+
+
+class Entries(NamedTuple):
+    """A sparse matrix. SciPy's takes longer to check itself than ours takes to be used."""
+
+    row: Array
+    col: Array
+    data: Array
+    shape: tuple[int, int]
+
+    @property
+    def T(self) -> Entries:
+        return Entries(self.col, self.row, self.data, self.shape[::-1])
+
+    @classmethod
+    def joined(cls, parts: list[tuple[Entries, int, int]], shape: tuple[int, int]) -> Entries:
+        """Matrices side by side, each with the row and the column at which it starts."""
+        moved = [(part.row + row, part.col + col, part.data) for part, row, col in parts]
+        rows, columns, values = map(np.concatenate, zip(*moved, strict=True))
+        return cls(rows, columns, values, shape)
 
 
 def windowed_sinc(fractions: Array, taps: int, shape: float) -> Array:
@@ -60,15 +82,15 @@ def deposit(engine: str, values: Array, positions: Array, samples: int) -> Array
     return signals
 
 
-def as_matrix(positions: Array, samples: int) -> sparse.coo_array:
+def as_matrix(positions: Array, samples: int) -> Entries:
     """(positions, samples): what `sample` does, also a little beyond the signal's ends."""
     rows = np.flatnonzero((positions > -TAPS / 2) & (positions < samples - 1 + TAPS / 2))
     before = np.floor(positions[rows]).astype(int)
     weights = _table(np.dtype(float))[np.rint((positions[rows] - before) * _FRACTIONS).astype(int)]
     columns = before[:, None] + np.arange(TAPS) - (TAPS // 2 - 1)
     inside = (columns >= 0) & (columns < samples)
-    places = (np.broadcast_to(rows[:, None], columns.shape)[inside], columns[inside])
-    return sparse.coo_array((weights[inside], places), (len(positions), samples))
+    rows = np.repeat(rows, TAPS)[inside.ravel()]
+    return Entries(rows, columns[inside], weights[inside], (len(positions), samples))
 
 
 def _taps(positions: Array, samples: int, table: Array) -> tuple[Array, Array, Array]:

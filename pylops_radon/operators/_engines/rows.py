@@ -7,20 +7,38 @@ from ... import _threads
 from ..._checks import Array
 from . import chosen
 from .compiling import kernel
-from .intrinsics import LANES, Pointer, Sum, Value, counting, vector_step
-from .sharing import tasks
+from .intrinsics import LANES, Pointer, Span, Sum, Value, counting, in_spans, vector_step
+from .sharing import scratch, tasks
 
 _SHORT_ROWS = 64  # taken at a time
 _RUN = 4 * LANES  # outputs at a time: enough sums to hide the latency of adding
 
 
-def filtered(signals: Array, taps: Array, engine: str = "numba") -> Array:
-    """Real `signals` correlated with an odd number of centred `taps`."""
+def filtered(
+    signals: Array,
+    taps: Array,
+    engine: str = "numba",
+    *,
+    before: Array | None = None,
+    after: Array | None = None,
+) -> Array:
+    """Real `signals` correlated with an odd number of centred `taps`.
+
+    They are multiplied by any weights, of their own shape, `before` or `after` that.
+    """
     if chosen(engine) == "numpy":
-        return ndimage.correlate1d(signals, taps, mode="constant")
-    rows = np.ascontiguousarray(signals).reshape(-1, signals.shape[-1])
+        weighted = signals if before is None else signals * before
+        result = ndimage.correlate1d(weighted, taps, mode="constant")
+        return result if after is None else result * after
+    length = signals.shape[-1]
+    ones = np.ones(length, signals.dtype)
+    rows, *weights = (
+        np.ascontiguousarray(ones if each is None else each, signals.dtype).reshape(-1, length)
+        for each in (signals, before, after)
+    )
     out = np.empty_like(rows)
-    _threads.run(_correlate, rows.size * len(taps) / LANES, rows, taps.astype(rows.dtype), out)
+    work = rows.size * len(taps) / LANES
+    _threads.run(_correlate, work, rows, taps.astype(rows.dtype), *weights, out)
     return out.reshape(signals.shape)
 
 
@@ -37,11 +55,11 @@ def shrunk(
         large = amplitude > threshold
         share = threshold / np.where(large, amplitude, 1)
         return (rows * large * (1 - share) * (1 + firmness * share)).astype(rows.dtype)
+    rows = np.ascontiguousarray(rows)
     out = np.empty_like(rows)
     work = rows.size * len(taps) / LANES
-    _threads.run(
-        _shrink, work, rows, taps.astype(rows.dtype), float(threshold), float(firmness), out
-    )
+    settings = np.array([threshold, firmness], rows.dtype)
+    _threads.run(_shrink, work, rows, taps.astype(rows.dtype), settings, out)
     return out
 
 
@@ -57,61 +75,78 @@ def garrotted(rows: Array, taps: Array, threshold: float) -> Array:
 
 
 @vector_step()
-def _filter_run(padded: Pointer, taps: Pointer, count: Value, out: Pointer, start: Value) -> None:
-    """One run of outputs, summed in registers."""
-    sums = [Sum(padded) for _ in range(_RUN // LANES)]
-    with counting(count.like(0), count) as lag:
-        tap = (taps + lag).read().in_every_lane()
+def _filter(padded: Pointer, taps: Pointer, runs: Value, out: Pointer) -> None:
+    """So many runs of outputs, each summed in registers."""
+    with counting(runs.like(0), runs) as run:
+        start = run * _RUN
+        sums = [Sum(padded) for _ in range(_RUN // LANES)]
+        with counting(runs.like(0), taps.width) as lag:
+            tap = (taps + lag).read().in_every_lane()
+            for vector, total in enumerate(sums):
+                total.add((padded + start + lag + vector * LANES).load() * tap)
         for vector, total in enumerate(sums):
-            total.add((padded + start + lag + vector * LANES).load() * tap)
-    for vector, total in enumerate(sums):
-        (out + start + vector * LANES).store(total.value())
+            (out + start + vector * LANES).store(total.value())
 
 
-@kernel
-def _filter(padded: Array, taps: Array, out: Array) -> None:
-    """Both arrays have a run to spare at their ends."""
-    for start in range(0, len(out) - _RUN, _RUN):
-        _filter_run(padded, taps, len(taps), out, start)
-
-
-@kernel
-def _correlate(rows: Array, taps: Array, out: Array, tickets: int) -> None:
-    half = len(taps) // 2
-    padded = np.zeros(rows.shape[1] + 2 * half + _RUN, rows.dtype)
-    middle = padded[half:]
-    whole = np.empty(rows.shape[1] + _RUN, rows.dtype)
-    for number in tasks(tickets, len(rows), 1):
-        row = rows[number]
-        for k in range(len(row)):
-            middle[k] = row[k]
-        _filter(padded, taps, whole)
-        result = out[number]
-        for k in range(len(row)):
-            result[k] = whole[k]
-
-
-@kernel
-def _shrink(
-    rows: Array, taps: Array, threshold: float, firmness: float, out: Array, tickets: int
+@vector_step()
+def _take(
+    rows: Pointer, row: Value, factors: Pointer, its_row: Value, out: Pointer, at: Value
 ) -> None:
-    real = rows.dtype.type  # a float64 constant would halve the speed in float32
-    limit = real(threshold)
-    firm = real(firmness)
-    half = len(taps) // 2
-    padded = np.zeros(rows.shape[1] + 2 * half + _RUN, rows.dtype)
-    middle = padded[half:]
-    energy = np.empty(rows.shape[1] + _RUN, rows.dtype)
-    for number in tasks(tickets, len(rows), 1):
-        row = rows[number]
-        result = out[number]
-        for k in range(len(row)):
-            middle[k] = row[k] * row[k]
-        _filter(padded, taps, energy)
-        for k in range(len(row)):
-            amplitude = np.sqrt(energy[k])
-            share = limit / amplitude if amplitude > limit else real(1)
-            result[k] = row[k] * (real(1) - share) * (real(1) + firm * share)
+    """``out[at:] = rows[row] * factors[its_row]``."""
+
+    def multiply(span: Span) -> None:
+        span.store(out + at, span.load(rows.row(row)) * span.load(factors.row(its_row)))
+
+    in_spans(rows.width, multiply)
+
+
+@vector_step()
+def _give(values: Pointer, factors: Pointer, its_row: Value, out: Pointer, row: Value) -> None:
+    """``out[row] = values * factors[its_row]``."""
+
+    def multiply(span: Span) -> None:
+        span.store(out.row(row), span.load(values) * span.load(factors.row(its_row)))
+
+    in_spans(out.width, multiply)
+
+
+@vector_step()
+def _give_shrunk(
+    rows: Pointer, row: Value, energy: Pointer, settings: Pointer, out: Pointer
+) -> None:
+    threshold, firmness = ((settings + k).read().in_every_lane() for k in range(2))
+
+    def shrink(span: Span) -> None:
+        amplitude = span.load(energy).sqrt()
+        share = amplitude.compare(">", threshold).chosen(threshold / amplitude, amplitude.like(1.0))
+        span.store(out.row(row), span.load(rows.row(row)) * (1 - share) * (firmness * share + 1))
+
+    in_spans(out.width, shrink)
+
+
+@kernel
+def _correlate(
+    rows: Array, taps: Array, before: Array, after: Array, out: Array, tickets: int
+) -> None:
+    runs = -(-rows.shape[1] // _RUN)
+    padded = scratch(runs * _RUN + len(taps), rows.dtype)
+    whole = scratch(runs * _RUN, rows.dtype)
+    for row in tasks(tickets, len(rows), 1):
+        _take(rows, row, before, row % len(before), padded, len(taps) // 2)
+        _filter(padded, taps, runs, whole)
+        _give(whole, after, row % len(after), out, row)
+
+
+@kernel
+def _shrink(rows: Array, taps: Array, settings: Array, out: Array, tickets: int) -> None:
+    """`settings` are the threshold and the firmness."""
+    runs = -(-rows.shape[1] // _RUN)
+    padded = scratch(runs * _RUN + len(taps), rows.dtype)
+    energy = scratch(runs * _RUN, rows.dtype)
+    for row in tasks(tickets, len(rows), 1):
+        _take(rows, row, rows, row, padded, len(taps) // 2)
+        _filter(padded, taps, runs, energy)
+        _give_shrunk(rows, row, energy, settings, out)
 
 
 @kernel
@@ -122,8 +157,9 @@ def _garrotte(rows: Array, taps: Array, threshold: float, out: Array, tickets: i
     half = len(taps) // 2
     length = rows.shape[1]
     stride = length + half
-    padded = np.zeros(_SHORT_ROWS * stride + half + _RUN, rows.dtype)
-    energy = np.empty(_SHORT_ROWS * stride + _RUN - half, rows.dtype)
+    runs = -(-_SHORT_ROWS * stride // _RUN)
+    padded = scratch(runs * _RUN + len(taps), rows.dtype)
+    energy = scratch(runs * _RUN, rows.dtype)
     for first in tasks(tickets, len(rows), _SHORT_ROWS):
         count = min(_SHORT_ROWS, len(rows) - first)
         for number in range(count):
@@ -131,7 +167,7 @@ def _garrotte(rows: Array, taps: Array, threshold: float, out: Array, tickets: i
             squares = padded[half + number * stride :]
             for k in range(length):
                 squares[k] = row[k] * row[k]
-        _filter(padded, taps, energy)
+        _filter(padded, taps, runs, energy)
         for number in range(count):
             row = rows[first + number]
             local = energy[number * stride :]

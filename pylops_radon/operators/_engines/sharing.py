@@ -8,7 +8,7 @@ from llvmlite import ir
 
 from ..._checks import Array
 from .compiling import kernel
-from .intrinsics import INT64, Value, vector_step
+from .intrinsics import INT64, Pointer, Span, Sum, Value, in_spans, vector_step
 
 _CACHE_LINE = 64  # bytes
 
@@ -21,7 +21,7 @@ def _take_ticket(address: Value) -> Value:
     return Value(builder, builder.atomic_rmw("add", counter, INT64(1), "monotonic"))
 
 
-@numba.njit(nogil=True)
+@numba.njit(nogil=True, no_cfunc_wrapper=True)
 def tasks(tickets: int, stop: int, step: int) -> Iterator[int]:
     """This thread's share of ``range(0, stop, step)``: whatever no other has taken yet.
 
@@ -42,3 +42,22 @@ def scratch(size: int, dtype: np.dtype | type) -> Array:
     bytes_to_line = -np.intp(space.ctypes.data) % _CACHE_LINE
     skip = bytes_to_line // space.itemsize
     return space[skip : skip + size]
+
+
+def aligned(shape: tuple[int, int], dtype: np.dtype) -> Array:
+    """An empty array that starts on a cache line, for a kernel to fill."""
+    size = shape[0] * shape[1] * dtype.itemsize
+    space = np.empty(size + _CACHE_LINE, np.uint8)
+    skip = -space.__array_interface__["data"][0] % _CACHE_LINE
+    return np.ndarray(shape, dtype, space, skip)
+
+
+@vector_step()
+def clear_rows(array: Pointer, first: Value, stop: Value) -> None:
+    """``array[first:stop] = 0``, which Numba takes ten times as long to compile."""
+    zeros = Sum(array).value()
+
+    def clear(span: Span) -> None:
+        span.store(array.row(first), zeros)
+
+    in_spans((stop - first) * array.width, clear)

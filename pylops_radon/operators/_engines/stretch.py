@@ -8,18 +8,19 @@ shifts it, and takes the traces back to its own times. All three steps keep each
 from __future__ import annotations
 
 import copy
-from functools import partial
+from collections.abc import Callable
+from functools import cached_property, partial
 from itertools import pairwise
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
-from scipy import sparse
 
 from ... import _checks
 from ..._checks import Array
 from . import resample
 from .banded import Banded
-from .shifts import shift_engine
+from .resample import Entries
+from .shifts import FastShifts, Piece, Shifts, shift_engine
 
 _STEP_SHARE = 0.8  # of the stretched interval that would just not alias: room for the roll-off
 _DELAY_STEP_SHARE = 0.65  # for plain delays it is finer, as it does not get finer with time
@@ -27,7 +28,7 @@ _REACH = resample.TAPS // 2  # samples to either side that an interpolation read
 _LAST_PIECE = 1.2  # a piece may run this much past its octave, to save a short one after it
 
 
-def _stretching(taus: Array, squares: Array, step: float) -> sparse.coo_array:
+def _stretching(taus: Array, squares: Array, step: float) -> Entries:
     """(squares, taus). Whichever axis is the coarser at a cell limits its frequencies."""
     dtau = _checks.interval(taus)
     roots = np.sqrt(squares.clip(0))
@@ -47,72 +48,116 @@ def _stretching(taus: Array, squares: Array, step: float) -> sparse.coo_array:
     early_part = (early.data, early.col, early.row)
 
     values, rows, columns = map(np.concatenate, zip(late_part, early_part, strict=True))
-    return sparse.coo_array((values, (rows, columns)), (len(squares), len(taus)))
+    return Entries(rows, columns, values, (len(squares), len(taus)))
 
 
-def _reading(times: Array, axis_start: float, step: float, samples: int) -> sparse.coo_array:
+def _reading(times: Array, axis_start: float, step: float, samples: int) -> Entries:
     return resample.as_matrix((times - axis_start) / step, samples)
 
 
-class Resampled:
-    """Shifts on an axis of their own: a matrix takes the panel there, and one the traces back."""
+class Stretch(NamedTuple):
+    """Some of the data's samples, from the `first` on, with the axis on which they are shifted.
+
+    `matrices` makes the one that takes the panel to that axis, and the one from it to the samples.
+    """
+
+    piece: Piece
+    first: int
+    matrices: Callable[[], tuple[Entries, Entries]]
+
+
+class _Stages(NamedTuple):
+    there: Banded
+    shifts: Shifts
+    back: Banded
+
+
+class StretchEngine:
+    """From (rows, taus) to (traces, samples): resamples, shifts, and resamples back."""
 
     def __init__(
-        self,
-        there: sparse.coo_array,
-        shifts: Array,
-        back: sparse.coo_array,
-        dtype: np.dtype,
-        engine: str,
+        self, stretches: list[Stretch], taus: int, samples: int, dtype: np.dtype, engine: str
     ) -> None:
-        self.stretch = Banded(there, dtype, engine)
-        sizes = sparse.coo_array((np.abs(there.data), (there.row, there.col)), there.shape)
-        self.sizes = Banded(sizes, dtype, engine)  # shows where a mask's cells go
-        self.shifts = shift_engine(engine, shifts, there.shape[0], back.shape[1], dtype)
-        self.unstretch = Banded(back, dtype, engine)
+        self.stretches = stretches
+        self.lengths = (taus, samples)
+        self.dtype = dtype
+        self.engine = engine
 
-    def within(self, mask: Array) -> Self:
-        """An engine that need be right only for the cells that `mask` keeps."""
+    @cached_property
+    def _stages(self) -> _Stages:
+        """Made on first use, since a workflow may only ever apply a coarser twin."""
+        shifts = shift_engine(self.engine, [each.piece for each in self.stretches], self.dtype)
+        theres, backs = [], []
+        for each, cell, sample in zip(
+            self.stretches, shifts.cells.starts, shifts.samples.starts, strict=True
+        ):
+            there, back = each.matrices()
+            theres.append((there, cell, 0))
+            backs.append((back, each.first, sample))
+        taus, samples = self.lengths
+        banded = partial(Banded, dtype=self.dtype, engine=self.engine)
+        return _Stages(
+            banded(Entries.joined(theres, (shifts.cells.length, taus))),
+            shifts,
+            banded(Entries.joined(backs, (samples, shifts.samples.length))),
+        )
+
+    def plain(self) -> StretchEngine:
+        """The same without kernels."""
+        return StretchEngine(self.stretches, *self.lengths, self.dtype, "numpy")
+
+    def within(self, mask: Array) -> tuple[Self, float]:
+        """An engine that is right only for the cells that `mask` keeps, and its share of work."""
+        there, shifts, _ = self._stages
+        if not isinstance(shifts, FastShifts):
+            return self, 1.0
+        fewer = shifts.within(there.reached(mask))
         twin = copy.copy(self)
-        twin.shifts = self.shifts.within(self.sizes(mask.astype(self.sizes.dtype)) > 0)
-        return twin
+        twin._stages = self._stages._replace(shifts=fewer)
+        return twin, fewer.work / (shifts.work or 1)
 
     def spread(self, model: Array) -> Array:
-        return self.unstretch(self.shifted(model))
+        there, shifts, back = self._stages
+        return back(shifts.spread(*there.of_sparse(model)))
 
     def stack(self, data: Array) -> Array:
-        return self.stretch.transposed(self.stacked(data))
-
-    def shifted(self, model: Array) -> Array:
-        """The traces, still on this engine's own axis."""
-        return self.shifts.spread(partial(self.stretch.write, model))
-
-    def stacked(self, data: Array) -> Array:
-        """The adjoint's rows, still on this engine's own axis."""
-        return self.shifts.stack(partial(self.unstretch.transposed.write, data))
+        there, shifts, back = self._stages
+        return there.transposed(shifts.stack(back.transposed(data)))
 
 
-def oversampled(
+def _finer_matrices(
+    taxis: Array, taus: Array, cells: Array, samples: Array
+) -> tuple[Entries, Entries]:
+    dt = _checks.interval(taxis)
+    there = _reading(cells, taus[0], dt, len(taus))
+    back = _reading(samples, taxis[0], dt, len(taxis)).T
+    return there._replace(data=there.data * _DELAY_STEP_SHARE), back
+
+
+def delay_engine(
     taxis: Array, taus: Array, delays: Array, dtype: np.dtype, engine: str
-) -> Resampled:
+) -> StretchEngine:
     """An engine for ``t = tau + delays[row, trace]``, on an axis a little finer than the data's."""
     dt = _checks.interval(taxis)
     step = _DELAY_STEP_SHARE * dt
-
-    def finer(axis: Array) -> tuple[Array, sparse.coo_array]:
-        times = np.arange(axis[0] - _REACH * dt, axis[-1] + _REACH * dt, step)
-        return times, _reading(times, axis[0], dt, len(axis))
-
-    cells, there = finer(taus)
-    samples, reading = finer(taxis)
-    shifts = (delays + cells[0] - samples[0]) / step
-    return Resampled(there * _DELAY_STEP_SHARE, shifts, reading.T, dtype, engine)
+    cells, samples = (
+        np.arange(axis[0] - _REACH * dt, axis[-1] + _REACH * dt, step) for axis in (taus, taxis)
+    )
+    piece = Piece((delays + cells[0] - samples[0]) / step, len(cells), len(samples))
+    stretch = Stretch(piece, 0, partial(_finer_matrices, taxis, taus, cells, samples))
+    return StretchEngine([stretch], len(taus), len(taxis), dtype, engine)
 
 
-def _piece(
-    times: Array, dt: float, taus: Array, lags: Array, step: float, dtype: np.dtype, engine: str
-) -> Resampled:
-    """The engine for the samples at `times`, on an axis of u with this step."""
+def _squared_matrices(
+    times: Array, dt: float, taus: Array, cells: Array, samples: Array, step: float
+) -> tuple[Entries, Entries]:
+    return _stretching(taus, cells, step), _reading(np.sqrt(samples), times[0], dt, len(times)).T
+
+
+def _in_squares(taxis: Array, some: slice, taus: Array, lags: Array, step: float) -> Stretch:
+    """Some of the samples, on an axis of u with this step."""
+    times = taxis[some]
+    dt = _checks.interval(taxis)
     first = max(times[0] - _REACH * dt, 0) ** 2
     last = (times[-1] + _REACH * dt) ** 2
     samples = int((last - first) / step) + 1
@@ -124,52 +169,24 @@ def _piece(
     cells = max(int((highest - lowest) / step), 0) + 1
     _checks.memory((max(lags.shape), max(cells, samples)), 16, "a stretched gather")
 
-    there = _stretching(taus, lowest + step * np.arange(cells), step)
-    reading = _reading(np.sqrt(first + step * np.arange(samples)), times[0], dt, len(times))
-    return Resampled(there, (lags + lowest - first) / step, reading.T, dtype, engine)
+    axes = (lowest + step * np.arange(cells), first + step * np.arange(samples))
+    piece = Piece((lags + lowest - first) / step, cells, samples)
+    return Stretch(piece, some.start, partial(_squared_matrices, times, dt, taus, *axes, step))
 
 
-class StretchEngine:
-    """From (rows, taus) to (traces, samples), along ``t**2 = tau**2 + lags[row, trace]``."""
-
-    def __init__(
-        self,
-        taxis: Array,
-        taus: Array,
-        lags: Array,
-        shallowest: float,
-        dtype: np.dtype,
-        engine: str,
-    ) -> None:
-        dt = _checks.interval(taxis)
-        finest = min(dt, _checks.interval(taus))
-        self.shape = (lags.shape[1], len(taxis))
-        tops = [max(shallowest, taxis[0])]
-        while 2 * _LAST_PIECE * tops[-1] < taxis[-1]:
-            tops.append(2 * tops[-1])
-        bounds = [*np.searchsorted(taxis, [-dt / 2, *tops[1:]]), len(taxis)]
-        self.pieces = []
-        for top, (start, stop) in zip(tops, pairwise(bounds), strict=True):
-            if start < stop:
-                step = _STEP_SHARE * 2 * top * finest  # du = 2 t dt
-                piece = _piece(taxis[start:stop], dt, taus, lags, step, dtype, engine)
-                self.pieces.append((slice(int(start), int(stop)), piece))
-
-    def within(self, mask: Array) -> Self:
-        """An engine that need be right only for the cells that `mask` keeps."""
-        twin = copy.copy(self)
-        twin.pieces = [(samples, piece.within(mask)) for samples, piece in self.pieces]
-        return twin
-
-    def spread(self, model: Array) -> Array:
-        data = np.zeros(self.shape, model.dtype)
-        for samples, piece in self.pieces:
-            piece.unstretch.write(piece.shifted(model), data, samples.start)
-        return data
-
-    def stack(self, data: Array) -> Array:
-        *earlier, (samples, last) = self.pieces
-        model = last.stack(data[:, samples])  # the last piece reaches the most taus
-        for samples, piece in earlier:
-            piece.stretch.transposed.write(piece.stacked(data[:, samples]), model, add=True)
-        return model
+def lag_engine(
+    taxis: Array, taus: Array, lags: Array, shallowest: float, dtype: np.dtype, engine: str
+) -> StretchEngine:
+    """An engine for ``t**2 = tau**2 + lags[row, trace]``."""
+    dt = _checks.interval(taxis)
+    finest = min(dt, _checks.interval(taus))
+    tops = [max(shallowest, taxis[0])]
+    while 2 * _LAST_PIECE * tops[-1] < taxis[-1]:
+        tops.append(2 * tops[-1])
+    bounds = [*np.searchsorted(taxis, [-dt / 2, *tops[1:]]).tolist(), len(taxis)]
+    stretches = [
+        _in_squares(taxis, slice(start, stop), taus, lags, _STEP_SHARE * 2 * top * finest)
+        for top, (start, stop) in zip(tops, pairwise(bounds), strict=True)  # du = 2 t dt
+        if start < stop
+    ]
+    return StretchEngine(stretches, len(taus), len(taxis), dtype, engine)

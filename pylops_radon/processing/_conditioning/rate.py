@@ -5,7 +5,7 @@ from __future__ import annotations
 from functools import cached_property
 
 import numpy as np
-from scipy import ndimage, sparse
+from scipy import ndimage
 
 from ... import _checks
 from ..._checks import Array
@@ -58,6 +58,6 @@ class Rate:
         wide = ndimage.maximum_filter1d(mask, resample.TAPS + 1)
         return wide[..., np.rint(self._positions).astype(int)]
 
-    def reading(self, samples: Array) -> sparse.coo_array:
+    def reading(self, samples: Array) -> resample.Entries:
         """(samples, coarse samples): the matrix that interpolates these fine samples."""
         return resample.as_matrix(self._positions[samples], len(self.axis))

@@ -11,16 +11,15 @@ from pylops import LinearOperator
 from ... import _units
 from ..._checks import Array
 from ...operators._engines.rows import filtered
-from ...operators.hyperbolic import HyperbolicRadon
+from ...operators.stretched import StretchedRadon
 from ...operators.time_invariant import TimeInvariantRadon
 from .._conditioning.prepare import Prepared
 from .._conditioning.rate import HIGHEST_CYCLES, Rate
+from .._inversion.reduced import SHIFTED_CYCLES
 from .._velocity.semblance import semblance
 
 # Semblance hardly depends on the fold, so no more traces than this are scanned.
 _SCAN_TRACES = 256
-# Linear interpolation is good enough for a scan up to so many cycles a sample.
-_LINEAR_CYCLES = 0.27
 # An event has at least this semblance.
 _EVENT_SEMBLANCE = 0.2
 # An event is at least as strong as so many traces in phase, which chance seldom gives.
@@ -72,10 +71,10 @@ def rows_with_events(operator: LinearOperator, prepared: Prepared) -> Array:
 
 def velocities_with_events(velocities: Array, top: float, prepared: Prepared) -> Array:
     """The same for the hyperbolas of these velocities, from the intercept time `top` down."""
-    times = Rate(prepared.taxis, prepared.spectrum.coarsest_step(_LINEAR_CYCLES))
+    times = Rate(prepared.taxis, prepared.spectrum.coarsest_step(SHIFTED_CYCLES))
     traces = _some_traces(prepared)
     taus = times.axis[times.axis >= min(top, times.axis[-2])]
     offsets = prepared.offsets[traces]
     with _units.trusted():
-        scanner = HyperbolicRadon(times.axis, offsets, velocities, taus, dtype="float32")
+        scanner = StretchedRadon(times.axis, offsets, velocities, tauaxis=taus, dtype="float32")
     return _peaks(scanner, prepared, traces, times)

@@ -3,6 +3,8 @@
 from .fast import FastEngine
 from .reference import Mapping, ReferenceEngine
 
+__all__ = ["FastEngine", "Mapping", "ReferenceEngine", "fk_engine"]
+
 
 def fk_engine(engine: str, mapping: Mapping) -> FastEngine | ReferenceEngine:
     return (ReferenceEngine if engine == "numpy" else FastEngine)(mapping)

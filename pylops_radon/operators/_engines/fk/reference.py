@@ -1,10 +1,12 @@
-"""The f-k engine in plain NumPy."""
+"""The f-k engine in plain arrays."""
 
 from dataclasses import dataclass
+from types import ModuleType
 
 import numpy as np
 
 from ...._checks import Array
+from ..arrays import added, as_type, each, library, summed
 
 #: Data frequencies that one model frequency is interpolated from.
 TAPS = 4
@@ -29,20 +31,40 @@ class ReferenceEngine:
     """Maps (velocities, wavenumbers, frequencies) to (wavenumbers, frequencies), and back."""
 
     def __init__(self, mapping: Mapping) -> None:
+        self.mapping = mapping
         rows = np.arange(mapping.wavenumbers)
-        sizes = np.minimum(rows, mapping.wavenumbers - rows)  # both signs share their tables
-        self.rows = rows[:, None, None]
-        # The data's frequencies are counted with TAPS zeros on either side.
-        self.columns = mapping.below[:, sizes, :, None] + np.arange(TAPS) - 1 + TAPS
-        self.factors = (mapping.weights * mapping.phase[..., None])[:, sizes]
-        self.centring = mapping.centring
+        self.sizes = np.minimum(rows, mapping.wavenumbers - rows)  # both signs share their tables
+        self.tables = (mapping.below, mapping.weights, mapping.phase)
+
+    def _neighbours(
+        self, xp: ModuleType, below: Array, weights: Array, phase: Array
+    ) -> tuple[Array, Array]:
+        """For one velocity: where each value goes in a flat plane, and with which four factors.
+
+        The plane's frequencies are counted with TAPS zeros on either side.
+        """
+        rows = (len(self.mapping.centring) + 2 * TAPS) * xp.arange(len(self.sizes))
+        columns = below[self.sizes, :, None] + xp.arange(TAPS) - 1 + TAPS
+        return rows[:, None, None] + columns, (weights * phase[..., None])[self.sizes]
 
     def demigrate(self, model: Array) -> Array:
-        padded = np.zeros((model.shape[1], model.shape[2] + 2 * TAPS), complex)
-        np.add.at(padded, (self.rows, self.columns), model[..., None] * self.factors)
-        return (padded[:, TAPS:-TAPS] * self.centring).astype(model.dtype)
+        xp = library(model)
+        rows, width = model.shape[1], model.shape[2] + 2 * TAPS
+
+        def one_velocity(plane: Array, *tables: Array) -> Array:
+            places, factors = self._neighbours(xp, *tables)
+            return added(rows * width, places, plane[..., None] * factors)
+
+        padded = summed(xp, one_velocity, model, *self.tables).reshape(rows, width)
+        return as_type(padded[:, TAPS:-TAPS] * xp.asarray(self.mapping.centring), model.dtype)
 
     def migrate(self, data: Array) -> Array:
-        padded = np.pad(data * self.centring.conj(), ((0, 0), (TAPS, TAPS)))
-        model = (padded[self.rows, self.columns] * self.factors.conj()).sum(axis=-1)
-        return model.astype(data.dtype)
+        xp = library(data)
+        centred = data * xp.asarray(self.mapping.centring).conj()
+        padded = xp.pad(centred, ((0, 0), (TAPS, TAPS))).ravel()
+
+        def one_velocity(*tables: Array) -> Array:
+            places, factors = self._neighbours(xp, *tables)
+            return (padded[places] * factors.conj()).sum(axis=-1)
+
+        return as_type(each(xp, one_velocity, *self.tables), data.dtype)

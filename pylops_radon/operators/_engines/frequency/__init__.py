@@ -5,6 +5,8 @@ from .fast import FastEngine
 from .reference import ReferenceEngine
 from .spectra import Spectra
 
+__all__ = ["ReferenceEngine", "Spectra", "frequency_engine"]
+
 
 def frequency_engine(engine: str, delays: Array, spectra: Spectra) -> ReferenceEngine:
     """An engine for `delays` (traces, rows), in seconds between the rows' and traces' starts."""

@@ -10,6 +10,7 @@ from .... import _threads
 from ...._checks import Array
 from . import kernels
 from .reference import ReferenceEngine
+from .row_fft import FastSpectra
 from .spectra import Spectra
 
 _PRODUCTS_PER_STEP = 8  # complex products that cost as much as one step of `_threads.run`
@@ -34,6 +35,15 @@ def even_step(angles: Array, dtype: np.dtype) -> Array | None:
 
 class FastEngine(ReferenceEngine):
     """Does what `ReferenceEngine` does."""
+
+    spectra: FastSpectra
+
+    def __init__(self, delays: Array, spectra: Spectra) -> None:
+        super().__init__(delays, FastSpectra(spectra))
+        self._plain_spectra = spectra
+
+    def plain(self) -> ReferenceEngine:
+        return ReferenceEngine(self.delays, self._plain_spectra)
 
     @cached_property
     def _phases(self) -> tuple[Array | None, list[Array]]:

@@ -9,8 +9,8 @@ import numpy as np
 from ...._checks import Array
 from ..compiling import kernel
 from ..intrinsics import LANES
-from ..sharing import tasks
-from .lanes import conjugate, fill, load, over_real, store
+from ..sharing import clear_rows, scratch, tasks
+from .lanes import conjugate, fill, keep, load, over_real, product_plus, recall, store
 
 #: Each product waits for the last, so four traces (a, b, c, d) are kept going side by side.
 TRACES_AT_ONCE = 4
@@ -32,11 +32,11 @@ def phases(angles: Array, low: int, table: Array) -> None:
 @kernel
 def even_forward(model: Array, data: Array, first: Array, step: Array, tickets: int) -> None:
     """``data[j] = first[j] * sum(model[p] * step[j]**p)``, by Horner's rule."""
-    column = np.empty((len(model), LANES), model.dtype)  # contiguous, so that it stays cached
+    column = scratch(len(model) * LANES, model.dtype).reshape(-1, LANES)  # it stays in the cache
     zero = fill(model.dtype.type(0))
     for f in tasks(tickets, model.shape[1], LANES):
         for p in range(len(model)):
-            store(column, p, 0, load(model, p, f))
+            keep(column, p, load(model, p, f))
         for j in range(0, len(data), TRACES_AT_ONCE):
             step_a = load(step, j, f)
             step_b = load(step, j + 1, f)
@@ -44,11 +44,11 @@ def even_forward(model: Array, data: Array, first: Array, step: Array, tickets: 
             step_d = load(step, j + 3, f)
             a = b = c = d = zero
             for p in range(len(model) - 1, -1, -1):
-                cell = load(column, p, 0)
-                a = a * step_a + cell
-                b = b * step_b + cell
-                c = c * step_c + cell
-                d = d * step_d + cell
+                cell = recall(column, p)
+                a = product_plus(a, step_a, cell)
+                b = product_plus(b, step_b, cell)
+                c = product_plus(c, step_c, cell)
+                d = product_plus(d, step_d, cell)
             store(data, j, f, a * load(first, j, f))
             store(data, j + 1, f, b * load(first, j + 1, f))
             store(data, j + 2, f, c * load(first, j + 2, f))
@@ -58,9 +58,9 @@ def even_forward(model: Array, data: Array, first: Array, step: Array, tickets: 
 @kernel
 def even_adjoint(model: Array, data: Array, first: Array, step: Array, tickets: int) -> None:
     """``model[p] = sum(conj(first[j] * step[j]**p) * data[j])``."""
-    column = np.empty((len(model), LANES), model.dtype)
+    column = scratch(len(model) * LANES, model.dtype).reshape(-1, LANES)
     for f in tasks(tickets, model.shape[1], LANES):
-        column[:] = 0
+        clear_rows(column, 0, len(model))
         for j in range(0, len(data), TRACES_AT_ONCE):
             step_a = conjugate(load(step, j, f))
             step_b = conjugate(load(step, j + 1, f))
@@ -71,13 +71,13 @@ def even_adjoint(model: Array, data: Array, first: Array, step: Array, tickets: 
             c = load(data, j + 2, f) * conjugate(load(first, j + 2, f))
             d = load(data, j + 3, f) * conjugate(load(first, j + 3, f))
             for p in range(len(model)):
-                store(column, p, 0, load(column, p, 0) + ((a + b) + (c + d)))
+                keep(column, p, recall(column, p) + ((a + b) + (c + d)))
                 a = a * step_a
                 b = b * step_b
                 c = c * step_c
                 d = d * step_d
         for p in range(len(model)):
-            store(model, p, f, load(column, p, 0))
+            store(model, p, f, recall(column, p))
 
 
 @kernel

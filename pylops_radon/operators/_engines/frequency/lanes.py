@@ -66,6 +66,19 @@ def store(array: Pointer, row: Value, column: Value, lanes: Value) -> None:
     (array.row(row) + column * 2).store(_real(lanes).pick(in_turn, then=_imag(lanes)))
 
 
+@vector_step(returns=_lanes_of_first)
+def recall(space: Pointer, row: Value) -> Value:
+    """What `keep` has put in this row."""
+    return _complex(space.row(row).load(), (space.row(row) + LANES).load())
+
+
+@vector_step()
+def keep(space: Pointer, row: Value, lanes: Value) -> None:
+    """Put lanes in a row of work space as they are, with no shuffle."""
+    space.row(row).store(_real(lanes))
+    (space.row(row) + LANES).store(_imag(lanes))
+
+
 @vector_step(returns=_Lanes)
 def fill(number: Value) -> Value:
     """One complex number in every lane."""
@@ -81,6 +94,14 @@ def conjugate(lanes: Value) -> Value:
 def over_real(lanes: Value, divisor: Value) -> Value:
     """`lanes` divided by the real part of `divisor`."""
     return _complex(_real(lanes) / _real(divisor), _imag(lanes) / _real(divisor))
+
+
+@vector_step(returns=_as_first)
+def product_plus(a: Value, b: Value, c: Value) -> Value:
+    """``a * b + c``, in the order that takes only four multiply-adds."""
+    real = _real(c) - _imag(a) * _imag(b) + _real(a) * _real(b)
+    imag = _imag(c) + _imag(a) * _real(b) + _real(a) * _imag(b)
+    return _complex(real, imag)
 
 
 def _sum(a: Value, b: Value) -> Value:

@@ -11,6 +11,7 @@ import numpy as np
 
 from .... import _checks, _threads
 from ...._checks import Array
+from .row_fft import FastSpectra
 from .spectra import Spectra
 
 _CACHED_VALUES = 64_000  # of the arrays of one task, which then stay in the cache
@@ -37,7 +38,7 @@ class SeparableEngine:
     """`along_y` and `along_x` are delays (positions, rows). On a `grid`, each pair is a trace."""
 
     def __init__(self, along_y: Array, along_x: Array, spectra: Spectra, grid: bool) -> None:
-        self.spectra = spectra
+        self.spectra = FastSpectra(spectra)
         self.grid = grid
         self.panel = (along_y.shape[1], along_x.shape[1])
         self.places = (len(along_y), len(along_x)) if grid else (len(along_y),)

@@ -3,22 +3,13 @@
 import numpy as np
 from scipy import fft
 
-from .... import _checks, _threads
+from .... import _checks
 from ...._checks import Array
+from ..arrays import as_type, library
 from ..intrinsics import LANES
 
 _GUARD = 32  # zeros beyond the longest delay, which keep the tails of fractional shifts apart
 _ROUNDING = 1e-9  # of a frequency sample: a band's edge that falls on one includes it
-
-
-def _padded(rows: Array, first: int, length: int) -> Array:
-    """Rows of this `length` with `rows` from column `first` on. Each value is written only once."""
-    stop = first + rows.shape[1]
-    padded = np.empty((len(rows), length), rows.dtype)
-    padded[:, :first] = 0
-    padded[:, first:stop] = rows
-    padded[:, stop:] = 0
-    return padded
 
 
 class Spectra:
@@ -62,27 +53,12 @@ class Spectra:
         """In Hz."""
         return self.spacing * (self.low + np.arange(self.count))
 
-    def of(self, signals: Array, rows: int | None = None) -> Array:
-        """(rows, width): the signals' spectra, with zeros in any further rows."""
-        spectra = np.empty((rows or len(signals), self.width), self.dtype)
-        spectra[len(signals) :] = 0
-        spectra[:, self.count :] = 0
-
-        def transform(block: slice) -> None:
-            whole = fft.rfft(_padded(signals[block], 0, self.nfft))
-            spectra[block, : self.count] = whole[:, self.low : self.low + self.count]
-
-        _threads.by_rows(transform, len(signals), self.nfft)
-        return spectra
+    def of(self, signals: Array) -> Array:
+        """(signals, count): their spectra."""
+        return library(signals).fft.rfft(signals, self.nfft)[:, self.low : self.low + self.count]
 
     def to_time(self, spectra: Array, samples: int) -> Array:
         """The first `samples` of the signals that have these spectra."""
-        signals = np.empty((len(spectra), samples), np.finfo(self.dtype).dtype)
-
-        def transform(block: slice) -> None:
-            given = spectra[block, : self.count].astype(self.dtype, copy=False)
-            whole = _padded(given, self.low, self.nfft // 2 + 1)
-            signals[block] = fft.irfft(whole, self.nfft)[:, :samples]
-
-        _threads.by_rows(transform, len(spectra), self.nfft)
-        return signals
+        xp = library(spectra)
+        from_zero = xp.pad(as_type(spectra, self.dtype), ((0, 0), (self.low, 0)))
+        return xp.fft.irfft(from_zero, self.nfft)[:, :samples]

@@ -2,18 +2,21 @@
 
 Loads and stores are then contiguous, which makes this the fastest engine. It interpolates with
 four taps, so it is accurate only to about half the Nyquist frequency.
+
+A row may have several pieces, each with its own shifts and its own piece of the traces. They lie
+end to end with zeros between them, as `Layout` says.
 """
 
 import numpy as np
 
-from ...._checks import Array
 from .fast import FastShifts
+from .layout import Layout, Piece
 from .reference import ReferenceShifts
+
+__all__ = ["Layout", "Piece", "Shifts", "shift_engine"]
 
 Shifts = FastShifts | ReferenceShifts
 
 
-def shift_engine(engine: str, shifts: Array, cells: int, samples: int, dtype: np.dtype) -> Shifts:
-    """From (rows, `cells`) to (traces, `samples`), for `shifts` (rows, traces) in samples."""
-    kind = ReferenceShifts if engine == "numpy" else FastShifts
-    return kind(shifts, cells, samples, dtype)
+def shift_engine(engine: str, pieces: list[Piece], dtype: np.dtype) -> Shifts:
+    return ReferenceShifts(pieces) if engine == "numpy" else FastShifts(pieces, dtype)

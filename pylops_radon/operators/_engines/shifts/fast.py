@@ -10,74 +10,89 @@ import numpy as np
 
 from .... import _threads
 from ...._checks import Array
+from ..intrinsics import LANES
+from ..sharing import aligned
 from . import kernels
-from .kernels import BLOCK, LEAD
-from .reference import FRACTIONS, TAPS, Writer, in_fractions, tap_table, written
+from .layout import BLOCK, FRONT, Layout, Piece
+from .reference import FRACTIONS, in_fractions, tap_table
 
 _TRACES_AT_ONCE = 32  # at most, so that the parts of them in use stay in the first-level cache
-_DENSE = 0.65  # of the blocks: with more in use, skipping the others gains nothing
+_DENSE = 0.6  # of a model: with more of it filled, skipping its zeros gains nothing
 _CELLS_PER_STEP = 24  # interpolations that cost as much as one step of `_threads.run`
 
 
 class FastShifts:
-    """Does what `ReferenceShifts` does."""
+    """Does what `ReferenceShifts` does, but leaves anything between the pieces of its result."""
 
-    def __init__(self, shifts: Array, cells: int, samples: int, dtype: np.dtype) -> None:
-        if (cells + samples + 2 * TAPS) * FRACTIONS >= 2**31:
-            raise ValueError(f"traces of {samples} samples are too long for this transform")
-        self.shifts = np.ascontiguousarray(in_fractions(shifts, cells, samples), np.int32)
+    def __init__(self, pieces: list[Piece], dtype: np.dtype) -> None:
+        self.pieces = pieces
+        self.cells = Layout.of([piece.cells for piece in pieces])
+        self.samples = Layout.of([piece.samples for piece in pieces])
+        if (self.cells.length + self.samples.length) * FRACTIONS >= 2**31:
+            raise ValueError(
+                f"traces of {self.samples.length} samples are too long for this transform"
+            )
         self.table = np.ascontiguousarray(tap_table(), dtype)
-        self.full: FastShifts | None = None  # the engine that this one restricts
-        self.cells = cells
-        self.samples = samples
-        # A block that lands on no trace needs no work.
-        starts = BLOCK * np.arange(-(-(cells + TAPS - 1) // BLOCK)) - LEAD
-        earliest = self.shifts.min(axis=1, keepdims=True) // FRACTIONS
-        latest = self.shifts.max(axis=1, keepdims=True) // FRACTIONS
-        self.seen = (starts + earliest < samples) & (starts + latest + BLOCK > 0)
-        self.active = self.seen
+
+        # (pieces, rows, traces), from the start of a block in the model to a place in the data.
+        between = self.samples.starts - self.cells.starts + FRONT - 1
+        shifts = np.array([in_fractions(piece) for piece in pieces])
+        shifts += FRACTIONS * between[:, None, None]
+        self.shifts = np.ascontiguousarray(shifts, np.int32)
+
+        # For each block: where its piece's shifts start, and that piece's samples in the data.
+        starts = BLOCK * np.arange(self.cells.length // BLOCK)
+        owners = np.searchsorted(self.cells.starts - FRONT, starts, "right").clip(1) - 1
+        firsts, counts = self.samples.starts[owners], self.samples.sizes[owners]
+        self.blocks = np.column_stack([owners * shifts.shape[1], firsts, counts])
+
+        # A block of zeros needs no work, nor does one that lands on no trace.
+        earliest = starts + shifts.min(axis=2).T[:, owners] // FRACTIONS
+        latest = starts + shifts.max(axis=2).T[:, owners] // FRACTIONS
+        has_cells = (starts > 0) & (starts < (self.cells.starts + self.cells.sizes)[owners])
+        self._use(has_cells & (earliest < firsts + counts) & (latest + BLOCK > firsts))
+
+    def _use(self, active: Array) -> None:
+        self.active = np.ascontiguousarray(active)
+        self.work = np.count_nonzero(active) * BLOCK * self.shifts.shape[2] / _CELLS_PER_STEP
 
     @cached_property
     def _mirror(self) -> FastShifts:
         """The engine whose adjoint is our forward. Stacking has no stores, so it is the faster."""
-        whole, fraction = np.divmod(self.shifts.T, FRACTIONS)
-        mirror = FastShifts(
-            (-whole - 1) + fraction / FRACTIONS, self.samples, self.cells, self.table.dtype
-        )
+        pieces = []
+        for piece in self.pieces:
+            whole, fraction = np.divmod(in_fractions(piece).T, FRACTIONS)
+            pieces.append(Piece(fraction / FRACTIONS - whole - 1, piece.samples, piece.cells))
+        mirror = FastShifts(pieces, self.table.dtype)
         mirror.table = np.ascontiguousarray(self.table[:, ::-1])
         return mirror
 
-    def within(self, mask: Array) -> Self:
-        """An engine that need be right only for the cells that `mask` keeps."""
+    def within(self, vectors: Array) -> Self:
+        """An engine that need be right only in these `vectors` (rows, runs of 16 cells)."""
+        step = BLOCK // LANES
+        blocks = self.active.shape[1]
+        # The taps carry a block's last cells into the first vector of the next.
+        parts = [vectors[:, first : first + step * blocks : step] for first in range(step + 1)]
         twin = copy.copy(self)
-        twin.full = self.full or self
-        twin.active = self.seen & kernels.blocks_in_use(
-            np.ascontiguousarray(mask), self.seen.shape[1]
-        )
+        twin._use(self.active & np.logical_or.reduce(parts))
         return twin
 
-    def _work(self) -> float:
-        return np.count_nonzero(self.active) * BLOCK * self.shifts.shape[1] / _CELLS_PER_STEP
+    @property
+    def _plan(self) -> tuple[Array, ...]:
+        return self.active, self.blocks, self.shifts.reshape(-1, self.shifts.shape[2]), self.table
 
-    def spread(self, write_model: Writer) -> Array:
-        if np.count_nonzero(self.active) >= _DENSE * np.count_nonzero(self.seen):
-            return (self.full or self)._mirror.stack(write_model)
-        model = written(write_model, (len(self.shifts), self.cells), self.table.dtype)
-        traces = self.shifts.shape[1]
-        threads = _threads.thread_count()
+    def spread(self, model: Array, filled: float = 1.0) -> Array:
+        if filled >= _DENSE:
+            return self._mirror.stack(model)
+        traces = self.shifts.shape[2]
+        work = filled * self.work
+        threads = _threads.worth(work)
         groups = threads * -(-traces // (threads * _TRACES_AT_ONCE))
-        data = np.empty((traces, self.samples), model.dtype)
-        plan = (self.active, self.shifts, self.table)
-        _threads.run(kernels.spread, self._work(), model, *plan, -(-traces // groups), data)
+        data = aligned((traces, self.samples.length), model.dtype)
+        _threads.run(kernels.spread, work, model, *self._plan, -(-traces // groups), data)
         return data
 
-    def stack(self, write_data: Writer) -> Array:
-        rows, traces = self.shifts.shape
-        padded = np.empty((traces, kernels.padded_length(self.samples)), self.table.dtype)
-        padded[:, :BLOCK] = 0
-        padded[:, BLOCK + self.samples :] = 0
-        write_data(padded, BLOCK)
-        model = np.empty((rows, self.cells), padded.dtype)
-        plan = (self.active, self.shifts, self.table)
-        _threads.run(kernels.stack, self._work(), model, *plan, self.samples, padded)
+    def stack(self, data: Array) -> Array:
+        model = aligned((self.shifts.shape[1], self.cells.length), data.dtype)
+        _threads.run(kernels.stack, self.work, model, *self._plan, data)
         return model

@@ -1,16 +1,16 @@
-"""The shift engine in plain NumPy."""
+"""The shift engine in plain arrays."""
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from functools import cache
-from typing import Self
+from functools import cache, partial
+from types import ModuleType
 
 import numpy as np
 
 from ...._checks import Array
+from ..arrays import added, as_type, each, library, summed
+from .layout import TAPS, Layout, Piece
 
-TAPS = 4
 #: Shifts are whole multiples of 2**-FRACTION_BITS samples.
 FRACTION_BITS = 9
 FRACTIONS = 1 << FRACTION_BITS
@@ -18,15 +18,6 @@ FRACTIONS = 1 << FRACTION_BITS
 # zero there as a seismic spectrum does. They are good to 0.5% up to 0.17, and 2% at 0.2.
 _DESIGN_BAND = 0.23
 _DESIGN_POINTS = 64
-
-#: ``write(array, first)`` puts rows into an array from this column on, which saves copying them.
-Writer = Callable[[Array, int], None]
-
-
-def written(write: Writer, shape: tuple[int, int], dtype: np.dtype) -> Array:
-    rows = np.empty(shape, dtype)
-    write(rows, 0)
-    return rows
 
 
 @cache
@@ -39,43 +30,65 @@ def tap_table() -> Array:
     return np.linalg.lstsq(weights * taps, weights * wanted, rcond=None)[0].real.T
 
 
-def in_fractions(shifts: Array, cells: int, samples: int) -> Array:
+def in_fractions(piece: Piece) -> Array:
     """Shifts as integers. One that takes its row right off the trace is brought nearer."""
-    return np.rint(FRACTIONS * shifts.clip(-cells - TAPS, samples + TAPS)).astype(np.int64)
+    shifts = piece.shifts.clip(-piece.cells - TAPS, piece.samples + TAPS)
+    return np.rint(FRACTIONS * shifts).astype(np.int64)
+
+
+def _landing(xp: ModuleType, piece: Piece, shifts: Array) -> tuple[Array, Array]:
+    """On one trace: the samples that each row covers once it is filtered, and the row's taps.
+
+    What misses the trace goes to one more sample at its end.
+    """
+    places = (shifts // FRACTIONS)[:, None] + xp.arange(-1, piece.cells + TAPS - 2)
+    places = xp.where((places >= 0) & (places < piece.samples), places, piece.samples)
+    return places, xp.asarray(tap_table())[shifts % FRACTIONS]
+
+
+def _spread(xp: ModuleType, piece: Piece, rows: Array, shifts: Array) -> Array:
+    places, taps = _landing(xp, piece, shifts)
+    filtered = sum(
+        taps[:, tap, None] * xp.pad(rows, ((0, 0), (tap, TAPS - 1 - tap))) for tap in range(TAPS)
+    )
+    return added(piece.samples + 1, places, xp.asarray(filtered))[:-1]
+
+
+def _stack(xp: ModuleType, piece: Piece, trace: Array, shifts: Array) -> Array:
+    places, taps = _landing(xp, piece, shifts)
+    covered = xp.pad(trace, (0, 1))[places]
+    return xp.asarray(
+        sum(taps[:, tap, None] * covered[:, tap : tap + piece.cells] for tap in range(TAPS))
+    )
+
+
+def _laid_out(xp: ModuleType, layout: Layout, parts: list[Array]) -> Array:
+    after = layout.length - layout.starts - layout.sizes
+    margins = zip(parts, layout.starts, after, strict=True)
+    return xp.asarray(sum(xp.pad(part, ((0, 0), (low, high))) for part, low, high in margins))
 
 
 class ReferenceShifts:
-    """Models are (rows, cells), and data (traces, samples)."""
+    """Models are (rows, `cells`) and data (traces, `samples`), by those layouts."""
 
-    def __init__(self, shifts: Array, cells: int, samples: int, dtype: np.dtype) -> None:
-        self.whole, self.fraction = np.divmod(in_fractions(shifts, cells, samples), FRACTIONS)
-        self.dtype = dtype
-        self.cells = cells
-        self.samples = samples
-        self.margin = cells + 2 * TAPS  # of zeros around the traces, which any row fits into
+    def __init__(self, pieces: list[Piece]) -> None:
+        self.pieces = pieces
+        self.cells = Layout.of([piece.cells for piece in pieces])
+        self.samples = Layout.of([piece.samples for piece in pieces])
 
-    def within(self, mask: Array) -> Self:
-        """An engine that need be right only for the cells that `mask` keeps."""
-        return self
+    def spread(self, model: Array, filled: float = 1.0) -> Array:
+        """The forward. `filled` is the share of the model that is not zero."""
+        xp = library(model)
+        parts = []
+        for piece, start in zip(self.pieces, self.cells.starts, strict=True):
+            rows = model[:, start : start + piece.cells]
+            parts.append(each(xp, partial(_spread, xp, piece, rows), in_fractions(piece).T))
+        return as_type(_laid_out(xp, self.samples, parts), model.dtype)
 
-    def _places(self, trace: int) -> tuple[Array, Array]:
-        """(rows, taps, cells): where each cell lands on a padded trace, and with what weight."""
-        first = self.margin + self.whole[:, trace, None] + np.arange(TAPS) - 1
-        weights = tap_table()[self.fraction[:, trace]]
-        return first[:, :, None] + np.arange(self.cells), weights[:, :, None]
-
-    def spread(self, write_model: Writer) -> Array:
-        model = written(write_model, (len(self.whole), self.cells), self.dtype)
-        padded = np.zeros((self.whole.shape[1], self.samples + 2 * self.margin))
-        for number, trace in enumerate(padded):
-            places, weights = self._places(number)
-            np.add.at(trace, places, weights * model[:, None])
-        return padded[:, self.margin : -self.margin].astype(model.dtype)
-
-    def stack(self, write_data: Writer) -> Array:
-        data = written(write_data, (self.whole.shape[1], self.samples), self.dtype)
-        model = np.zeros((len(self.whole), self.cells))
-        for number, trace in enumerate(np.pad(data, ((0, 0), (self.margin, self.margin)))):
-            places, weights = self._places(number)
-            model += (weights * trace[places]).sum(axis=1)
-        return model.astype(data.dtype)
+    def stack(self, data: Array) -> Array:
+        xp = library(data)
+        parts = []
+        for piece, start in zip(self.pieces, self.samples.starts, strict=True):
+            traces = data[:, start : start + piece.samples]
+            parts.append(summed(xp, partial(_stack, xp, piece), traces, in_fractions(piece).T))
+        return as_type(_laid_out(xp, self.cells, parts), data.dtype)

@@ -3,6 +3,7 @@
 import copy
 import types
 from collections.abc import Callable
+from types import ModuleType
 
 import cloudpickle
 import numpy as np
@@ -71,12 +72,14 @@ class PicklableFunction:
 class OwnCurve(Traveltimes):
     """``function(tau, offset, parameter)``."""
 
+    portable = False
+
     def __init__(self, function: Function, x: Array, taus: Array, parameters: Array) -> None:
         super().__init__(x, parameters[:, None], taus)
         self.source = PicklableFunction(frozen(function))
         self._compiled: CFunc | None = None
 
-    def times(self, trace: int) -> Array:
+    def times(self, trace: Array | int, xp: ModuleType = np) -> Array:
         return evaluated(self.source.function, self.taus, self.x[trace], self.rows)
 
     def address(self, dtype: np.dtype) -> int:
@@ -92,6 +95,7 @@ class Table(Traveltimes):
     """Another curve's times, all worked out beforehand."""
 
     rows_alike = False
+    portable = False
 
     def __init__(self, curves: Traveltimes, dtype: np.dtype) -> None:
         super().__init__(curves.x, curves.rows, curves.taus)
@@ -101,7 +105,7 @@ class Table(Traveltimes):
         for trace in range(self.traces):
             self.table[trace] = curves.times(trace)
 
-    def times(self, trace: int) -> Array:
+    def times(self, trace: Array | int, xp: ModuleType = np) -> Array:
         return self.table[trace]
 
     def address(self, dtype: np.dtype) -> int:

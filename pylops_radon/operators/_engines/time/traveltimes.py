@@ -1,6 +1,7 @@
 """The built-in curves. Each gives its times in NumPy, and its inputs to the kernels."""
 
 from abc import ABC, abstractmethod
+from types import ModuleType
 
 import numpy as np
 
@@ -25,6 +26,8 @@ class Traveltimes(ABC):
 
     #: Whether every row has the same `extras`.
     rows_alike = True
+    #: Whether `times` works in any array library.
+    portable = True
 
     def __init__(self, x: Array, rows: Array, taus: Array, y: Array | None = None) -> None:
         self.x = x
@@ -41,8 +44,8 @@ class Traveltimes(ABC):
         return len(self.rows), len(self.taus)
 
     @abstractmethod
-    def times(self, trace: int) -> Array:
-        """(rows, taus): the arrival times on one trace, or NaN for none."""
+    def times(self, trace: Array | int, xp: ModuleType = np) -> Array:
+        """(rows, taus): the arrival times on one trace, or NaN for none. `xp` makes them."""
 
     @abstractmethod
     def address(self, dtype: np.dtype) -> int:
@@ -80,11 +83,11 @@ class Hyperbolas(Traveltimes):
     def only_velocity_varies(self) -> bool:
         return not self.rows[:, [curve_kernels.APEX, curve_kernels.SLOWNESS_Y]].any()
 
-    def times(self, trace: int) -> Array:
-        velocities, apexes, slownesses_y = self.rows.T[:, :, None]
-        along = (self.x[trace] - apexes) / velocities
-        across = self.y[trace] * slownesses_y
-        return np.sqrt(self.taus**2 + along**2 + across**2)
+    def times(self, trace: Array | int, xp: ModuleType = np) -> Array:
+        velocities, apexes, slownesses_y = xp.asarray(self.rows.T[:, :, None])
+        along = (xp.asarray(self.x)[trace] - apexes) / velocities
+        across = xp.asarray(self.y)[trace] * slownesses_y
+        return xp.sqrt(xp.asarray(self.taus**2) + along**2 + across**2)
 
     def address(self, dtype: np.dtype) -> int:
         return 0
@@ -99,12 +102,12 @@ class FourthOrder(Traveltimes):
         super().__init__(x, np.column_stack([velocities, by_row]), _not_negative(taus))
         self.by_tau = by_tau
 
-    def times(self, trace: int) -> Array:
-        velocities, by_row = self.rows.T[:, :, None]
-        second = (self.x[trace] / velocities) ** 2
-        fourth = (by_row + self.by_tau) * second**2
+    def times(self, trace: Array | int, xp: ModuleType = np) -> Array:
+        velocities, by_row = xp.asarray(self.rows.T[:, :, None])
+        second = (xp.asarray(self.x)[trace] / velocities) ** 2
+        fourth = (by_row + xp.asarray(self.by_tau)) * second**2
         still_falling = second + 2 * fourth >= 0  # beyond that, the series turns back up in time
-        return np.sqrt(np.where(still_falling, self.taus**2 + second + fourth, np.nan))
+        return xp.sqrt(xp.where(still_falling, xp.asarray(self.taus**2) + second + fourth, np.nan))
 
     def address(self, dtype: np.dtype) -> int:
         return curve_kernels.address_of(curve_kernels.built_in(curve_kernels.fourth_order, dtype))
@@ -120,10 +123,11 @@ class ShiftedHyperbolas(Traveltimes):
         super().__init__(x, velocities[:, None], _not_negative(taus))
         self.heterogeneity = heterogeneity
 
-    def times(self, trace: int) -> Array:
-        moving = self.taus / self.heterogeneity  # the part of tau that is the hyperbola's own
-        shift = (self.x[trace] / self.rows) ** 2 / self.heterogeneity
-        return self.taus - moving + np.sqrt(moving**2 + shift)
+    def times(self, trace: Array | int, xp: ModuleType = np) -> Array:
+        taus, heterogeneity = xp.asarray(self.taus), xp.asarray(self.heterogeneity)
+        moving = taus / heterogeneity  # the part of tau that is the hyperbola's own
+        shift = (xp.asarray(self.x)[trace] / xp.asarray(self.rows)) ** 2 / heterogeneity
+        return taus - moving + xp.sqrt(moving**2 + shift)
 
     def address(self, dtype: np.dtype) -> int:
         return curve_kernels.address_of(curve_kernels.built_in(curve_kernels.shifted, dtype))
