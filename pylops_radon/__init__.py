@@ -1,174 +1,33 @@
-"""Fast seismic Radon transforms as PyLops operators."""
+"""Fast seismic Radon transforms as PyLops operators.
 
-from . import datasets, processing
-from ._version import __version__
-from .gather import Gather
-from .geometry import Geometry, Measure
-from .io.reading import read_gathers
-from .io.text import (
-    read_firing_times,
-    read_polygons,
-    read_velocities,
-    write_polygon,
-    write_velocities,
-)
-from .io.writing import write_gathers
-from .metrics import quality
-from .operators import (
-    NMO,
-    ApexShiftedRadon,
-    AVORadon,
-    AzimuthalRadon,
-    Blending,
-    FosterMosherRadon,
-    FourthOrderRadon,
-    HyperbolicRadon,
-    HyperbolicRadon3D,
-    LinearRadon,
-    LinearRadon3D,
-    LocalPlaneWaves,
-    MatchingFilters,
-    ParabolicRadon,
-    ParabolicRadon3D,
-    RestrictedRadon,
-    ShiftedHyperbolicRadon,
-    StoltMapping,
-    StoltRadon,
-    StretchedRadon,
-    TimeInvariantRadon,
-    TimeVariantRadon,
-    dithered_times,
-    layer_moments,
-)
-from .panel import PanelAxes, PanelAxis
-from .plotting.axes import plot_convergence, plot_gather, plot_panel
-from .plotting.picker import RegionPicker
-from .processing import register_curve
-from .regions import MoveoutAbove, Polygon, Region, RegionField, Slopes, SlowerThan
-from .solvers import CGLS, FISTA, IRLS, ISTA, Direct, Problem, PyLopsIRLS, Solver
-from .solvers.invert import Inversion, invert
-from .velocity import VelocityField, VelocityFunction
-from .workflows import (
-    Deblending,
-    Demultiple,
-    Denoising,
-    DispersionImage,
-    Interpolation,
-    Isolation,
-    LineAnalysis,
-    Panel,
-    SurfaceWaves,
-    SurveyComparison,
-    SurveyReport,
-    VelocitySpectrum,
-    analyse_line,
-    compare_surveys,
-    deblend,
-    demultiple,
-    demultiple_hyperbolic,
-    demultiple_parabolic,
-    denoise,
-    dispersion_image,
-    interpolate,
-    isolate,
-    pick_water_bottom,
-    process_survey,
-    remove_surface_waves,
-    stack,
-    transform,
-    velocity_spectrum,
-)
+The names are loaded when the first is used, so that ``pylops-radon --help`` need not wait for them.
+"""
 
-__all__ = [
-    "CGLS",
-    "FISTA",
-    "IRLS",
-    "ISTA",
-    "NMO",
-    "AVORadon",
-    "ApexShiftedRadon",
-    "AzimuthalRadon",
-    "Blending",
-    "Deblending",
-    "Demultiple",
-    "Denoising",
-    "Direct",
-    "DispersionImage",
-    "FosterMosherRadon",
-    "FourthOrderRadon",
-    "Gather",
-    "Geometry",
-    "HyperbolicRadon",
-    "HyperbolicRadon3D",
-    "Interpolation",
-    "Inversion",
-    "Isolation",
-    "LineAnalysis",
-    "LinearRadon",
-    "LinearRadon3D",
-    "LocalPlaneWaves",
-    "MatchingFilters",
-    "Measure",
-    "MoveoutAbove",
-    "Panel",
-    "PanelAxes",
-    "PanelAxis",
-    "ParabolicRadon",
-    "ParabolicRadon3D",
-    "Polygon",
-    "Problem",
-    "PyLopsIRLS",
-    "Region",
-    "RegionField",
-    "RegionPicker",
-    "RestrictedRadon",
-    "ShiftedHyperbolicRadon",
-    "Slopes",
-    "SlowerThan",
-    "Solver",
-    "StoltMapping",
-    "StoltRadon",
-    "StretchedRadon",
-    "SurfaceWaves",
-    "SurveyComparison",
-    "SurveyReport",
-    "TimeInvariantRadon",
-    "TimeVariantRadon",
-    "VelocityField",
-    "VelocityFunction",
-    "VelocitySpectrum",
-    "__version__",
-    "analyse_line",
-    "compare_surveys",
-    "datasets",
-    "deblend",
-    "demultiple",
-    "demultiple_hyperbolic",
-    "demultiple_parabolic",
-    "denoise",
-    "dispersion_image",
-    "dithered_times",
-    "interpolate",
-    "invert",
-    "isolate",
-    "layer_moments",
-    "pick_water_bottom",
-    "plot_convergence",
-    "plot_gather",
-    "plot_panel",
-    "process_survey",
-    "processing",
-    "quality",
-    "read_firing_times",
-    "read_gathers",
-    "read_polygons",
-    "read_velocities",
-    "register_curve",
-    "remove_surface_waves",
-    "stack",
-    "transform",
-    "velocity_spectrum",
-    "write_gathers",
-    "write_polygon",
-    "write_velocities",
-]
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from ._version import __version__ as __version__
+
+# A thread that outlives the main one could no longer import this.
+import_module("concurrent.futures.thread")
+
+if TYPE_CHECKING:
+    from ._public import *  # noqa: F403
+else:
+
+    def _load() -> None:
+        public = vars(import_module("._public", __name__))
+        if "__all__" in public:  # else it is this very import that asks for a submodule
+            globals().update({name: public[name] for name in ("__all__", *public["__all__"])})
+
+    def __getattr__(name: str) -> object:
+        if name == "__all__" or not name.startswith("_"):
+            _load()
+        try:
+            return globals()[name]
+        except KeyError:
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}") from None
+
+    def __dir__() -> list[str]:
+        _load()
+        return sorted(name for name in globals() if name not in ("import_module", "TYPE_CHECKING"))

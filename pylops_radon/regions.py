@@ -118,15 +118,19 @@ class _Below(Region):
 
 def ramp(position: ArrayLike) -> Array:
     """A smooth rise from 0 at `position` 0 to 1 at 1."""
-    rise = np.array(np.clip(position, 0, 1), np.result_type(np.asarray(position), 0.5))
-    between = (rise > 0) & (rise < 1)  # few, on a panel
-    rise[between] = np.sin(np.pi / 2 * rise[between]) ** 2
+    position = np.asarray(position)
+    rise = np.array(position >= 1, np.result_type(position, 0.5))
+    between = (position > 0) & (position < 1)  # few, on a panel
+    rise[between] = np.sin(np.pi / 2 * position[between]) ** 2
     return rise
 
 
 def _edge(excess: Array, width: float) -> Array:
     """A step where `excess` passes 0, smoothed over `width` around it."""
-    return ramp(excess / width + 0.5) if width else (excess > 0).astype(float)
+    step = np.array(excess > 0, float)
+    on_the_edge = (excess > -width / 2) & (excess < width / 2)
+    step[on_the_edge] = ramp(excess[on_the_edge] / width + 0.5)
+    return step
 
 
 def onset(tauaxis: ArrayLike, start: float, width: float) -> Array:
@@ -190,7 +194,9 @@ class SlowerThan(_WithTop):
 
     def weights(self, parameters: ArrayLike, tauaxis: ArrayLike) -> Array:
         shares = _checks.axis(parameters, "velocities")[:, None] / self.velocity_function(tauaxis)
-        return _edge(self.ratio - shares, self.taper) * onset(tauaxis, self.start, self.time_taper)
+        weights = _edge(np.subtract(self.ratio, shares, out=shares), self.taper)
+        weights *= onset(tauaxis, self.start, self.time_taper)
+        return weights
 
     def on_panel(self, axes: PanelAxes) -> Array:
         if axes.main.kind != "slownesses":

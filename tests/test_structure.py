@@ -17,7 +17,7 @@ import pylops_radon as pr
 SOURCE = Path(pr.__file__).parent
 NOTHING = (None, "None")
 LAYERS = [
-    {"_checks", "_compat", "_scaling", "_threads", "_units", "_version"},
+    {"_checks", "_compat", "_messages", "_scaling", "_threads", "_units", "_version"},
     {"geometry", "panel"},
     {"_drawing", "_interchange"},
     {"operators"},
@@ -27,7 +27,7 @@ LAYERS = [
     {"processing"},
     {"workflows", "datasets"},
     {"cli"},
-    {"", "__main__"},
+    {"", "__main__", "_public"},
 ]
 
 

@@ -1,5 +1,6 @@
 """The fields of a 240-byte trace header, and the tag that marks a Radon panel."""
 
+from functools import cache
 from itertools import pairwise
 from typing import Literal, NamedTuple
 
@@ -60,6 +61,7 @@ def place(name: str | int) -> Place:
     return Place(start, size)
 
 
+@cache
 def _located(name: str | int, order: Order) -> tuple[slice, np.dtype]:
     start, width = place(name)
     kind = "u" if start in _UNSIGNED else "i"

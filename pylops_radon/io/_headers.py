@@ -57,10 +57,13 @@ class Headers:
     def length_unit(self) -> str:
         return self.layout.length_unit
 
+    def _has_code(self, codes: tuple[int, ...]) -> Array:
+        return np.logical_or.reduce(self.field("trid")[:, None] == codes, axis=1)
+
     @property
     def auxiliary(self) -> Array:
         """Which traces are not recordings of the earth."""
-        return np.isin(self.field("trid"), self.auxiliary_codes)
+        return self._has_code(self.auxiliary_codes)
 
     @property
     def stray(self) -> Array:
@@ -71,7 +74,7 @@ class Headers:
     @property
     def seismic(self) -> Array:
         """Which traces hold data: those that are not auxiliary, flagged as dead, or stray."""
-        return ~(self.auxiliary | np.isin(self.field("trid"), DEAD) | self.stray)
+        return ~(self._has_code(self.auxiliary_codes + DEAD) | self.stray)
 
     @property
     def delays(self) -> Array:

@@ -2,22 +2,16 @@
 
 from __future__ import annotations
 
-import re
 import shutil
 import tempfile
 import weakref
 from pathlib import Path
 from typing import BinaryIO
 
+from .._messages import COPY_PREFIX
+
 # Names in these folders stand for what one process has open. A worker would find another file.
 _OF_THIS_PROCESS = ("/dev/fd/", "/dev/std", "/proc/")
-_PREFIX = "pylops-radon-input-"
-
-
-def without_folders(message: str) -> str:
-    """A message with each temporary copy under the name that the user knows."""
-    folders = re.escape(str(Path(tempfile.gettempdir(), _PREFIX)))
-    return re.sub(folders + r"\w+[/\\]", "", message)
 
 
 class Rereadable:
@@ -35,7 +29,7 @@ class Rereadable:
                 self._copy(file, taken)
 
     def _copy(self, stream: BinaryIO, taken: bytes) -> None:
-        folder = tempfile.mkdtemp(prefix=_PREFIX)
+        folder = tempfile.mkdtemp(prefix=COPY_PREFIX)
         weakref.finalize(self, shutil.rmtree, folder, ignore_errors=True)
         self.path = Path(folder, self.path.name)
         with self.path.open("wb") as file:

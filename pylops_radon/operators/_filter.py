@@ -12,7 +12,7 @@ class WeightedFilter(RealOperator):
 
     def __init__(self, weights: Array, taps: Array, dtype: DTypeLike) -> None:
         super().__init__(weights.shape, weights.shape, dtype, "W")
-        self._weights = weights.astype(dtype)
+        self._weights = weights.astype(dtype, order="C")
         self._taps = taps
 
     def _forward(self, model: Array) -> Array:

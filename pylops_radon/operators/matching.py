@@ -12,6 +12,7 @@ from .. import _checks
 from .._checks import Array
 from ._base import RealOperator
 
+_FEW_TAPS = 4  # BLAS is slow on a product of matrices that have fewer rows than this
 _QUIET_WINDOW = 1e-3  # of the mean energy: a window with less is damped as if it had this much
 
 
@@ -77,27 +78,27 @@ class MatchingFilters(RealOperator):
             (len(self._across), len(self._down), len(gathers) * taps), shape, dtype, name
         )
         padded = np.pad(gathers.astype(self.dtype), ((0, 0), (0, 0), (taps // 2, taps // 2)))
-        # (traces, samples, gathers, taps), with no copy made.
-        self._lagged = np.moveaxis(sliding_window_view(padded, taps, axis=2)[..., ::-1], 0, 2)
+        # (gathers, taps, traces, samples), with no copy made.
+        self._lagged = np.moveaxis(sliding_window_view(padded, taps, axis=2)[..., ::-1], 3, 1)
 
     def _each(self) -> Iterator[tuple[tuple[int, int], tuple[slice, slice], Array, Array]]:
-        """Each window's number, place, taper, and lagged samples (traces, samples, all taps)."""
+        """Each window's number, place, taper, and lagged samples (all taps, its samples)."""
         for i, (traces, across) in enumerate(self._across):
             for j, (samples, down) in enumerate(self._down):
-                taper = np.outer(across, down).astype(self.dtype)
-                lagged = self._lagged[traces, samples].reshape(*taper.shape, -1)
+                taper = across.astype(self.dtype)[:, None] * down.astype(self.dtype)
+                lagged = self._lagged[..., traces, samples].reshape(-1, taper.size)
                 yield (i, j), (traces, samples), taper, lagged
 
     def _forward(self, model: Array) -> Array:
         data = np.zeros(self.dimsd, self.dtype)
         for number, place, taper, lagged in self._each():
-            data[place] += taper * (lagged @ model[number])
+            data[place] += taper * np.dot(model[number], lagged).reshape(taper.shape)
         return data
 
     def _backward(self, data: Array) -> Array:
         model = np.empty(self.dims, self.dtype)
         for number, place, taper, lagged in self._each():
-            model[number] = np.tensordot(taper * data[place], lagged)
+            model[number] = lagged @ (taper * data[place]).ravel()
         return model
 
     def window_by_window(self, data: Array, weights: Array, damping: float) -> Array:
@@ -110,9 +111,9 @@ class MatchingFilters(RealOperator):
         pull = np.empty((*self.dims, 1))
         for number, place, taper, lagged in self._each():
             scale = (np.sqrt(taper) * weights[place]).astype(self.dtype)
-            columns = (lagged * scale[..., None]).reshape(-1, size)
-            normal[number] = columns.T @ columns
-            pull[number] = columns.T @ (data[place] * scale).reshape(-1, 1)
+            rows = lagged * scale.ravel()
+            normal[number] = [rows @ row for row in rows] if size < _FEW_TAPS else rows @ rows.T
+            pull[number] = rows @ (data[place] * scale).reshape(-1, 1)
         energy = np.trace(normal, axis1=2, axis2=3) / size
         energy = np.maximum(energy, _QUIET_WINDOW * (energy.mean() or 1))
         normal += damping * energy[..., None, None] * np.eye(size)

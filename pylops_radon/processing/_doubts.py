@@ -73,7 +73,7 @@ def wrong_picks(fitted: Fitted, picks: VelocityFunction | None) -> Iterator[str]
     period = 1 / prepared.spectrum.dominant
     beyond = _beyond_picks(axes, picks.converted(prepared.length_unit), far, period)
     energy = fitted.model**2
-    share = energy.sum(where=axes.across_others(beyond)) / (energy.sum() or 1)
+    share = np.sum(energy * axes.across_others(beyond)) / (energy.sum() or 1)
     # The fastest events fall off the axis, so the more a panel misses, the less it takes.
     if share > _MOST_BEYOND_PICKS * (1 - fitted.unexplained):
         yield (

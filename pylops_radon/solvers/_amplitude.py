@@ -1,11 +1,14 @@
 """Local amplitude along a model's last axis, which lets a wavelet count as one event."""
 
+from functools import cache
+
 import numpy as np
 
 from .._checks import Array
 from ..operators._engines import rows
 
 
+@cache
 def triangle(window: int) -> Array:
     """Taps that turn the squares of a sinusoid into its squared envelope."""
     half = window // 2

@@ -21,12 +21,25 @@ from .resample import Entries
 from .sharing import aligned, tasks
 
 _ROWS = 8  # worked on together, so that they share each load of weights
+_LARGEST_TABLE = 2**20  # up to this, a table finds the entries sooner than a sort
 
 
 class _Blocks(NamedTuple):
     bounds: Array  # where each block's entries start
     columns: Array  # each entry's input, rising within a block
     weights: Array  # (entries, 16)
+
+
+def _distinct(keys: Array, stop: int) -> tuple[Array, Array]:
+    """The distinct keys, which lie below `stop`, and each key's place among them."""
+    if stop > _LARGEST_TABLE:
+        return np.unique(keys, return_inverse=True)
+    present = np.zeros(stop, bool)
+    present[keys] = True
+    distinct = np.flatnonzero(present)
+    places = np.empty(stop, np.int32)
+    places[distinct] = np.arange(len(distinct))
+    return distinct, places[keys]
 
 
 class Banded:
@@ -45,14 +58,12 @@ class Banded:
     def _blocks(self) -> _Blocks:
         outputs, inputs = self.matrix.shape
         keys = self.matrix.row // LANES * inputs + self.matrix.col
-        ordered = np.sort(keys)
-        entries = ordered[np.diff(ordered, prepend=-1) > 0]
+        blocks = -(-outputs // LANES)
+        entries, places = _distinct(keys, blocks * inputs)
         weights = aligned((len(entries), LANES), self.dtype)
         weights[:] = 0
-        weights.ravel()[np.searchsorted(entries, keys) * LANES + self.matrix.row % LANES] = (
-            self.matrix.data
-        )
-        bounds = np.searchsorted(entries, inputs * np.arange(-(-outputs // LANES) + 1))
+        weights.ravel()[places * LANES + self.matrix.row % LANES] = self.matrix.data
+        bounds = np.searchsorted(entries, inputs * np.arange(blocks + 1))
         return _Blocks(bounds, entries % inputs, weights)
 
     def __call__(self, rows: Array) -> Array:
@@ -158,9 +169,8 @@ def _apply(
             first = bounds[block]
             stop = bounds[block + 1]
             if skip_zeros and first < stop:
-                if _all_zero(
-                    rows, top, last, columns[first], columns[stop - 1] + 1 - columns[first]
-                ):
+                low, high = columns[first], columns[stop - 1]
+                if rows[top, low] == 0 and _all_zero(rows, top, last, low, high + 1 - low):
                     stop = first
                 else:
                     count += 1

@@ -19,7 +19,6 @@ from numba.extending import intrinsic
 
 #: Values in a vector. LLVM splits it over narrower registers where the CPU has no wider.
 LANES = 16
-_LANE_BITS = 4
 INT32 = ir.IntType(32)
 INT64 = ir.IntType(64)
 _FUSE = ("contract",)  # lets a multiply and an add become one instruction
@@ -67,6 +66,10 @@ class Value:
 
     def __truediv__(self, other: Value) -> Value:
         return self._arithmetic("div", other)
+
+    def __floordiv__(self, divisor: int) -> Value:
+        """Of an integer that is not negative."""
+        return self._new(self.builder.udiv(self.code, self.like(divisor).code))
 
     def __neg__(self) -> Value:
         return self._new(self.builder.fneg(self.code))
@@ -272,7 +275,7 @@ def only_if(condition: Value) -> Iterator[None]:
 
 def in_spans(count: Value, write: Callable[[Span], None]) -> None:
     """Have `write` deal with each vector of a run of `count` values."""
-    whole = count >> _LANE_BITS
+    whole = count // LANES
     with counting(count.like(0), whole) as number:
         write(Span(number * LANES))
     write(Span.partly(whole * LANES, count - whole * LANES))

@@ -59,7 +59,11 @@ class NoiseFinder:
         self._reach = max(self._blocks_per_period, self._counts.shape[1] / max(len(alive), 1))
 
     def _block_sums(self, values: Array) -> Array:
-        return np.add.reduceat(values, np.arange(0, values.shape[1], self._block), axis=1)
+        sums = values[:, :: self._block].copy()
+        for first in range(1, self._block):
+            later = values[:, first :: self._block]
+            sums[:, : later.shape[1]] += later
+        return sums
 
     def _energy(self, data: Array) -> Array:
         energy = np.empty(self._counts.shape)
@@ -85,7 +89,9 @@ class NoiseFinder:
         """The RMS amplitude over so many periods, or 0 where nothing is recorded."""
         taps = np.hanning(2 * max(1, round(periods * self._blocks_per_period)) + 1)
         total = ndimage.correlate1d(energy, taps, mode="constant")
-        count = ndimage.correlate1d(counts, taps, mode="constant")
+        # Most traces are recorded alike, so one of each run of such traces will do.
+        changes = np.r_[True, (counts[1:] != counts[:-1]).any(axis=1)]
+        count = ndimage.correlate1d(counts[changes], taps, mode="constant")[np.cumsum(changes) - 1]
         return np.sqrt(total / np.maximum(count, 1))
 
     def _neighbours(self) -> Array:
@@ -121,6 +127,8 @@ class NoiseFinder:
         """The blocks over `ratio` times their neighbours and the floor, but for those `found`."""
         loudness = self._loudness(energy * ~found, self._counts * ~found, periods)
         loud = loudness > ratio * floor
+        if not loud.any():
+            return loud
         # The median is no lower than the least of any half, which clears most traces cheaply.
         others = self._neighbours()
         quarter = others.shape[1] // 4

@@ -49,14 +49,14 @@ class Rate:
 
     def nearest(self, rows: Array) -> Array:
         """Smooth values at the coarse samples."""
-        return rows if self.step == 1 else rows[..., self._nearest]
+        return rows if self.step == 1 else rows.take(self._nearest, axis=-1)
 
     def fine_mask(self, mask: Array) -> Array:
         """All the samples that `fine` makes from those that the mask keeps."""
         if self.step == 1:
             return mask
         wide = ndimage.maximum_filter1d(mask, resample.TAPS + 1)
-        return wide[..., np.rint(self._positions).astype(int)]
+        return wide.take(np.rint(self._positions).astype(int), axis=-1)
 
     def reading(self, samples: Array) -> resample.Entries:
         """(samples, coarse samples): the matrix that interpolates these fine samples."""

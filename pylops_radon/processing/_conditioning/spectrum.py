@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import copy
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 from scipy import fft, ndimage
@@ -64,6 +64,13 @@ _FILTER_DESIGN = 2048  # samples of the response that the emphasis filter is cut
 def _rounded(frequency: float) -> float:
     steps = np.round(_STEPS_PER_OCTAVE * np.log2(frequency))
     return float(2 ** (steps / _STEPS_PER_OCTAVE))
+
+
+@lru_cache(maxsize=64)  # the gathers of a line share a few dominant frequencies
+def _emphasis(dominant_cycles: float, half: int) -> Array:
+    relative = fft.rfftfreq(_FILTER_DESIGN) / dominant_cycles
+    response = fft.irfft(np.clip(relative, *_EMPHASIS_RANGE) ** _EMPHASIS_POWER)
+    return response[np.arange(-half, half + 1)] * np.kaiser(2 * half + 1, _EMPHASIS_TAPER)
 
 
 def typical_period(data: Array, dt: float) -> int:
@@ -166,9 +173,7 @@ class Spectrum:
         matrix. Weighting the misfit by this filter evens that out and speeds convergence.
         """
         half = min(self.period + 2, _LONGEST_EMPHASIS)
-        relative = fft.rfftfreq(_FILTER_DESIGN, self.dt) / self.dominant
-        response = fft.irfft(np.clip(relative, *_EMPHASIS_RANGE) ** _EMPHASIS_POWER)
-        return response[np.arange(-half, half + 1)] * np.kaiser(2 * half + 1, _EMPHASIS_TAPER)
+        return _emphasis(self.dominant * self.dt, half).copy()
 
     def samples_of(self, periods: float) -> int:
         """The length of a window that lasts so many dominant periods."""

@@ -5,6 +5,7 @@ from __future__ import annotations
 import inspect
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from functools import lru_cache
 from types import MappingProxyType
 
 from numpy.typing import ArrayLike, DTypeLike
@@ -30,6 +31,9 @@ from ...panel import CURVE_KINDS
 from .axes import CHOOSERS, AxisChooser, stolt_axis
 
 _OWN_CODES = range(128, 256)
+
+
+_signature = lru_cache(maxsize=64)(inspect.signature)  # a workflow asks several times a gather
 
 
 @dataclass(frozen=True)
@@ -62,12 +66,12 @@ class Curve:
     @property
     def options(self) -> Mapping[str, inspect.Parameter]:
         """The operator's arguments after its three axes."""
-        return dict(list(inspect.signature(self.operator).parameters.items())[3:])
+        return dict(list(_signature(self.operator).parameters.items())[3:])
 
     def check_options(self, options: Mapping[str, object]) -> None:
         """Refuse options that the operator does not take, and the lack of one that it needs."""
         try:
-            inspect.signature(self.operator).bind(None, None, None, **options)
+            _signature(self.operator).bind(None, None, None, **options)
         except TypeError as error:
             raise ValueError(f"options of the {self.name} curve: {error}") from None
 

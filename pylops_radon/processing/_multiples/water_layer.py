@@ -26,7 +26,8 @@ from .adaptive import matched
 
 # The tau-p rows are so many moveout steps apart. The fit need only carry events, not focus them.
 _SLOWNESS_STEP = 2
-# The tau-p fit is sparse, as waves in the water are aliased.
+# The tau-p fit is sparse, as waves in the water are aliased. With 30 steps or fewer, the worst
+# earths lose 0.2 dB or more.
 _TAU_P_FIT = FISTA(first_mu=0.5, mu=3e-3, iterations=40)
 # The layer's period is looked for within this share of the water bottom, or within a period.
 _PERIOD_REACH = 0.1
@@ -66,7 +67,7 @@ class WaterLayer(NamedTuple):
     correlation: float
 
 
-def _periods(slownesses: Array, period: float, velocity: float) -> Array:
+def _periods(slownesses: Array, period: Array | float, velocity: Array | float) -> Array:
     return period * np.sqrt(np.clip(1 - (velocity * slownesses) ** 2, 0, 1))
 
 
@@ -86,23 +87,21 @@ def _measured(
     correlations = ndimage.spline_filter1d(correlations[rows], mode="wrap")
 
     reach = min(max(_PERIOD_REACH * period, wavelet), period / 2)
-    trials = [
-        (trial, speed)
-        for trial in np.arange(period - reach, period + reach, _PERIOD_STEP * wavelet)
-        for speed in velocity * np.array(_WATER_VELOCITIES)
-    ]
-    lags = np.array([_periods(slownesses[rows], *trial) for trial in trials]) / dt
-    places = np.arange(len(rows)) * length + lags
+    periods = np.arange(period - reach, period + reach, _PERIOD_STEP * wavelet)
+    speeds = velocity * np.array(_WATER_VELOCITIES)
+    lags = _periods(slownesses[rows], periods[:, None, None], speeds[:, None]) / dt
+    places = (np.arange(len(rows)) * length + lags).reshape(-1, len(rows))
     found = ndimage.map_coordinates(correlations.ravel(), [places], prefilter=False).mean(axis=1)
-    best = int(found.argmin())
-    return float(trials[best][0]), float(trials[best][1]), float(found[best])
+    best_period, best_speed = np.divmod(found.argmin(), len(speeds))
+    return float(periods[best_period]), float(speeds[best_speed]), float(found.min())
 
 
 def _delayed(panel: Array, samples: Array) -> Array:
     """Each row, later by its own number of samples."""
     length = fft.next_fast_len(panel.shape[1] + int(samples.max()) + 1, real=True)
-    phases = np.exp(-2j * np.pi * np.outer(samples, fft.rfftfreq(length)))
-    return fft.irfft(fft.rfft(panel, length) * phases, length)[:, : panel.shape[1]]
+    angles = np.outer(-2 * np.pi * samples, fft.rfftfreq(length)).astype(panel.dtype)
+    spectra = fft.rfft(panel, length) * (np.cos(angles) + 1j * np.sin(angles))
+    return fft.irfft(spectra, length)[:, : panel.shape[1]]
 
 
 @_units.as_declared

@@ -43,6 +43,8 @@ _BEYOND = 0.04
 _FAINTEST = 0.03
 # The cost of leaving the picks by the whole reach. It decides ties.
 _PICK_TRUST = 0.25
+# The envelope is read about so many times in a period.
+_SAMPLES_A_PERIOD = 3
 
 
 def _energy_near(fitted: Fitted, guide: VelocityFunction, ratios: Array) -> tuple[Array, Array]:
@@ -56,12 +58,14 @@ def _energy_near(fitted: Fitted, guide: VelocityFunction, ratios: Array) -> tupl
     panels = fitted.model.reshape(-1, *axes.shape)[0].reshape(len(order), -1, axes.shape[-1])
     energy = envelope(panels[order, 0], period) ** 2
     taus = axes.tau.values
-    rows = np.interp(np.outer(guide(taus), ratios), velocities, np.arange(len(order)), -2, -2)
-    columns = np.broadcast_to(np.arange(len(taus))[:, None], rows.shape)
-    along = ndimage.map_coordinates(energy, [rows, columns], order=1)
-    widths = (_PERIODS * period, _WIDTH / _STEP)
-    step = _PERIODS * period
-    return taus[::step], ndimage.gaussian_filter(along, widths, mode="nearest")[::step]
+    # The energy is smooth over a period, so a few samples in each will do.
+    every = max(k for k in range(1, period // _SAMPLES_A_PERIOD + 2) if not _PERIODS * period % k)
+    columns = np.arange(0, len(taus), every)[:, None]
+    rows = np.interp(guide(taus)[columns] * ratios, velocities, np.arange(len(order)), -2, -2)
+    along = ndimage.map_coordinates(energy, np.broadcast_arrays(rows, columns), order=1)
+    step = _PERIODS * period // every
+    along = ndimage.gaussian_filter1d(along, step, axis=0, mode="nearest")[::step]
+    return taus[:: step * every], ndimage.gaussian_filter1d(along, _WIDTH / _STEP, mode="nearest")
 
 
 def _best_path(scores: Array) -> Array:

@@ -51,10 +51,17 @@ def _near_traces(gather: Gather) -> tuple[Array, Array]:
     return np.abs(gather.offsets[near]), normalised(without_bias(data, recorded(data)))[0]
 
 
+def _median(traces: Array) -> Array:
+    """For a few traces, sorting is several times as fast as `np.median`."""
+    ordered = np.sort(traces, axis=0)
+    return (ordered[len(traces) // 2] + ordered[(len(traces) - 1) // 2]) / 2
+
+
 def _stack(data: Array, taxis: Array, arrivals: Array) -> Array:
     """The median of the traces, each read at its row of `arrivals`."""
     pairs = zip(arrivals, data, strict=True)
-    return np.median([np.interp(times, taxis, trace, 0, 0) for times, trace in pairs], axis=0)
+    read = np.array([np.interp(times, taxis, trace, 0, 0) for times, trace in pairs], data.dtype)
+    return _median(read)
 
 
 def _last_onset(sizes: Array, period: int) -> int:
@@ -82,7 +89,7 @@ def _along_hyperbolas(data: Array, taxis: Array, direct: Array, period: int) -> 
 
 def first_reflection(gather: Gather, picks: VelocityFunction | None) -> FirstReflection | None:
     """The first strong reflection, if there is any. Without picks, the gather is NMO-corrected."""
-    if not gather.data[gather.seismic].any():
+    if not (gather.data.any(axis=1) & gather.seismic).any():
         return None
     distances, data = _near_traces(gather)
     # Early times count most: the sea floor's wavelet has not lost its high frequencies.
@@ -91,7 +98,7 @@ def first_reflection(gather: Gather, picks: VelocityFunction | None) -> FirstRef
     period = 1 / spectrum.dominant
     taxis = gather.taxis
     if picks is None:
-        sizes = envelope(np.median(data, axis=0), spectrum.period)
+        sizes = envelope(_median(data), spectrum.period)
         time = float(taxis[_last_onset(sizes, spectrum.period)]) if sizes.any() else 0.0
         return FirstReflection(time, period, 0.0, True) if time > 0 else None
 

@@ -50,12 +50,3 @@ def workers_that_fit(job: float) -> int:
     if job > room:
         _checks.warn(f"one job may need {job / 1e9:.1f} GB, and only {room / 1e9:.1f} GB are free")
     return max(count, 1)
-
-
-def out_of_memory(error: MemoryError | str) -> str:
-    """One line that says so, and what to do."""
-    detail = f" ({error})" if str(error) else ""
-    return (
-        f"memory ran out{detail}; give the same command again, with fewer workers or more memory, "
-        "and it resumes"
-    )

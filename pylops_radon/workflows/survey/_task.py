@@ -13,6 +13,7 @@ import numpy as np
 
 from ... import _checks, _threads
 from ..._checks import Array
+from ..._messages import out_of_memory
 from ...gather import Gather
 from ...io._encoding import Encoded, encode, encode_unchanged
 from ...io._headers import Headers, require_headers
@@ -21,7 +22,6 @@ from ...io.reading import Source
 from ...processing import Curve
 from ...processing._curves import registry
 from ..results import Demultiple
-from ._memory import out_of_memory
 from ._warnings import collected_warnings
 
 

@@ -1,12 +1,13 @@
 """The FFTs of `Spectra` on kernels, 32 signals at a time.
 
-Two real signals travel as one complex one, and 16 such pairs fill the lanes of `fft_passes`. So a
+In the lanes of `fft_passes`, 16 signals travel as real parts and 16 more as imaginary parts. So a
 row of the work space holds one sample of 32 signals, and tiles are turned on the way in and out.
 """
 
 from __future__ import annotations
 
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,13 +15,20 @@ from .... import _threads
 from ...._checks import Array
 from ..compiling import kernel
 from ..intrinsics import LANES, Pointer, Span, Value, counting, in_spans, vector_step
-from ..sharing import clear_rows, scratch, tasks
-from .fft_passes import radices_of, roots_of, transform
+from ..sharing import aligned, clear_rows, scratch, tasks
+from .fft_passes import plan_for, transform
 from .spectra import Spectra
 
 _SIGNALS = 2 * LANES
 _FREQUENCIES = LANES // 2  # in a tile, each with its real and its imaginary part
-_SWAPPED = [lane ^ 1 for lane in range(LANES)]
+
+
+class _Plan(NamedTuple):
+    passes: Array
+    roots: Array
+    places: Array  # (width, 2): the rows of each frequency and of its negative
+    gains: Array  # for each frequency
+    order: Array  # the row of each result
 
 
 class FastSpectra(Spectra):
@@ -30,37 +38,35 @@ class FastSpectra(Spectra):
         vars(self).update(vars(plain))
 
     @cached_property
-    def _plan(self) -> tuple[Array, Array, Array]:
-        """The radices, the roots, and (width, 2): the rows of each frequency and its negative."""
+    def _plans(self) -> tuple[_Plan, _Plan]:
+        """To the spectra, and back. The inverse is the same FFT, read backwards."""
+        passes, roots, order = plan_for(self.nfft, self.dtype)
         numbers = self.low + np.arange(self.width)
-        places = np.column_stack([numbers, -numbers]) % self.nfft
-        return radices_of(self.nfft), roots_of(self.nfft, self.dtype), places
-
-    @cached_property
-    def _gains(self) -> tuple[Array, Array]:
-        """For each frequency, on the way there and on the way back."""
-        places = self._plan[2]
+        both_signs = np.column_stack([numbers, -numbers]) % self.nfft
         in_band = np.arange(self.width) < self.count
-        back = in_band / self.nfft / np.where(places[:, 0] == places[:, 1], 2, 1)
+        back = in_band / self.nfft / np.where(both_signs[:, 0] == both_signs[:, 1], 2, 1)
         real = np.finfo(self.dtype).dtype
-        return (in_band / 2).astype(real), back.astype(real)
+        backwards = order[-np.arange(self.nfft + LANES) % self.nfft]
+        return (
+            _Plan(passes, roots, order[both_signs], (in_band / 2).astype(real), order),
+            _Plan(passes, roots, both_signs, back.astype(real), backwards),
+        )
 
     def of(self, signals: Array, rows: int | None = None) -> Array:
         """(rows, width), with zeros in any rows beyond the signals'."""
-        spectra = np.empty((rows or len(signals), self.width), self.dtype)
+        spectra = aligned((rows or len(signals), self.width), self.dtype)
         spectra[len(signals) :] = 0
-        signals = np.ascontiguousarray(signals, self._gains[0].dtype)
-        work = len(signals) * self.nfft
-        _threads.run(_to_spectra, work, signals, spectra, *self._plan, self._gains[0])
+        plan = self._plans[0]
+        signals = np.ascontiguousarray(signals, plan.gains.dtype)
+        _threads.run(_to_spectra, len(signals) * self.nfft, signals, spectra, *plan[:4])
         return spectra
 
     def to_time(self, spectra: Array, samples: int) -> Array:
         if spectra.shape[1] < self.width:
             spectra = np.pad(spectra, ((0, 0), (0, self.width - spectra.shape[1])))
+        plan = self._plans[1]
         spectra = np.ascontiguousarray(spectra, self.dtype)
-        signals = np.empty((len(spectra), samples), self._gains[1].dtype)
-        radices, roots, places = self._plan
-        plan = (radices, roots.conj(), places, self._gains[1])
+        signals = np.empty((len(spectra), samples), plan.gains.dtype)
         _threads.run(_to_time, len(signals) * self.nfft, signals, spectra, *plan)
         return signals
 
@@ -79,15 +85,8 @@ def _rows(array: Pointer, first: Value, half: Value, last: Value) -> list[Pointe
     return [array.row((first + half * LANES + k).smaller(last)) for k in range(LANES)]
 
 
-def _times_i(pairs: Value) -> Value:
-    """Complex numbers whose parts alternate, times i."""
-    return pairs.pick(_SWAPPED) * pairs.constant([-1.0, 1.0] * (LANES // 2))
-
-
 @vector_step()
-def _samples_in(
-    signals: Pointer, first: Value, last: Value, samples: Value, space: Pointer
-) -> None:
+def _samples_in(signals: Pointer, first: Value, last: Value, space: Pointer) -> None:
     with counting(first.like(0), first.like(2)) as half:
         rows = _rows(signals, first, half, last)
 
@@ -95,114 +94,106 @@ def _samples_in(
             for k, sample in enumerate(_turned([span.load(row) for row in rows])):
                 (space.row(span.start + k) + half * LANES).store(sample)
 
-        in_spans(samples, tile)
+        in_spans(signals.width, tile)
 
 
 @vector_step()
 def _samples_out(
-    signals: Pointer, first: Value, last: Value, samples: Value, space: Pointer, start: Value
+    signals: Pointer, first: Value, last: Value, space: Pointer, order: Pointer
 ) -> None:
     with counting(first.like(0), first.like(2)) as half:
         rows = _rows(signals, first, half, last)
 
         def tile(span: Span) -> None:
-            found = [
-                (space.row(start + span.start + k) + half * LANES).load() for k in range(LANES)
-            ]
-            for row, signal in zip(rows, _turned(found), strict=True):
+            places = [space.row((order + span.start + k).read()) for k in range(LANES)]
+            samples = [(place + half * LANES).load() for place in places]
+            for row, signal in zip(rows, _turned(samples), strict=True):
                 span.store(row, signal)
 
-        in_spans(samples, tile)
+        in_spans(signals.width, tile)
 
 
-def _both_signs(
-    space: Pointer, start: Value, places: Pointer, frequency: Value, half: Value
-) -> list[Pointer]:
-    rows = [(places.row(frequency) + sign).read() for sign in range(2)]
-    return [space.row(start + row) + half * LANES for row in rows]
+def _parts(
+    space: Pointer, places: Pointer, frequency: Value, half: Value
+) -> tuple[list[Pointer], list[Pointer], Value]:
+    """Where a half's spectra lie in the complex one. The second half's are multiplied by i.
+
+    Returns the places of their real and of their imaginary parts, each at the frequency and at its
+    negative, and the sign of the imaginary parts.
+    """
+    rows = [space.row((places.row(frequency) + sign).read()) for sign in range(2)]
+    own, other = ([row + side * LANES for row in rows] for side in (half, 1 - half))
+    return own, other, (1 - half * 2).in_every_lane().as_real(rows[0].load())
 
 
 @vector_step()
 def _spectra_out(
-    spectra: Pointer,
-    first: Value,
-    last: Value,
-    tiles: Value,
-    space: Pointer,
-    start: Value,
-    places: Pointer,
-    gains: Pointer,
+    spectra: Pointer, first: Value, last: Value, space: Pointer, places: Pointer, gains: Pointer
 ) -> None:
-    """Parts each pair's spectrum into those of its two signals, by their symmetry."""
-    with counting(first.like(0), first.like(2)) as half, counting(first.like(0), tiles) as tile:
+    """Parts the complex spectra into those of the real signals, by their symmetry."""
+    zero = first.like(0)
+    with counting(zero, first.like(2)) as half, counting(zero, gains.width // _FREQUENCIES) as tile:
         parts = []
         for frequency in (tile * _FREQUENCIES + k for k in range(_FREQUENCIES)):
-            positive, negative = (
-                p.load() for p in _both_signs(space, start, places, frequency, half)
-            )
+            real, imag, sign = _parts(space, places, frequency, half)
             gain = (gains + frequency).read().in_every_lane()
-            parts += [(positive + negative) * gain, _times_i(negative - positive) * gain]
+            parts.append((real[0].load() + real[1].load()) * gain)
+            parts.append((imag[0].load() - imag[1].load()) * (gain * sign))
         for row, values in zip(_rows(spectra, first, half, last), _turned(parts), strict=True):
             (row + tile * LANES).store(values)
 
 
 @vector_step()
 def _spectra_in(
-    spectra: Pointer,
-    first: Value,
-    last: Value,
-    tiles: Value,
-    space: Pointer,
-    places: Pointer,
-    gains: Pointer,
+    spectra: Pointer, first: Value, last: Value, space: Pointer, places: Pointer, gains: Pointer
 ) -> None:
-    """Adds to `space` each pair's spectrum, made from those of its two signals."""
-    with counting(first.like(0), first.like(2)) as half, counting(first.like(0), tiles) as tile:
+    """The adjoint of that, added to `space`."""
+    zero = first.like(0)
+    with counting(zero, gains.width // _FREQUENCIES) as tile, counting(zero, first.like(2)) as half:
         parts = _turned([(row + tile * LANES).load() for row in _rows(spectra, first, half, last)])
         for k in range(_FREQUENCIES):
             frequency = tile * _FREQUENCIES + k
+            real, imag, sign = _parts(space, places, frequency, half)
             gain = (gains + frequency).read().in_every_lane()
-            real, turned = parts[2 * k] * gain, _times_i(parts[2 * k + 1]) * gain
-            positive, negative = _both_signs(space, first.like(0), places, frequency, half)
-            positive.add(real + turned)
-            negative.add(real - turned)
+            even, odd = parts[2 * k] * gain, parts[2 * k + 1] * (gain * sign)
+            for place, values in zip([*real, *imag], [even, even, odd, -odd], strict=True):
+                place.add(values)
 
 
 @kernel
 def _to_spectra(
     signals: Array,
     spectra: Array,
-    radices: Array,
+    passes: Array,
     roots: Array,
     places: Array,
     gains: Array,
     tickets: int,
 ) -> None:
-    length = len(roots)
     last = len(signals) - 1
-    space = scratch((2 * length + LANES) * LANES, roots.dtype).reshape(-1, LANES)
+    space = scratch((len(roots) + LANES) * LANES, roots.dtype).reshape(-1, LANES)
     for first in tasks(tickets, len(signals), _SIGNALS):
-        clear_rows(space, signals.shape[1], length)
-        _samples_in(signals, first, last, signals.shape[1], space)
-        start = transform(space, 0, length, radices, roots)
-        _spectra_out(spectra, first, last, len(gains) // _FREQUENCIES, space, start, places, gains)
+        clear_rows(space, signals.shape[1], len(roots))
+        _samples_in(signals, first, last, space)
+        transform(space, 0, passes, roots)
+        _spectra_out(spectra, first, last, space, places, gains)
 
 
 @kernel
 def _to_time(
     signals: Array,
     spectra: Array,
-    radices: Array,
+    passes: Array,
     roots: Array,
     places: Array,
     gains: Array,
+    order: Array,
     tickets: int,
 ) -> None:
-    length = len(roots)
     last = len(signals) - 1
-    space = scratch((2 * length + LANES) * LANES, roots.dtype).reshape(-1, LANES)
+    space = scratch((len(roots) + LANES) * LANES, roots.dtype).reshape(-1, LANES)
     for first in tasks(tickets, len(signals), _SIGNALS):
-        clear_rows(space, 0, length)
-        _spectra_in(spectra, first, last, len(gains) // _FREQUENCIES, space, places, gains)
-        start = transform(space, 0, length, radices, roots)
-        _samples_out(signals, first, last, signals.shape[1], space, start)
+        clear_rows(space, 0, len(roots))
+        _spectra_in(spectra, first, last, space, places, gains)
+        transform(space, 0, passes, roots)
+        _samples_out(signals, first, last, space, order)

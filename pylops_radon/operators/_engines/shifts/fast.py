@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import copy
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Self
 
 import numpy as np
@@ -21,6 +21,28 @@ _DENSE = 0.6  # of a model: with more of it filled, skipping its zeros gains not
 _CELLS_PER_STEP = 24  # interpolations that cost as much as one step of `_threads.run`
 
 
+@cache
+def _with_rule(mirrored: bool, dtype: np.dtype) -> Array:
+    """The taps, and one more row: the last tap as shares of the others, and of 1."""
+    table = tap_table()[:, ::-1] if mirrored else tap_table()
+    others = np.column_stack([table[:, :-1], np.ones(len(table))])
+    return np.vstack([table, np.linalg.lstsq(others, table[:, -1], rcond=None)[0]]).astype(
+        dtype, order="C"
+    )
+
+
+def _first_between(values: Array, least: Array, most: Array) -> Array:
+    """(rows, bounds): in each row of `values`, none before this place is within the bounds."""
+    apart = 2**32 * np.arange(len(values))[:, None]  # so that one search serves all rows
+
+    def first_at_least(values: Array, bounds: Array) -> Array:
+        so_far = np.maximum.accumulate(values, axis=1) + apart
+        return np.searchsorted(so_far.ravel(), bounds + apart)
+
+    found = np.maximum(first_at_least(values, least), first_at_least(-values, -most))
+    return found - values.shape[1] * np.arange(len(values))[:, None]
+
+
 class FastShifts:
     """Does what `ReferenceShifts` does, but leaves anything between the pieces of its result."""
 
@@ -32,7 +54,7 @@ class FastShifts:
             raise ValueError(
                 f"traces of {self.samples.length} samples are too long for this transform"
             )
-        self.table = np.ascontiguousarray(tap_table(), dtype)
+        self.table = _with_rule(False, dtype)
 
         # (pieces, rows, traces), from the start of a block in the model to a place in the data.
         between = self.samples.starts - self.cells.starts + FRONT - 1
@@ -46,15 +68,22 @@ class FastShifts:
         firsts, counts = self.samples.starts[owners], self.samples.sizes[owners]
         self.blocks = np.column_stack([owners * shifts.shape[1], firsts, counts])
 
-        # A block of zeros needs no work, nor does one that lands on no trace.
-        earliest = starts + shifts.min(axis=2).T[:, owners] // FRACTIONS
-        latest = starts + shifts.max(axis=2).T[:, owners] // FRACTIONS
+        # A block of zeros needs no work, nor does one on the traces that it misses.
+        reach = np.zeros((shifts.shape[1], len(starts), 2), np.int32)
         has_cells = (starts > 0) & (starts < (self.cells.starts + self.cells.sizes)[owners])
-        self._use(has_cells & (earliest < firsts + counts) & (latest + BLOCK > firsts))
+        for number, whole in enumerate(shifts // FRACTIONS):
+            own = has_cells & (owners == number)
+            least = firsts[own] - starts[own] - BLOCK + 1
+            most = least + counts[own] + BLOCK - 2
+            reach[:, own, 0] = _first_between(whole, least, most)
+            reach[:, own, 1] = whole.shape[1] - _first_between(whole[:, ::-1], least, most)
+        self._use(reach)
 
-    def _use(self, active: Array) -> None:
-        self.active = np.ascontiguousarray(active)
-        self.work = np.count_nonzero(active) * BLOCK * self.shifts.shape[2] / _CELLS_PER_STEP
+    def _use(self, reach: Array) -> None:
+        """`reach` (rows, blocks, 2) has the first trace for each block, and where to stop."""
+        self.reach = reach
+        landings = np.maximum(reach[..., 1] - reach[..., 0], 0).sum()
+        self.work = float(landings) * BLOCK / _CELLS_PER_STEP
 
     @cached_property
     def _mirror(self) -> FastShifts:
@@ -64,22 +93,22 @@ class FastShifts:
             whole, fraction = np.divmod(in_fractions(piece).T, FRACTIONS)
             pieces.append(Piece(fraction / FRACTIONS - whole - 1, piece.samples, piece.cells))
         mirror = FastShifts(pieces, self.table.dtype)
-        mirror.table = np.ascontiguousarray(self.table[:, ::-1])
+        mirror.table = _with_rule(True, self.table.dtype)
         return mirror
 
     def within(self, vectors: Array) -> Self:
         """An engine that need be right only in these `vectors` (rows, runs of 16 cells)."""
         step = BLOCK // LANES
-        blocks = self.active.shape[1]
+        blocks = len(self.blocks)
         # The taps carry a block's last cells into the first vector of the next.
         parts = [vectors[:, first : first + step * blocks : step] for first in range(step + 1)]
         twin = copy.copy(self)
-        twin._use(self.active & np.logical_or.reduce(parts))
+        twin._use(self.reach * np.logical_or.reduce(parts)[..., None])
         return twin
 
     @property
     def _plan(self) -> tuple[Array, ...]:
-        return self.active, self.blocks, self.shifts.reshape(-1, self.shifts.shape[2]), self.table
+        return self.reach, self.blocks, self.shifts.reshape(-1, self.shifts.shape[2]), self.table
 
     def spread(self, model: Array, filled: float = 1.0) -> Array:
         if filled >= _DENSE:

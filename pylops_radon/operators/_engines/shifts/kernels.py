@@ -21,7 +21,7 @@ from .reference import FRACTION_BITS, FRACTIONS
 # The vectors that fit in the registers four times over. They make a part of a block.
 _VECTORS = 4 if binding.get_host_cpu_features().get("avx512f") else 1
 _PART = _VECTORS * LANES
-_ROWS = 16  # neighbouring rows land close together, so they are worked on side by side
+_ROWS = 32  # neighbouring rows land close together, so they are worked on side by side
 _TRACES = 48  # stacked at a time, so that the parts in use stay in the first-level cache
 
 
@@ -103,15 +103,22 @@ def _stack_part(
     with landings as (source, taps):
         for vector in range(_VECTORS):
             values = (source + vector * LANES).load()
-            for sums, tap in zip(by_tap, taps, strict=True):
+            for sums, tap in zip(by_tap[:-1], taps[:-1], strict=True):
                 sums[vector].add(values * tap)
+            by_tap[-1][vector].add(values)
+
+    # The last tap's sums follow from the plain ones and the others'.
+    totals = [[total.value() for total in sums] for sums in by_tap]
+    rule = [(table.row(row.like(FRACTIONS)) + tap).read().in_every_lane() for tap in range(TAPS)]
+    for vector in range(_VECTORS):
+        terms = [sums[vector] * share for sums, share in zip(totals, rule, strict=True)]
+        totals[-1][vector] = sum(terms[1:], terms[0])
 
     # Each tap's sums belong one cell later than the next tap's, so a few reach into the next part.
-    cells = [total.value() for total in by_tap[0]]
-    cells.append(cells[0].like(0.0))
-    for sums in by_tap[1:]:
+    cells = [*totals[0], totals[0][0].like(0.0)]
+    for values_of_tap in totals[1:]:
         *within, beyond = _one_cell_later(cells)
-        cells = [*(total.value() + cell for total, cell in zip(sums, within, strict=True)), beyond]
+        cells = [*(total + cell for total, cell in zip(values_of_tap, within, strict=True)), beyond]
     for vector, values in enumerate(cells):
         (model.row(row) + start + vector * LANES).add(values)
 
@@ -119,7 +126,7 @@ def _stack_part(
 @kernel
 def spread(
     model: Array,
-    active: Array,
+    reach: Array,
     blocks: Array,
     shifts: Array,
     table: Array,
@@ -135,16 +142,18 @@ def spread(
             for start in range(0, len(blocks) * BLOCK, _PART):
                 block = start // BLOCK
                 for row in range(top, min(top + _ROWS, len(model))):
-                    if active[row, block]:
+                    low = max(first, reach[row, block, 0])
+                    high = min(stop, reach[row, block, 1])
+                    if low < high:
                         _spread_part(
-                            model, row, start, blocks, block, shifts, table, data, first, stop
+                            model, row, start, blocks, block, shifts, table, data, low, high
                         )
 
 
 @kernel
 def stack(
     model: Array,
-    active: Array,
+    reach: Array,
     blocks: Array,
     shifts: Array,
     table: Array,
@@ -160,7 +169,9 @@ def stack(
             for start in range(0, len(blocks) * BLOCK, _PART):
                 block = start // BLOCK
                 for row in range(top, bottom):
-                    if active[row, block]:
+                    low = max(first, reach[row, block, 0])
+                    high = min(stop, reach[row, block, 1])
+                    if low < high:
                         _stack_part(
-                            model, row, start, blocks, block, shifts, table, data, first, stop
+                            model, row, start, blocks, block, shifts, table, data, low, high
                         )

@@ -27,7 +27,12 @@ def tap_table() -> Array:
     weights = 1 - (frequencies / _DESIGN_BAND) ** 2
     taps = np.exp(-2j * np.pi * frequencies * (np.arange(TAPS) - 1))
     wanted = np.exp(-2j * np.pi * frequencies * np.arange(FRACTIONS) / FRACTIONS)
-    return np.linalg.lstsq(weights * taps, weights * wanted, rcond=None)[0].real.T
+    table = np.linalg.lstsq(weights * taps, weights * wanted, rcond=None)[0].real.T
+    # The last tap follows from the others to within 0.002%. Making that exact saves the kernels
+    # one multiplication in four.
+    others = np.column_stack([table[:, :-1], np.ones(FRACTIONS)])
+    table[:, -1] = others @ np.linalg.lstsq(others, table[:, -1], rcond=None)[0]
+    return table
 
 
 def in_fractions(piece: Piece) -> Array:
