@@ -26,7 +26,7 @@ from .._conditioning.rate import HIGHEST_CYCLES, Rate
 from .._conditioning.spectrum import Spectrum
 
 # The shift engine's four taps lose accuracy sooner, so it takes only so many cycles a sample.
-SHIFTED_CYCLES = 0.40
+SHIFTED_CYCLES = 0.39
 # The filter smears so many coarse samples beside an edge by over 0.5%.
 _SMEARED = 4
 
