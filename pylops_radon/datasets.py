@@ -199,7 +199,7 @@ def marine_cmp(
         events = zip(times + extra, speeds, strengths, gradients, strict=True)
         multiples += draw((event for event in events if event[0] < taxis[-1] - 0.15), False)
     noise = _erratic_noise(primaries.shape, random) if noisy else 0
-    gather = Gather(primaries + multiples + noise, taxis, x)
+    gather = Gather(primaries + multiples + noise, taxis, x, lateral=("offset", "m"))
     return MarineCMP(gather, primaries, multiples, picks, 2 * water_bottom - 0.1)
 
 
@@ -271,7 +271,7 @@ def receiver_gather(*, seed: int = 0) -> Gather:
         data += ricker_event(
             taxis, arrivals, random.choice([-1, 1]) * random.uniform(0.5, 1), frequency=20
         )
-    return Gather(data, taxis, x)
+    return Gather(data, taxis, x, lateral=("position", "m"))
 
 
 def _fetch(name: str, cache: PathLike | None, mirror: str | None) -> Path:
@@ -327,4 +327,5 @@ def fetch_viking_graben(*, cache: PathLike | None = None, mirror: str | None = N
     Gather
     """
     data = np.load(_fetch("mobil.npy", cache, mirror))
-    return Gather(data, _DT * np.arange(data.shape[1]), 25.0 * np.arange(len(data)))
+    taxis, positions = _DT * np.arange(data.shape[1]), 25.0 * np.arange(len(data))
+    return Gather(data, taxis, positions, lateral=("position", "m"))

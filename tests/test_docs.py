@@ -8,9 +8,11 @@ from pathlib import Path
 
 import matplotlib.pyplot as plt
 import pytest
+import release
 
 import pylops_radon as pr
 from pylops_radon.cli import main
+from pylops_radon.processing._inversion.plan import SPARSE
 
 ROOT = Path(__file__).parents[1]
 
@@ -48,13 +50,14 @@ def test_readme_leads_from_a_noisy_gather_to_primaries_and_a_figure(tmp_path):
     picks = pr.read_velocities("picks.par")
     gathers = pr.read_gathers("truth.sgy", bin_size=25)
     truth = {gather.key: pr.stack(gather, picks.at(gather.key))[0] for gather in gathers}
-    stack = {trace.key: trace[0] for trace in pr.read_gathers("stack.sgy")}
+    result = pr.read_gathers("primaries.sgy")
+    stack = {gather.key: pr.stack(gather, picks.at(gather.key))[0] for gather in result}
     full_fold = range(81, 101)
     assert pr.quality([truth[k][280:] for k in full_fold], [stack[k][280:] for k in full_fold]) > 20
 
 
-def test_first_steps_lead_from_seg_y_and_handvel_cards_to_primaries(tmp_path, command):
-    page, cmp = ROOT / "docs/first-steps.md", pr.datasets.marine_cmp()
+def test_the_guide_leads_from_seg_y_and_picks_to_primaries(tmp_path, command):
+    page, cmp = ROOT / "docs/multiples.md", pr.datasets.marine_cmp()
     pr.write_gathers("raw.sgy", cmp.gather)
     Path("picks.txt").write_text(blocks(page, "text")[0])
     for block in blocks(page, "sh"):
@@ -72,8 +75,32 @@ def test_first_steps_lead_from_seg_y_and_handvel_cards_to_primaries(tmp_path, co
 @pytest.mark.filterwarnings("ignore:.*is passed through unchanged")  # the ends of a line
 @pytest.mark.filterwarnings("ignore:this Matplotlib backend is not interactive")
 def test_manual(page):
+    names = {"__name__": "__main__"}
     for block in blocks(page, "python"):
-        exec(block, {"__name__": "__main__"})
+        exec(block, names)
+
+
+def test_the_guides_commands_have_those_flags():
+    flags = release.flags()
+    pages = [ROOT / "README.md", *ROOT.glob("docs/*.md")]
+    lines = [line for page in pages for block in blocks(page, "sh") for line in block.splitlines()]
+    commands = [line.split() for line in lines if line.startswith("pylops-radon")]
+    assert len(commands) > 8
+    for _, name, *words in commands:
+        assert {word for word in words if word.startswith("--")} <= set(flags[name])
+
+
+def test_the_manual_states_the_fits_real_settings():
+    rows = re.findall(
+        r"\| (`\w+`(?:, `\w+`)?) \| ([\d., ]+) \|", (ROOT / "docs/methods.md").read_text()
+    )
+    stated = {
+        name.strip("`"): float(value)
+        for names, values in rows
+        for name, value in zip(names.split(", "), values.split(", "), strict=True)
+    }
+    assert len(stated) == 6
+    assert stated == {name: getattr(SPARSE, name) for name in stated}
 
 
 @pytest.mark.parametrize("script", sorted(ROOT.glob("tutorials/*.py")), ids=lambda path: path.stem)

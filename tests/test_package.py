@@ -24,8 +24,19 @@ def python(script, **options):
 
 
 def test_import_loads_no_heavy_extras():
-    script = "import sys, pylops_radon; print(*sys.modules)"
+    script = "import sys, pylops_radon; pylops_radon.Gather; print(*sys.modules)"
     assert not {"matplotlib", "typer", "pooch", "dask", "distributed", "loky"} & set(python(script))
+
+
+def test_the_list_of_commands_needs_no_numerical_library():
+    script = "import atexit, sys\natexit.register(lambda: print(*sys.modules))\n"
+    said = python(script + "from pylops_radon.cli import main\nmain(['--help'])")
+    assert "demultiple" in said and "numpy" not in said
+
+
+def test_a_submodule_can_be_the_first_name_that_is_used():
+    script = "import pylops_radon as pr; print(pr.io.text.read_velocities is pr.read_velocities)"
+    assert python(script) == ["True"]
 
 
 def test_hyperbolic_operator_holds_no_tables():

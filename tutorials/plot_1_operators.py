@@ -52,6 +52,7 @@ print(f"Q = {pr.quality(data, views['Reflections'] + views['Head wave']):.1f} dB
 
 _, axes = plt.subplots(1, 3, figsize=(9, 4.5), sharey=True, layout="constrained")
 for ax, (title, view) in zip(axes, views.items(), strict=True):
-    pr.plot_gather(pr.Gather(view, t, x), ax=ax, style="wiggle", clip=1).set_title(title)
+    gather = pr.Gather(view, t, x, lateral=("offset", "m"))
+    gather.plot(ax=ax, style="wiggle", clip=1).set_title(title)
 assert pr.quality(data, views["Reflections"] + views["Head wave"]) > 20
 plt.show()

@@ -34,7 +34,7 @@ for tau, slowness in [(0.3, 5e-5), (0.45, 2e-4), (0.4, 3.5e-4), (0.93, 1.2e-4)]:
     period = 0.2 * np.sqrt(1 - (1500 * slowness) ** 2)
     for n, bounce in enumerate(bounces):
         bounce += ricker_event(t, tau + n * period + slowness * x, (n + 1) * (-0.5) ** n)
-gather = pr.Gather(bounces.sum(axis=0), t, x)
+gather = pr.Gather(bounces.sum(axis=0), t, x, lateral=("offset", "m"))
 
 layer = predict_water_layer(prepare(gather), water_bottom=0.21)
 matched = subtract_adaptively(gather, layer.multiples, filter_length=0)

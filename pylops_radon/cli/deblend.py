@@ -57,7 +57,7 @@ def _recipe(
     return replace(recipe, receiver_positions=receivers) if together else recipe
 
 
-def _draw(recipe: Recipe, record: Record, path: Path) -> None:
+def _draw(recipe: Recipe, record: Record, path: Path, unit: str) -> None:
     """The middle receiver of the middle part, which is fitted once more for that."""
     parts = recipe.parts(record.receivers)
     part = parts[len(parts) // 2]
@@ -68,7 +68,7 @@ def _draw(recipe: Recipe, record: Record, path: Path) -> None:
     pseudo = recipe.pseudo(record.read(receivers[[middle]], 0, record.samples)[0][0])[shots]
     shooting = recipe.shooting
     result = Deblending(data, pseudo, shooting.blending.taxis, shooting.positions[shots], None)
-    result.plot().savefig(path, dpi=110)
+    result.plot(unit=unit).savefig(path, dpi=110)
 
 
 def deblend(
@@ -165,5 +165,5 @@ def deblend(
     except (TypeError, ValueError) as error:
         raise ValueError(f"{source} with {times}: {error}") from None
     if plot is not None:
-        _draw(recipe, record, plot)
+        _draw(recipe, record, plot, log.unit)
     typer.echo(f"{len(log.times)} shots separated", err=destination == PIPE)

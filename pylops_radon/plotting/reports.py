@@ -21,6 +21,7 @@ if TYPE_CHECKING:
 
 _LOG_TITLES = ("Misfit", "Energy removed", "Share down-weighted")
 _STRIP_HEIGHT = 0.1  # of the gather's
+_AXIS_LABELS = 0.1  # the same share, between the gather and the strip below it
 CLIP_PERCENTILE = 98  # a little saturated, so that weak events show
 
 
@@ -123,7 +124,8 @@ def _mark_corrections(ax: Axes, result: Separation) -> None:
         image(ax, across, gather.taxis, 1 - result.weights, cmap=tint_map(), vmin=0, vmax=1)
         ax.set_title("Input (red: down-weighted)")
     if np.ptp(result.trace_gains) or result.trace_statics.any():
-        strip = ax.inset_axes((0, 0, 1, _STRIP_HEIGHT), xticks=[], yticks=[])
+        strip = ax.inset_axes((0, -_STRIP_HEIGHT - _AXIS_LABELS, 1, _STRIP_HEIGHT))
+        strip.set(xticks=[], yticks=[])
         order = np.argsort(across, kind="stable")
         errors = {"gain": result.trace_gains - 1, "static": result.trace_statics}
         for (name, values), unit in zip(errors.items(), ("%", " ms"), strict=True):
@@ -182,7 +184,9 @@ def sections_figure(
         x = np.array([trace.key for trace in traces]) if numbered else np.arange(len(traces)) + 1
         image(ax, x, taxis, data, cmap="gray_r", vmin=-clip, vmax=clip)
         title = name.replace("near", "near offset").replace("_", ", ").capitalize()
-        ax.set(title=title, xlabel="Key" if numbered else "Gather", ylabel="Time (s)")
+        ax.set(
+            title=title, xlabel="Gather's key" if numbered else "Gather number", ylabel="Time (s)"
+        )
         ax.label_outer()
     if log is not None:
         _draw_log(axes[2], x, log)

@@ -13,6 +13,7 @@ from tqdm.auto import tqdm
 from .. import _checks
 from .._checks import Array
 from ..gather import Gather
+from ..geometry import Measure
 from ..plotting.reports import comparison_figure
 from ..solvers.invert import SolverLike
 from ._receivers import Recipe
@@ -48,8 +49,11 @@ class Deblending:
     positions: Array
     basis: LinearOperator | None
 
-    def plot(self, *, receiver: int = 0) -> Figure:
-        """Draw one receiver's gather pseudo-deblended, deblended, and their difference."""
+    def plot(self, *, receiver: int = 0, unit: str = "") -> Figure:
+        """Draw one receiver's gather pseudo-deblended, deblended, and their difference.
+
+        `unit` is that of the positions, for the axis label.
+        """
 
         def gather(shots: Array) -> Gather:
             cube = shots.reshape(len(shots), -1, len(self.taxis))
@@ -61,7 +65,7 @@ class Deblending:
             gather(self.pseudo),
             gather(self.data),
             titles,
-            "Position" if self.positions.ndim == 1 else "Shot",
+            Measure("position", unit).label if self.positions.ndim == 1 else "Shot",
         )
 
     def __repr__(self) -> str:

@@ -240,7 +240,7 @@ def fit(
     .. math:: \min_m \|E W (d - L m)\|_2^2 + \mu \|m\|_1,
 
     where :math:`W` holds the weights and :math:`E` is a filter that rises as :math:`f^{0.4}`. It
-    takes 34 steps of FISTA while :math:`\mu` falls. On a time-variant curve it works only on the
+    is solved by FISTA while :math:`\mu` falls. On a time-variant curve it works only on the
     cells that the residual pulls on, after Sabbione and Sacchi (2017).
 
     If ``prepared.robust``, the residual of the strongest events is searched for erratic noise and

@@ -15,7 +15,7 @@ from .._conditioning.spectrum import Spectrum
 FEWEST_DISTANCES = 6
 # Surface waves may be 30 dB stronger than the rest, so their band must reach further than usual.
 _BAND_MARGIN = 1.25
-# A dispersion curve is a spline of so many pieces. With 10 it is too stiff; 24 gain nothing.
+# A dispersion curve is a spline of so many pieces. 10 miss its knee, and 24 gain nothing.
 _SPLINE_PIECES = 16
 # Spreading is 1 / sqrt(distance + this share of the spread), which is finite at the source.
 _NEAR_FIELD = 0.01
