@@ -63,7 +63,8 @@ def test_offset_vectors_from_coordinates_are_in_the_offsets_unit(tmp_path):
     gx, gy = np.rint(vectors.T / 0.3048)
     path = tmp_path / "in.sgy"
     path.write_bytes(segy(parabola(0.5, 0), cdp=1, offset=X, gx=gx, gy=gy))
-    (gather,) = pr.read_gathers(path)
+    with pytest.warns(UserWarning, match="the field is used"):
+        (gather,) = pr.read_gathers(path)
     np.testing.assert_allclose(processing.offset_vectors(gather), vectors, atol=0.5)
 
 

@@ -21,7 +21,8 @@ gather = pr.Gather(primaries + pr.NMO(t, x, picks) @ multiples, t, x, lateral=("
 
 # %%
 # The primaries lie at zero moveout, and the multiples far to the right. The mute starts at twice
-# the water-bottom time. Least squares leaves multiples at the near offsets, as the paper reports.
+# the water-bottom time. Least squares smears the events, and so leaves part of the multiples. That
+# is worst at the far offsets, where traces 100 m apart alias them.
 mute = pr.MoveoutAbove(0.2, start=3.6)
 table_2 = {"moveouts": np.linspace(-0.5, 1.5, 175), "band": (1, 75)}
 _, axes = plt.subplots(1, 5, figsize=(12, 6), sharey=True, layout="constrained")
@@ -41,7 +42,8 @@ axes[0].set_ylim(6.5, 3.3)
 # by Western Geophysical. A cut that is too small takes flat primaries with it, and one that is too
 # large leaves multiples.
 try:
-    gather = pr.datasets.fetch_gulf_of_mexico()
+    field = pr.datasets.fetch_gulf_of_mexico()
+    gather = pr.Gather(field.data, field.taxis, field.offsets, lateral=("offset", "ft"))
 except ConnectionError:
     print("Offline: using a synthetic gather instead.")
     gather = pr.datasets.marine_cmp(corrected=True, water_bottom=1.85, samples=1751).gather

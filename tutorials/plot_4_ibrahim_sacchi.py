@@ -52,6 +52,6 @@ views = {"Pseudo-deblended": ours.pseudo, "The paper's": theirs.data, "Default":
 _, axes = plt.subplots(1, 3, figsize=(10, 5), sharey=True, layout="constrained")
 for ax, (title, view) in zip(axes, views.items(), strict=True):
     shots.with_data(view).plot(ax=ax, clip=2 * shots.data.std())
-    ax.set_title(f"{title}: {pr.quality(shots, view):.0f} dB")
+    ax.set_title(f"{title}: {pr.quality(shots, view):z.0f} dB")
     ax.label_outer()
 plt.show()

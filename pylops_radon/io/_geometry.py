@@ -88,6 +88,8 @@ class GeometryCheck:
         self._distance = np.array([np.inf, 0.0])  # and from a source to its receiver
         self._disagreement = 0.0  # sums of squares
         self._size = 0.0
+        self._stated_size = 0.0
+        self._product = 0.0  # of the field and the distances
         self._centre: Array | None = None
         self._moments = np.zeros((3, 3))  # of the midpoints' (x, y, 1)
         self._silent = {"offset": np.empty(0), "xy": np.empty(0)}
@@ -113,6 +115,8 @@ class GeometryCheck:
             extremes[:] = min(extremes[0], values.min()), max(extremes[1], values.max())
         self._disagreement += np.sum(np.maximum(np.abs(stated - distance) - _ROUNDING, 0) ** 2)
         self._size += np.sum(distance**2)
+        self._stated_size += np.sum(stated**2)
+        self._product += np.sum(stated * distance)
 
         midpoints = (sources + receivers) / 2
         if self._centre is None:  # map coordinates would lose digits in the sums
@@ -133,6 +137,11 @@ class GeometryCheck:
     def _field_agrees(self) -> bool:
         return bool(self._disagreement <= _AGREEMENT**2 * self._size)
 
+    @property
+    def _field_is_in_proportion(self) -> bool:
+        """Whether the field would agree with the coordinates, were it in another unit."""
+        return bool(self._product**2 >= (1 - _AGREEMENT**2) * self._size * self._stated_size)
+
     def _ends(self) -> tuple[bool, bool]:
         """Whether the sources, and the receivers, have coordinates."""
         if self._sources == self._receivers:
@@ -141,7 +150,7 @@ class GeometryCheck:
         # out, or it is a shot among receivers with local coordinates.
         real = self._receivers and around_the_origin(*self._distance)
         if self._field_is_filled and self._choice != "coordinates":
-            real = self._field_agrees
+            real = self._field_agrees or (real and self._field_is_in_proportion)
         return real or self._sources, real or self._receivers
 
     def _direction(self) -> tuple[float, float]:

@@ -11,6 +11,7 @@ from pylops import LinearOperator
 from .._checks import Array
 from .._drawing import new_figure
 from ..gather import Gather
+from ..geometry import Measure
 from ..operators.nmo import NMO
 from ..velocity import VelocityFunction
 from .axes import clip_level, image, plot_gather, plot_panel, tint_map, trace_places
@@ -97,7 +98,8 @@ def separation_figure(
     figure, axes = row_of_axes(len(views) + 1 + (shifted is not None))
     if shifted is not None:
         ax = plot_panel(shifted.operator, shifted.model, ax=axes.pop(2), along=1)
-        ax.set_title("Diffractions")
+        apex = Measure("apex", result.gather.geometry.lateral.unit)
+        ax.set(title="Diffractions", xlabel=apex.label)
         ax.label_outer()
     if result.operator is None or result.panel is None:
         axes[1].text(0.5, 0.5, "Passed through", ha="center", transform=axes[1].transAxes)
@@ -185,7 +187,7 @@ def sections_figure(
         image(ax, x, taxis, data, cmap="gray_r", vmin=-clip, vmax=clip)
         title = name.replace("near", "near offset").replace("_", ", ").capitalize()
         ax.set(
-            title=title, xlabel="Gather's key" if numbered else "Gather number", ylabel="Time (s)"
+            title=title, xlabel="CDP, or other key" if numbered else "Gather number", ylabel="Time (s)"
         )
         ax.label_outer()
     if log is not None:
