@@ -10,13 +10,15 @@ from pathlib import Path
 import numpy as np
 import pytest
 from helpers import adjoint_error, geometries, noise
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 from test_contract import EXAMPLES
 
 import pylops_radon as pr
 from pylops_radon.operators._engines import rows
 from pylops_radon.operators._engines.fk.columns import ColumnFFT
+from pylops_radon.operators._engines.frequency.row_fft import FastSpectra
+from pylops_radon.operators._engines.frequency.spectra import Spectra
 
 WITH_KERNELS = [
     name for name in EXAMPLES if "engine" in inspect.signature(getattr(pr, name)).parameters
@@ -182,3 +184,15 @@ def test_the_column_fft_matches_numpy(length, width, share, inverse):
     expected = (np.fft.ifft if inverse else np.fft.fft)(source[:, :width], length, axis=0)
     np.testing.assert_allclose(target[:, :width], expected[: len(target)], atol=1e-11)
     assert not target[:, width].any()
+
+
+@given(st.integers(1, 70), st.integers(1, 400), st.floats(0, 40), st.sampled_from([80, 125]))
+@example(signals=33, samples=15, low=0, high=125)  # under one tile
+@example(signals=1, samples=17, low=0, high=125)  # two tiles that overlap
+def test_the_row_fft_matches_numpy(signals, samples, low, high):
+    plain = Spectra(samples, samples, 0.004, np.zeros((1, 1)), (low, high), np.dtype(float))
+    fast, rows = FastSpectra(plain), noise((signals, samples))
+    spectra = plain.of(rows)
+    np.testing.assert_allclose(fast.of(rows)[:, : plain.count], spectra, atol=1e-11)
+    back = plain.to_time(spectra, samples)
+    np.testing.assert_allclose(fast.to_time(spectra, samples), back, atol=1e-11)

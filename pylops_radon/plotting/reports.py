@@ -187,7 +187,9 @@ def sections_figure(
         image(ax, x, taxis, data, cmap="gray_r", vmin=-clip, vmax=clip)
         title = name.replace("near", "near offset").replace("_", ", ").capitalize()
         ax.set(
-            title=title, xlabel="CDP, or other key" if numbered else "Gather number", ylabel="Time (s)"
+            title=title,
+            xlabel="CDP, or other key" if numbered else "Gather number",
+            ylabel="Time (s)",
         )
         ax.label_outer()
     if log is not None:

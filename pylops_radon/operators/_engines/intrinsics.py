@@ -10,7 +10,7 @@ import inspect
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 
-from llvmlite import ir
+from llvmlite import binding, ir
 from numba import types
 from numba.core import cgutils
 from numba.core.base import BaseContext
@@ -19,6 +19,8 @@ from numba.extending import intrinsic
 
 #: Values in a vector. LLVM splits it over narrower registers where the CPU has no wider.
 LANES = 16
+#: Whether the CPU has 32 registers of a whole vector each. Others hold a quarter as much.
+WIDE_REGISTERS = bool(binding.get_host_cpu_features().get("avx512f"))
 INT32 = ir.IntType(32)
 INT64 = ir.IntType(64)
 _FUSE = ("contract",)  # lets a multiply and an add become one instruction
@@ -255,8 +257,11 @@ class Sum:
     def value(self) -> Value:
         return Value(self.builder, self.builder.load(self._place, typ=self._kind))
 
+    def become(self, vector: Value) -> None:
+        self.builder.store(vector.code, self._place)
+
     def add(self, vector: Value) -> None:
-        self.builder.store((self.value() + vector).code, self._place)
+        self.become(self.value() + vector)
 
 
 @contextmanager

@@ -1,5 +1,7 @@
 """Short filters along the last axis of an array, with zeros beyond its ends."""
 
+from collections.abc import Callable
+
 import numpy as np
 from scipy import ndimage
 
@@ -8,7 +10,7 @@ from ..._checks import Array
 from . import chosen
 from .compiling import kernel
 from .intrinsics import LANES, Pointer, Span, Sum, Value, counting, in_spans, vector_step
-from .sharing import scratch, tasks
+from .sharing import clear_rows, scratch, tasks, with_space
 
 _SHORT_ROWS = 64  # taken at a time
 _RUN = 4 * LANES  # outputs at a time: enough sums to hide the latency of adding
@@ -38,7 +40,9 @@ def filtered(
     )
     out = np.empty_like(rows)
     work = rows.size * len(taps) / LANES
-    _threads.run(_correlate, work, rows, taps.astype(rows.dtype), *weights, out)
+    _threads.run(
+        _with_two_rows(_correlate, rows, taps), work, rows, taps.astype(rows.dtype), *weights, out
+    )
     return out.reshape(signals.shape)
 
 
@@ -59,7 +63,9 @@ def shrunk(
     out = np.empty_like(rows)
     work = rows.size * len(taps) / LANES
     settings = np.array([threshold, firmness], rows.dtype)
-    _threads.run(_shrink, work, rows, taps.astype(rows.dtype), settings, out)
+    _threads.run(
+        _with_two_rows(_shrink, rows, taps), work, rows, taps.astype(rows.dtype), settings, out
+    )
     return out
 
 
@@ -72,6 +78,12 @@ def garrotted(rows: Array, taps: Array, threshold: float) -> Array:
     work = rows.size * len(taps) / LANES
     _threads.run(_garrotte, work, rows, taps.astype(rows.dtype), float(threshold), out)
     return out
+
+
+def _with_two_rows(kernel: Callable[..., None], rows: Array, taps: Array) -> Callable[..., None]:
+    """Work space for a row between zeros, and for what the filter makes of it."""
+    runs = -(-rows.shape[1] // _RUN) + -(-len(taps) // _RUN)
+    return with_space(kernel, (2, runs * _RUN), rows.dtype)
 
 
 @vector_step()
@@ -126,11 +138,11 @@ def _give_shrunk(
 
 @kernel
 def _correlate(
-    rows: Array, taps: Array, before: Array, after: Array, out: Array, tickets: int
+    space: Array, rows: Array, taps: Array, before: Array, after: Array, out: Array, tickets: int
 ) -> None:
     runs = -(-rows.shape[1] // _RUN)
-    padded = scratch(runs * _RUN + len(taps), rows.dtype)
-    whole = scratch(runs * _RUN, rows.dtype)
+    clear_rows(space, 0, 1)
+    padded, whole = space[0], space[1]
     for row in tasks(tickets, len(rows), 1):
         _take(rows, row, before, row % len(before), padded, len(taps) // 2)
         _filter(padded, taps, runs, whole)
@@ -138,11 +150,13 @@ def _correlate(
 
 
 @kernel
-def _shrink(rows: Array, taps: Array, settings: Array, out: Array, tickets: int) -> None:
+def _shrink(
+    space: Array, rows: Array, taps: Array, settings: Array, out: Array, tickets: int
+) -> None:
     """`settings` are the threshold and the firmness."""
     runs = -(-rows.shape[1] // _RUN)
-    padded = scratch(runs * _RUN + len(taps), rows.dtype)
-    energy = scratch(runs * _RUN, rows.dtype)
+    clear_rows(space, 0, 1)
+    padded, energy = space[0], space[1]
     for row in tasks(tickets, len(rows), 1):
         _take(rows, row, rows, row, padded, len(taps) // 2)
         _filter(padded, taps, runs, energy)

@@ -1,6 +1,7 @@
 """What threaded kernels share: a counter from which they take tasks, and aligned work space."""
 
-from collections.abc import Iterator
+import ctypes
+from collections.abc import Callable, Iterator
 
 import numba
 import numpy as np
@@ -48,7 +49,7 @@ def aligned(shape: tuple[int, int], dtype: np.dtype) -> Array:
     """An empty array that starts on a cache line, for a kernel to fill."""
     size = shape[0] * shape[1] * dtype.itemsize
     space = np.empty(size + _CACHE_LINE, np.uint8)
-    skip = -space.__array_interface__["data"][0] % _CACHE_LINE
+    skip = -ctypes.addressof(ctypes.c_char.from_buffer(space)) % _CACHE_LINE
     return np.ndarray(shape, dtype, space, skip)
 
 
@@ -61,3 +62,13 @@ def clear_rows(array: Pointer, first: Value, stop: Value) -> None:
         span.store(array.row(first), zeros)
 
     in_spans((stop - first) * array.width, clear)
+
+
+def with_space(
+    kernel: Callable[..., None], shape: tuple[int, int], dtype: np.dtype
+) -> Callable[..., None]:
+    """`kernel`, with work space of each thread's own as its first argument.
+
+    The space is not cleared. Made out here, it needs no code compiled.
+    """
+    return lambda *arguments: kernel(aligned(shape, dtype), *arguments)

@@ -56,7 +56,7 @@ def _transform(
         for strip in range(strips):
             keep(space, strip * length + row, load(source, row, min(strip * LANES, last)))
     for strip in range(strips):
-        transform(space, strip * length, passes, roots)
+        transform(space, strip * length, passes, len(passes), roots)
     scales = fill(roots.dtype.type(scale))
     for row in range(len(target)):
         for strip in range(strips):

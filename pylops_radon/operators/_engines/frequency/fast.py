@@ -8,7 +8,9 @@ from numpy.typing import DTypeLike
 
 from .... import _threads
 from ...._checks import Array
-from . import kernels
+from ..intrinsics import LANES
+from ..sharing import with_space
+from . import even, kernels
 from .reference import ReferenceEngine
 from .row_fft import FastSpectra
 from .spectra import Spectra
@@ -18,9 +20,12 @@ _PRODUCTS_PER_STEP = 8  # complex products that cost as much as one step of `_th
 
 def phase_table(angles: Array, spectra: Spectra, dtype: DTypeLike) -> Array:
     """``exp(1j * angle * frequency sample)`` for each trace, padded as the kernels need."""
-    padded = int(np.ceil(len(angles) / kernels.TRACES_AT_ONCE)) * kernels.TRACES_AT_ONCE
+    padded = int(np.ceil(len(angles) / even.TRACES_AT_ONCE)) * even.TRACES_AT_ONCE
     table = np.zeros((padded, spectra.width), dtype)
-    kernels.phases(np.array(angles), spectra.low, table)
+    # One exponential for each vector of frequencies, and one for each lane.
+    starts = np.exp(1j * np.outer(angles, spectra.low + np.arange(0, spectra.width, LANES)))
+    ramp = np.exp(1j * np.outer(angles, np.arange(LANES)))
+    table[: len(angles)] = (starts[:, :, None] * ramp[:, None]).reshape(len(angles), -1)
     return table
 
 
@@ -64,7 +69,7 @@ class FastEngine(ReferenceEngine):
     def _spread(self, model: Array) -> Array:
         step, tables = self._phases
         traces = np.empty((len(tables[0]), self.spectra.width), self.spectra.dtype)
-        kernel = kernels.uneven if step is None else kernels.even_forward
+        kernel = kernels.uneven if step is None else self._with_column(even.forward)
         self._run(kernel, self.spectra.of(model), traces, *tables)
         return traces[: self.traces]
 
@@ -75,7 +80,7 @@ class FastEngine(ReferenceEngine):
         if step is None:
             self._run(kernels.uneven, traces, rows, *self._uneven_adjoint_tables)
         else:
-            self._run(kernels.even_adjoint, rows, traces, *tables)
+            self._run(self._with_column(even.adjoint), rows, traces, *tables)
         return rows
 
     def _solve(self, model: Array, energy: Array, damping: float) -> None:
@@ -88,9 +93,13 @@ class FastEngine(ReferenceEngine):
         energies = np.zeros_like(step)
         energies[: self.traces] = energy[:, None]
         column = np.empty_like(model)
-        self._run(kernels.even_adjoint, column, energies, np.ones_like(step), step)
+        stack = with_space(even.adjoint, (self.rows, LANES), step.dtype)
+        self._run(stack, column, energies, np.ones_like(step), step)
         column[0] += damping
         self._run(kernels.levinson, column, model)
+
+    def _with_column(self, kernel: Callable[..., None]) -> Callable[..., None]:
+        return with_space(kernel, (self.rows, LANES), self.spectra.dtype)
 
     def _run(self, kernel: Callable[..., None], *arguments: Array) -> None:
         work = self.delays.size * self.spectra.width / _PRODUCTS_PER_STEP

@@ -7,28 +7,39 @@ pass splits a transform into `radix` shorter ones, so the frequencies end up out
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
+from scipy import fft
 
 from ...._checks import Array
-from ..compiling import kernel
-from ..intrinsics import LANES, Pointer, Value, counting, only_if, vector_step
+from ..intrinsics import Pointer, Value, counting, only_if, vector_step
+from .complex_vector import ComplexVector
 
 # The factors of the lengths that SciPy calls fast. One pass of 4 costs less than two of 2.
-_RADICES = (4, 2, 3, 5, 7, 11)
+_REAL_RADICES = (4, 2, 3, 5)
+_RADICES = (*_REAL_RADICES, 7, 11)
 _CACHED_ROWS = 256  # a transform of so many stays in the first-level cache through all its passes
 
 
 class Plan(NamedTuple):
-    passes: Array  # (passes, 4): first row, rows, the length of the transforms in them, and radix
+    passes: Array  # (passes, 5): first row, transforms, length of a part, radix, step in the roots
     roots: Array  # of unity
     order: Array  # the row in which each frequency ends up
 
 
 def has_a_plan(length: int) -> bool:
     return math.prod(_radices(length)) == length
+
+
+def real_length(least: int) -> int:
+    """The first length from `least` on that `transform_real_length` can do."""
+    length = fft.next_fast_len(least, real=True)
+    if has_a_plan(length) and set(_radices(length)) <= set(_REAL_RADICES):
+        return length
+    return real_length(length + 1)  # SciPy does not promise to keep to those factors
 
 
 def _radices(length: int) -> list[int]:
@@ -49,34 +60,16 @@ def plan_for(length: int, dtype: np.dtype) -> Plan:
     radices = _radices(length)
     order = np.arange(length).reshape(radices).T.ravel()
     roots = np.exp(-2j * np.pi * np.arange(length) / length).astype(dtype)
-    return Plan(np.array(passes(0, length, radices), np.int64).reshape(-1, 4), roots, order)
+    first, rows, size, radix = np.array(passes(0, length, radices), np.int64).reshape(-1, 4).T
+    table = np.column_stack([first, rows // size, size // radix, radix, length // size])
+    return Plan(np.ascontiguousarray(table), roots, order)
 
 
-class _Complex(NamedTuple):
-    real: Value
-    imag: Value
-
-    def plus(self, other: _Complex, times: float = 1) -> _Complex:
-        if abs(times) == 1:
-            return _Complex(
-                *(a + b if times > 0 else a - b for a, b in zip(self, other, strict=True))
-            )
-        return _Complex(self.real + other.real * times, self.imag + other.imag * times)
-
-    def plus_and_minus_i(self, other: _Complex) -> tuple[_Complex, _Complex]:
-        return (
-            _Complex(self.real - other.imag, self.imag + other.real),
-            _Complex(self.real + other.imag, self.imag - other.real),
-        )
-
-    def turned(self, root: Pointer) -> _Complex:
-        cosine, sine = ((root + part).read().in_every_lane() for part in range(2))
-        return _Complex(
-            self.real * cosine - self.imag * sine, self.real * sine + self.imag * cosine
-        )
+def _turned(value: ComplexVector, root: Pointer) -> ComplexVector:
+    return value.times(ComplexVector(*((root + part).read().in_every_lane() for part in range(2))))
 
 
-def _short_transform(x: list[_Complex]) -> list[_Complex]:
+def _short_transform(x: list[ComplexVector]) -> list[ComplexVector]:
     """Of 2 or 4 values, or of an odd number."""
     count = len(x)
     if count == 2:
@@ -92,7 +85,7 @@ def _short_transform(x: list[_Complex]) -> list[_Complex]:
     zero = x[0].real.like(0.0)
     for m in pairs:
         y[0] = y[0].plus(pairs[m][0])
-        cosines, sines = x[0], _Complex(zero, zero)
+        cosines, sines = x[0], ComplexVector(zero, zero)
         for k, (total, difference) in pairs.items():
             cosines = cosines.plus(total, math.cos(2 * math.pi * k * m / count))
             sines = sines.plus(difference, math.sin(2 * math.pi * k * m / count))
@@ -100,39 +93,35 @@ def _short_transform(x: list[_Complex]) -> list[_Complex]:
     return y
 
 
-@vector_step()
 def _one_pass(
-    space: Pointer,
-    first: Value,
-    count: Value,
-    part: Value,
-    radix: Value,
-    roots: Pointer,
-    step: Value,
+    space: Pointer, start: Value, plan: Pointer, roots: Pointer, radices: tuple[int, ...]
 ) -> None:
     """Splits `count` transforms into `radix` parts each. `step` leads from one root to the next."""
+    first, count, part, radix, step = ((plan + column).read() for column in range(5))
     zero = first.like(0)
-    for known in _RADICES:
+    for known in radices:
         with (
             only_if((radix - known).within(radix.like(1))),
             counting(zero, count) as number,
             counting(zero, part) as place,
         ):
-            start = first + number * part * known + place
-            rows = [space.row(start + part * k) for k in range(known)]
-            values = _short_transform([_Complex(row.load(), (row + LANES).load()) for row in rows])
+            top = start + first + number * part * known + place
+            rows = [space.row(top + part * k) for k in range(known)]
+            values = _short_transform([ComplexVector.recall(row) for row in rows])
             for k, (row, value) in enumerate(zip(rows, values, strict=True)):
-                real, imag = value.turned(roots + place * step * (2 * k)) if k else value
-                row.store(real)
-                (row + LANES).store(imag)
+                (_turned(value, roots + place * step * (2 * k)) if k else value).keep(row)
 
 
-@kernel
-def transform(space: Array, start: int, passes: Array, roots: Array) -> None:
-    """Transform the rows of `space` from `start` on, by a `Plan`."""
-    for number in range(len(passes)):
-        size = passes[number, 2]
-        radix = passes[number, 3]
-        first = start + passes[number, 0]
-        count = passes[number, 1] // size
-        _one_pass(space, first, count, size // radix, radix, roots, len(roots) // size)
+def _transform_by(radices: tuple[int, ...]) -> Callable[..., object]:
+    @vector_step()
+    def step(space: Pointer, start: Value, passes: Pointer, count: Value, roots: Pointer) -> None:
+        with counting(count.like(0), count) as number:
+            _one_pass(space, start, passes.row(number), roots, radices)
+
+    return step
+
+
+#: Transforms the rows of `space` from `start` on, by the `count` passes of a `Plan`.
+transform = _transform_by(_RADICES)
+#: The same for a `real_length` only, with far less code to compile.
+transform_real_length = _transform_by(_REAL_RADICES)

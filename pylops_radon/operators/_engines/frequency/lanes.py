@@ -1,7 +1,7 @@
 """A Numba type for 16 complex numbers held in vector registers, with ``+``, ``-`` and ``*``.
 
 In memory, real and imaginary parts alternate. In registers they are two separate vectors, so that
-a product needs no shuffle. docs/kernels.md has a drawing.
+a product needs no shuffle.
 """
 
 import operator
@@ -13,6 +13,7 @@ from numba.core.datamodel import DataModelManager
 from numba.extending import models, overload, register_model
 
 from ..intrinsics import LANES, Pointer, Value, vector_step
+from .complex_vector import ComplexVector
 
 
 class _Lanes(types.Type):
@@ -37,85 +38,68 @@ def _as_first(lanes: _Lanes, *_: types.Type) -> types.Type:
     return lanes
 
 
-def _complex(real: Value, imag: Value) -> Value:
-    builder = real.builder
-    pair = ir.LiteralStructType([real.code.type, real.code.type])(None)
-    pair = builder.insert_value(pair, real.code, 0)
-    return Value(builder, builder.insert_value(pair, imag.code, 1))
+def _packed(vector: ComplexVector) -> Value:
+    builder = vector.real.builder
+    pair = ir.LiteralStructType([vector.real.code.type] * 2)(None)
+    pair = builder.insert_value(pair, vector.real.code, 0)
+    return Value(builder, builder.insert_value(pair, vector.imag.code, 1))
 
 
-def _real(lanes: Value) -> Value:
-    return lanes.member(0)
-
-
-def _imag(lanes: Value) -> Value:
-    return lanes.member(1)
+def _unpacked(lanes: Value) -> ComplexVector:
+    return ComplexVector(lanes.member(0), lanes.member(1))
 
 
 @vector_step(returns=_lanes_of_first)
 def load(array: Pointer, row: Value, column: Value) -> Value:
     """``array[row, column:column + 16]``."""
-    parts = (array.row(row) + column * 2).load(2 * LANES)
-    return _complex(parts.pick(range(0, 2 * LANES, 2)), parts.pick(range(1, 2 * LANES, 2)))
+    return _packed(ComplexVector.load(array.row(row) + column * 2))
 
 
 @vector_step()
 def store(array: Pointer, row: Value, column: Value, lanes: Value) -> None:
     """``array[row, column:column + 16] = lanes``."""
-    in_turn = [lane + part for lane in range(LANES) for part in (0, LANES)]
-    (array.row(row) + column * 2).store(_real(lanes).pick(in_turn, then=_imag(lanes)))
+    _unpacked(lanes).store(array.row(row) + column * 2)
 
 
 @vector_step(returns=_lanes_of_first)
 def recall(space: Pointer, row: Value) -> Value:
     """What `keep` has put in this row."""
-    return _complex(space.row(row).load(), (space.row(row) + LANES).load())
+    return _packed(ComplexVector.recall(space.row(row)))
 
 
 @vector_step()
 def keep(space: Pointer, row: Value, lanes: Value) -> None:
     """Put lanes in a row of work space as they are, with no shuffle."""
-    space.row(row).store(_real(lanes))
-    (space.row(row) + LANES).store(_imag(lanes))
+    _unpacked(lanes).keep(space.row(row))
 
 
 @vector_step(returns=_Lanes)
 def fill(number: Value) -> Value:
     """One complex number in every lane."""
-    return _complex(_real(number).in_every_lane(), _imag(number).in_every_lane())
+    return _packed(ComplexVector(*(part.in_every_lane() for part in _unpacked(number))))
 
 
 @vector_step(returns=_as_first)
 def conjugate(lanes: Value) -> Value:
-    return _complex(_real(lanes), -_imag(lanes))
+    return _packed(_unpacked(lanes).conjugate())
 
 
 @vector_step(returns=_as_first)
 def over_real(lanes: Value, divisor: Value) -> Value:
     """`lanes` divided by the real part of `divisor`."""
-    return _complex(_real(lanes) / _real(divisor), _imag(lanes) / _real(divisor))
-
-
-@vector_step(returns=_as_first)
-def product_plus(a: Value, b: Value, c: Value) -> Value:
-    """``a * b + c``, in the order that takes only four multiply-adds."""
-    real = _real(c) - _imag(a) * _imag(b) + _real(a) * _real(b)
-    imag = _imag(c) + _imag(a) * _real(b) + _real(a) * _imag(b)
-    return _complex(real, imag)
+    return _packed(ComplexVector(*(part / _unpacked(divisor).real for part in _unpacked(lanes))))
 
 
 def _sum(a: Value, b: Value) -> Value:
-    return _complex(_real(a) + _real(b), _imag(a) + _imag(b))
+    return _packed(_unpacked(a).plus(_unpacked(b)))
 
 
 def _difference(a: Value, b: Value) -> Value:
-    return _complex(_real(a) - _real(b), _imag(a) - _imag(b))
+    return _packed(_unpacked(a).plus(_unpacked(b), -1))
 
 
 def _product(a: Value, b: Value) -> Value:
-    real = _real(a) * _real(b) - _imag(a) * _imag(b)
-    imag = _real(a) * _imag(b) + _imag(a) * _real(b)
-    return _complex(real, imag)
+    return _packed(_unpacked(a).times(_unpacked(b)))
 
 
 def _define(symbol: Callable[..., object], formula: Callable[[Value, Value], Value]) -> None:

@@ -6,6 +6,8 @@ row of the work space holds one sample of 32 signals, and tiles are turned on th
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import cached_property
 from typing import NamedTuple
 
@@ -14,9 +16,9 @@ import numpy as np
 from .... import _threads
 from ...._checks import Array
 from ..compiling import kernel
-from ..intrinsics import LANES, Pointer, Span, Value, counting, in_spans, vector_step
-from ..sharing import aligned, clear_rows, scratch, tasks
-from .fft_passes import plan_for, transform
+from ..intrinsics import LANES, Pointer, Value, counting, vector_step
+from ..sharing import aligned, clear_rows, tasks, with_space
+from .fft_passes import plan_for, transform_real_length
 from .spectra import Spectra
 
 _SIGNALS = 2 * LANES
@@ -36,6 +38,7 @@ class FastSpectra(Spectra):
 
     def __init__(self, plain: Spectra) -> None:
         vars(self).update(vars(plain))
+        self._real = np.finfo(self.dtype).dtype
 
     @cached_property
     def _plans(self) -> tuple[_Plan, _Plan]:
@@ -45,39 +48,51 @@ class FastSpectra(Spectra):
         both_signs = np.column_stack([numbers, -numbers]) % self.nfft
         in_band = np.arange(self.width) < self.count
         back = in_band / self.nfft / np.where(both_signs[:, 0] == both_signs[:, 1], 2, 1)
-        real = np.finfo(self.dtype).dtype
-        backwards = order[-np.arange(self.nfft + LANES) % self.nfft]
+        backwards = order[-np.arange(self.nfft) % self.nfft]
         return (
-            _Plan(passes, roots, order[both_signs], (in_band / 2).astype(real), order),
-            _Plan(passes, roots, both_signs, back.astype(real), backwards),
+            _Plan(passes, roots, order[both_signs], (in_band / 2).astype(self._real), order),
+            _Plan(passes, roots, both_signs, back.astype(self._real), backwards),
         )
 
     def of(self, signals: Array, rows: int | None = None) -> Array:
         """(rows, width), with zeros in any rows beyond the signals'."""
         spectra = aligned((rows or len(signals), self.width), self.dtype)
         spectra[len(signals) :] = 0
-        plan = self._plans[0]
-        signals = np.ascontiguousarray(signals, plan.gains.dtype)
-        _threads.run(_to_spectra, len(signals) * self.nfft, signals, spectra, *plan[:4])
+        if signals.shape[1] < LANES:  # a tile must fit
+            signals = np.pad(signals, ((0, 0), (0, LANES - signals.shape[1])))
+        self._run(np.ascontiguousarray(signals, self._real), spectra, to_spectra=True)
         return spectra
 
     def to_time(self, spectra: Array, samples: int) -> Array:
         if spectra.shape[1] < self.width:
             spectra = np.pad(spectra, ((0, 0), (0, self.width - spectra.shape[1])))
-        plan = self._plans[1]
-        spectra = np.ascontiguousarray(spectra, self.dtype)
-        signals = np.empty((len(spectra), samples), plan.gains.dtype)
-        _threads.run(_to_time, len(signals) * self.nfft, signals, spectra, *plan)
-        return signals
+        signals = np.empty((len(spectra), max(samples, LANES)), self._real)
+        self._run(signals, np.ascontiguousarray(spectra, self.dtype), to_spectra=False)
+        return np.ascontiguousarray(signals[:, :samples])
+
+    def _run(self, signals: Array, spectra: Array, *, to_spectra: bool) -> None:
+        plan = self._plans[0 if to_spectra else 1]
+        convert = with_space(_convert, (self.nfft, LANES), self.dtype)
+        _threads.run(convert, len(signals) * self.nfft, to_spectra, signals, spectra, *plan)
 
 
 def _turned(tile: list[Value]) -> list[Value]:
-    """The transpose of 16 vectors: four times over, the first half is dealt in with the second."""
-    half = LANES // 2
-    deals = [[lane // 2 + part + lane % 2 * LANES for lane in range(LANES)] for part in (0, half)]
-    for _ in range(4):
-        tile = [tile[k].pick(deal, then=tile[k + half]) for k in range(half) for deal in deals]
+    """The transpose of 16 vectors: in ever smaller squares, two opposite quarters trade places."""
+    tile = list(tile)
+    for size in (8, 4, 2, 1):
+        upper = [lane + LANES - size if lane & size else lane for lane in range(LANES)]
+        lower = [lane + size for lane in upper]
+        for k in (k for k in range(LANES) if not k & size):
+            above, below = tile[k], tile[k + size]
+            tile[k], tile[k + size] = above.pick(upper, then=below), above.pick(lower, then=below)
     return tile
+
+
+@contextmanager
+def _each_tile(signals: Pointer) -> Iterator[Value]:
+    """The first sample of each. The last tile overlaps the one before, so that it is whole."""
+    with counting(signals.width.like(0), (signals.width + (LANES - 1)) // LANES) as number:
+        yield (number * LANES).smaller(signals.width - LANES)
 
 
 def _rows(array: Pointer, first: Value, half: Value, last: Value) -> list[Pointer]:
@@ -87,30 +102,21 @@ def _rows(array: Pointer, first: Value, half: Value, last: Value) -> list[Pointe
 
 @vector_step()
 def _samples_in(signals: Pointer, first: Value, last: Value, space: Pointer) -> None:
-    with counting(first.like(0), first.like(2)) as half:
-        rows = _rows(signals, first, half, last)
-
-        def tile(span: Span) -> None:
-            for k, sample in enumerate(_turned([span.load(row) for row in rows])):
-                (space.row(span.start + k) + half * LANES).store(sample)
-
-        in_spans(signals.width, tile)
+    with counting(first.like(0), first.like(2)) as half, _each_tile(signals) as start:
+        tile = [(row + start).load() for row in _rows(signals, first, half, last)]
+        for k, sample in enumerate(_turned(tile)):
+            (space.row(start + k) + half * LANES).store(sample)
 
 
 @vector_step()
 def _samples_out(
     signals: Pointer, first: Value, last: Value, space: Pointer, order: Pointer
 ) -> None:
-    with counting(first.like(0), first.like(2)) as half:
-        rows = _rows(signals, first, half, last)
-
-        def tile(span: Span) -> None:
-            places = [space.row((order + span.start + k).read()) for k in range(LANES)]
-            samples = [(place + half * LANES).load() for place in places]
-            for row, signal in zip(rows, _turned(samples), strict=True):
-                span.store(row, signal)
-
-        in_spans(signals.width, tile)
+    with counting(first.like(0), first.like(2)) as half, _each_tile(signals) as start:
+        places = [space.row((order + start + k).read()) for k in range(LANES)]
+        tile = [(place + half * LANES).load() for place in places]
+        for row, signal in zip(_rows(signals, first, half, last), _turned(tile), strict=True):
+            (row + start).store(signal)
 
 
 def _parts(
@@ -161,26 +167,9 @@ def _spectra_in(
 
 
 @kernel
-def _to_spectra(
-    signals: Array,
-    spectra: Array,
-    passes: Array,
-    roots: Array,
-    places: Array,
-    gains: Array,
-    tickets: int,
-) -> None:
-    last = len(signals) - 1
-    space = scratch((len(roots) + LANES) * LANES, roots.dtype).reshape(-1, LANES)
-    for first in tasks(tickets, len(signals), _SIGNALS):
-        clear_rows(space, signals.shape[1], len(roots))
-        _samples_in(signals, first, last, space)
-        transform(space, 0, passes, roots)
-        _spectra_out(spectra, first, last, space, places, gains)
-
-
-@kernel
-def _to_time(
+def _convert(
+    space: Array,
+    to_spectra: bool,
     signals: Array,
     spectra: Array,
     passes: Array,
@@ -190,10 +179,16 @@ def _to_time(
     order: Array,
     tickets: int,
 ) -> None:
+    """Both directions share a kernel, so that the FFT is compiled once."""
     last = len(signals) - 1
-    space = scratch((len(roots) + LANES) * LANES, roots.dtype).reshape(-1, LANES)
     for first in tasks(tickets, len(signals), _SIGNALS):
-        clear_rows(space, 0, len(roots))
-        _spectra_in(spectra, first, last, space, places, gains)
-        transform(space, 0, passes, roots)
-        _samples_out(signals, first, last, space, order)
+        clear_rows(space, signals.shape[1] if to_spectra else 0, len(space))
+        if to_spectra:
+            _samples_in(signals, first, last, space)
+        else:
+            _spectra_in(spectra, first, last, space, places, gains)
+        transform_real_length(space, 0, passes, len(passes), roots)
+        if to_spectra:
+            _spectra_out(spectra, first, last, space, places, gains)
+        else:
+            _samples_out(signals, first, last, space, order)

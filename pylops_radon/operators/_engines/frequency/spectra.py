@@ -1,12 +1,12 @@
 """The FFTs of the frequency engine: long enough that nothing wraps, and cut to a band."""
 
 import numpy as np
-from scipy import fft
 
 from .... import _checks
 from ...._checks import Array
 from ..arrays import as_type, library
 from ..intrinsics import LANES
+from .fft_passes import real_length
 
 _GUARD = 32  # zeros beyond the longest delay, which keep the tails of fractional shifts apart
 _ROUNDING = 1e-9  # of a frequency sample: a band's edge that falls on one includes it
@@ -37,7 +37,7 @@ class Spectra:
         self.dtype = np.result_type(dtype, np.complex64)
         length = max(taus, samples, taus + delays.max() / dt, samples - delays.min() / dt) + _GUARD
         _checks.memory((max(delays.shape), length), self.dtype.itemsize, "padded spectra")
-        self.nfft = fft.next_fast_len(int(np.ceil(length)), real=True)
+        self.nfft = real_length(int(np.ceil(length)))
         self.spacing = 1 / (self.nfft * dt)
         self.low = int(np.ceil(band[0] / self.spacing - _ROUNDING))
         high = min(int(band[1] / self.spacing + _ROUNDING), self.nfft // 2)

@@ -9,17 +9,15 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from itertools import pairwise
 
-from llvmlite import binding
-
 from ...._checks import Array
 from ..compiling import kernel
-from ..intrinsics import LANES, Pointer, Sum, Value, counting, only_if, vector_step
+from ..intrinsics import LANES, WIDE_REGISTERS, Pointer, Sum, Value, counting, only_if, vector_step
 from ..sharing import clear_rows, tasks
 from .layout import BLOCK, FRONT, TAPS
 from .reference import FRACTION_BITS, FRACTIONS
 
 # The vectors that fit in the registers four times over. They make a part of a block.
-_VECTORS = 4 if binding.get_host_cpu_features().get("avx512f") else 1
+_VECTORS = 4 if WIDE_REGISTERS else 1
 _PART = _VECTORS * LANES
 _ROWS = 32  # neighbouring rows land close together, so they are worked on side by side
 _TRACES = 48  # stacked at a time, so that the parts in use stay in the first-level cache
@@ -38,13 +36,15 @@ def _each_landing(
 ) -> Iterator[tuple[Pointer, list[Value]]]:
     """For each trace that a part of a row meets: where it does so, and with which weights."""
     piece, earliest, samples = ((block + column).read() for column in range(3))
+    # The bounds are turned into shifts out here, since every instruction in the loop counts.
+    least = (earliest - start - _PART) * FRACTIONS
+    span = (samples + _PART) * FRACTIONS
     with counting(first, stop) as trace:
         shift = (shifts.row(piece + row) + trace).read().widened()
-        place = (shift >> FRACTION_BITS) + start
-        with only_if((place + (_PART - earliest)).within(samples + _PART)):
-            weights = table.row(shift & shift.like(FRACTIONS - 1))
+        with only_if((shift - least).within(span)):
+            weights = table + (shift & shift.like(FRACTIONS - 1)) * TAPS
             taps = [(weights + tap).read().in_every_lane() for tap in range(TAPS)]
-            yield traces.row(trace) + place, taps
+            yield traces.row(trace) + start + (shift >> FRACTION_BITS), taps
 
 
 @vector_step()
