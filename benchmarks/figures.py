@@ -69,6 +69,6 @@ if __name__ == "__main__":
         jobs({guide: run_first_example(guide) for guide in GUIDES})
         panel()
         for path in Path().glob("*.png"):  # with a palette, they take a third of the space
-            Image.open(path).convert("RGB").quantize(128).save(
+            Image.open(path).convert("RGB").quantize(256, Image.Quantize.MAXCOVERAGE).save(
                 DOCS / "images" / path.name, optimize=True
             )
