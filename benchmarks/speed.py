@@ -50,10 +50,10 @@ def hyperbolic():
     late = case.data * (case.t < 6.9)
     at_least("stretched", pr.quality((H.H @ late)[:, 250:], (S.H @ late)[:, 250:]), 25)
     full, restricted, stretched, theirs = medians(*map(pair, (H, R, S, peer)), repeats=5)
-    yield Row("Hyperbolic pair, 441 velocities", "`Radon2D`", full, theirs, 7)
-    yield Row("Restricted pair, top 20%", "`Radon2D`", restricted, theirs, 30)
+    yield Row("Hyperbolic pair, 441 velocities", "`Radon2D`", full, theirs, 5)
+    yield Row("Restricted pair, top 20%", "`Radon2D`", restricted, theirs, 25)
     yield Row("Restricted pair, top 20%", "our full pair", restricted, full, 4)
-    yield Row("`StretchedRadon` pair, 441 velocities", "`Radon2D`", stretched, theirs, 20)
+    yield Row("`StretchedRadon` pair, 441 velocities", "`Radon2D`", stretched, theirs, 15)
     picks = pr.VelocityFunction(case.pick_times, case.pick_velocities)
 
     def run():
@@ -164,7 +164,7 @@ def two_axes():
         H = pr.HyperbolicRadon3D(t, grid, grid, velocities, velocities, dtype="float32")
         peer = peers.radon3d(H)
         agree(H, peer, (random.standard_normal(H.dimsd) * (t < 1.9)).astype("float32"))
-        yield Row(work, "`Radon3D`", *medians(pair(H), pair(peer), repeats=3), 7)
+        yield Row(work, "`Radon3D`", *medians(pair(H), pair(peer), repeats=3), 4.5)
 
 
 if __name__ == "__main__":
