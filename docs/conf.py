@@ -17,6 +17,7 @@ autodoc_member_order = "bysource"
 napoleon_use_ivar = True
 html_theme = "furo"
 html_title = project
+html_show_copyright = False
 sphinx_gallery_conf = {
     "examples_dirs": "../tutorials",
     "gallery_dirs": "tutorials",

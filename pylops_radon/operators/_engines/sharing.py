@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator
 import numba
 import numpy as np
 from llvmlite import ir
+from numba.extending import register_jitable
 
 from ..._checks import Array
 from .compiling import kernel
@@ -22,7 +23,8 @@ def _take_ticket(address: Value) -> Value:
     return Value(builder, builder.atomic_rmw("add", counter, INT64(1), "monotonic"))
 
 
-@numba.njit(nogil=True, no_cfunc_wrapper=True)
+# Under `njit`, this would be compiled again for each constant `step`.
+@register_jitable(no_cfunc_wrapper=True)
 def tasks(tickets: int, stop: int, step: int) -> Iterator[int]:
     """This thread's share of ``range(0, stop, step)``: whatever no other has taken yet.
 
@@ -49,7 +51,7 @@ def aligned(shape: tuple[int, int], dtype: np.dtype) -> Array:
     """An empty array that starts on a cache line, for a kernel to fill."""
     size = shape[0] * shape[1] * dtype.itemsize
     space = np.empty(size + _CACHE_LINE, np.uint8)
-    skip = -ctypes.addressof(ctypes.c_char.from_buffer(space)) % _CACHE_LINE
+    skip = -ctypes.addressof(ctypes.c_char.from_buffer(space.data)) % _CACHE_LINE
     return np.ndarray(shape, dtype, space, skip)
 
 
