@@ -81,3 +81,13 @@ def test_an_operator_that_cannot_be_traced_says_so():
     np.testing.assert_allclose(op.matvec(jax.numpy.asarray(panel)), op.matvec(panel))
     with pytest.raises(TypeError, match="cannot run under JAX"):
         pylops.JaxOperator(op).matvec(panel)
+
+
+def test_a_wavelet_composed_as_the_manual_says():
+    op, wavelet = pr.LinearRadon(T, X, [0, 1e-4], dtype="float32"), single(9)
+    filters = pylops.signalprocessing
+    under_jax = filters.Convolve2D(op.dimsd, jax.numpy.array([wavelet]), offset=(0, 4)) @ op
+    plain = filters.Convolve1D(op.dimsd, wavelet, offset=4) @ op
+    panel = single(op.shape[1])
+    found = pylops.JaxOperator(under_jax).matvec(panel)
+    assert pr.quality(plain.matvec(panel), np.asarray(found)) > 60

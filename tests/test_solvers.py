@@ -251,3 +251,31 @@ def test_the_threshold_stops_falling_after_its_share_of_the_steps():
     pr.invert(pylops.Identity(1), [1.0], solver, callback=lambda model: sizes.append(model[0]))
     assert sizes[7] < 0.98
     np.testing.assert_allclose(sizes[12:], 0.99, atol=1e-4)
+
+
+TIMES, SPREAD = DT * np.arange(60), np.array([-310.4, -120.2, 40.5, 220.7, 400.3])
+
+
+@pytest.mark.parametrize(
+    ("times", "offsets", "named"),
+    [
+        (TIMES, 1.25 * SPREAD, "offsets"),
+        (TIMES, SPREAD[::-1], "offsets"),
+        (TIMES / 2, SPREAD, "times"),
+        (TIMES + DT, SPREAD, "times"),
+    ],
+)
+@pytest.mark.parametrize("kind", [pr.HyperbolicRadon, pr.LinearRadon])
+def test_a_gather_that_the_operator_was_not_built_for(kind, times, offsets, named):
+    op = kind(TIMES, SPREAD, [1500, 2000] if kind is pr.HyperbolicRadon else [0, 1e-4])
+    gather = pr.Gather(noise((5, 60)), times, offsets)
+    with pytest.warns(UserWarning, match=f"built for other {named} than the gather's"):
+        found = pr.invert(op, gather)
+    np.testing.assert_array_equal(found.model, pr.invert(op, gather.data).model)
+
+
+@pytest.mark.parametrize("built_for", [np.rint(SPREAD), abs(SPREAD)])
+def test_rounded_or_unsigned_offsets_are_still_the_gathers(built_for):
+    op = pr.HyperbolicRadon(TIMES, built_for, [1500, 2000])
+    gather = pr.Gather(ricker_event(TIMES, np.hypot(0.08, SPREAD / 2000)), TIMES, SPREAD)
+    assert abs(pr.invert(op, gather).model).max(axis=1).argmax() == 1  # a warning would fail it

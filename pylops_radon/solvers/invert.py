@@ -12,6 +12,7 @@ from pylops import LinearOperator, aslinearoperator
 from .. import _checks, _threads
 from .._checks import Array
 from ._linear import norm
+from ._same_axes import warn_of_other_axes
 from ._traces import among_zeros, kept_traces
 from .base import Solver
 from .irls import IRLS, PyLopsIRLS
@@ -111,8 +112,9 @@ def invert(
     ----------
     op : pylops.LinearOperator
         :math:`L`. Its dtype sets the precision.
-    data : array
-        :math:`d`, shaped as ``op.dimsd`` or flat.
+    data : array or Gather
+        :math:`d`, shaped as ``op.dimsd`` or flat. The operator's axes count, not the gather's. If
+        they differ, and the operator is not a composed one, you get a warning.
     solver : str, Solver or callable
         "cgls", "direct", "irls", "pylops-irls", "ista" or "fista" with its defaults; a `Solver`
         such as ``FISTA(mu=0.1)``; or ``solver(op, data)``, which returns the model or a tuple that
@@ -157,6 +159,7 @@ def invert(
     if not (hasattr(op, "matvec") and hasattr(op, "rmatvec")):
         raise TypeError(f"op must be a linear operator, got {type(op).__name__}")
     solver = _as_solver(solver)
+    warn_of_other_axes(op, data)
     op = aslinearoperator(op)
     needs_the_radon = isinstance(solver, Direct) or getattr(solver, "restrict", False)
     if (

@@ -168,5 +168,6 @@ def _trace_weights(problem: Problem) -> Array:
         if not np.ptp(by_trace, axis=1).any():
             return by_trace[:, 0]
     raise ValueError(
-        "the direct solver takes one data weight for each trace and no model weights; use 'cgls'"
+        "the direct solver takes one data weight for each trace and no model weights, "
+        "and cannot leave out single samples; use 'cgls'"
     )

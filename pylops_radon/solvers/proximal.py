@@ -73,7 +73,8 @@ class _RestrictedMisfit(_Misfit):
     def __init__(self, problem: Problem, window: int) -> None:
         if not isinstance(problem.operator, Restrictable):
             raise TypeError(
-                f"restrict=True needs a time-variant transform, not {problem.operator!r}"
+                f"restrict=True needs a time-variant transform, not {problem.operator!r}; "
+                "in a composed operator, use the transform's own restrict(mask)"
             )
         super().__init__(problem)
         self.operator = problem.operator

@@ -1,0 +1,40 @@
+"""Notices a gather that the operator was not built for."""
+
+from __future__ import annotations
+
+import numpy as np
+from pylops import LinearOperator
+
+from .. import _checks
+from .._checks import Array
+
+_OFFSET_SLACK = 0.005  # of the largest offset, since headers round them
+_TIME_SLACK = 0.1  # samples
+
+
+def _differ(ours: object, theirs: Array, slack: float) -> bool:
+    if not isinstance(ours, np.ndarray) or ours.shape != theirs.shape:
+        return False
+    return bool(abs(ours - theirs).max() > slack)
+
+
+def warn_of_other_axes(op: LinearOperator, data: object) -> None:
+    """Plain arrays and composed operators have no axes to compare.
+
+    It is no error, because an operator may be built in another unit, or about another origin.
+    """
+    taxis, offsets = getattr(data, "taxis", None), getattr(data, "offsets", None)
+    if taxis is None or offsets is None:
+        return
+    slack = _OFFSET_SLACK * abs(offsets).max()
+    built_for = getattr(op, "offsets", None)
+    if _differ(built_for, offsets, slack) and _differ(built_for, abs(offsets), slack):
+        other = "offsets"
+    elif _differ(getattr(op, "taxis", None), taxis, _TIME_SLACK * _checks.interval(taxis)):
+        other = "times"
+    else:
+        return
+    _checks.warn(
+        f"the operator was built for other {other} than the gather's, and its own are used; "
+        "if you mean that, give gather.data"
+    )
