@@ -250,3 +250,14 @@ def test_a_long_section_and_plain_gathers_are_denoised(command):
     pr.write_gathers("cmp.su", [pr.Gather(NOISY, T, X, key=k) for k in (1, 2)])
     assert "2 gathers" in command("denoise cmp.su clean.su --workers 1").out
     assert pr.quality(CLEAN, next(pr.read_gathers("clean.su"))) > 12
+
+
+def test_a_noisy_channel_is_replaced_beside_a_strong_event_too():
+    random = np.random.default_rng(0)
+    t = 0.004 * np.arange(600)
+    strong = 20 * ricker_event(t, 0.3 + X / 6000) + ricker_event(t, 1.5 - X / 6000)
+    noise = 0.05 * random.standard_normal(strong.shape)
+    bad = [9, 30, 52]
+    noise[bad] *= 20
+    signal = pr.denoise(pr.Gather(strong + noise, t, X)).signal
+    assert np.std((signal - strong)[bad]) < 0.1

@@ -10,7 +10,9 @@ from helpers import DT, noise
 from seismic_files import segy, traces
 
 import pylops_radon as pr
+from pylops_radon.cli._running import fullest_gather
 from pylops_radon.datasets import ricker_event
+from pylops_radon.io.reading import Index
 
 T, X = DT * np.arange(200), 100 * np.arange(1, 13)
 FLAT, MULTIPLE = ricker_event(T, 0.3 + 0 * X), ricker_event(T, 0.35 + 0.2 * (X / 1200) ** 2)
@@ -400,3 +402,13 @@ def test_a_panel_that_misses_the_data_is_reported(command):
     assert (
         "fits the data badly" in command("transform in.su panel.su --parameters -0.02 0.02 3").err
     )
+
+
+def test_many_auxiliary_traces_are_not_the_gather_to_plot_or_to_count(command):
+    samples = np.vstack([noise((20, 200)), DATA])
+    fields = {"trid": 20 * [4] + 12 * [1], "cdp": 20 * [0] + 12 * [7]}
+    saved(segy(samples, offset=np.r_[np.zeros(20), X], **fields))
+    said = command("info in.sgy").out
+    assert "1 by cdp, first 7, last 7; 1 more with no live trace" in said
+    assert "fold     12\n" in said
+    assert fullest_gather(Index("in.sgy", "cdp", None)).key == 7

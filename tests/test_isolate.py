@@ -172,3 +172,8 @@ def test_stack_is_the_mean_of_the_live_samples():
     stacked = pr.stack(RAW.with_data(FAST), SLOWER.velocity_function)
     assert (stacked.data.argmax(), stacked.offsets.tolist()) == (250, [0])
     assert stacked.data.max() == pytest.approx(1, abs=0.01)
+
+
+def test_the_sea_floor_is_not_taken_for_a_multiple_of_the_direct_wave():
+    peaks = np.array([[0.02, 1504, 0.6], [0.62, 1501, 0.8], [1.15, 1680, 0.3], [1.24, 1499, 0.7]])
+    assert pr.processing.best_chain(peaks, 0.035, 0.62)[:, 0].tolist() == [0.02, 0.62, 1.15]

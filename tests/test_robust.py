@@ -175,3 +175,22 @@ def test_the_command_with_velocities_alone(command):
     assert pr.quality(expected.primaries, next(pr.read_gathers("plain.su"))) < 20
     said = command("demultiple in.su x.su --velocity picks.par --cut 0.1 --diffracted", 1)
     assert "needs the hyperbolic curve" in said.err
+
+
+def test_swell_that_a_gain_hides_at_early_times_is_removed_there_too():
+    cmp = pr.datasets.marine_cmp()
+    swell = np.zeros(cmp.gather.shape)
+    swell[[7, 30]] = 8 * cmp.gather[:, -400:].std() * np.sin(2 * np.pi * 4 * cmp.gather.taxis)
+    out = pr.demultiple(cmp.gather.with_data(cmp.gather + swell), cmp.velocity_function, gain=2)
+    assert pr.quality(swell[:, :100], out.noise[:, :100]) > 20
+
+
+@pytest.mark.parametrize("fold", [4, 5])
+def test_swell_on_a_low_fold_gather_does_not_spread(fold):
+    cmp = pr.datasets.marine_cmp(offsets=np.linspace(200, 3000, fold))
+    swell = np.zeros(cmp.gather.shape)
+    swell[1] = 8 * cmp.gather.data.std() * np.sin(2 * np.pi * 5 * cmp.gather.taxis)
+    out = pr.demultiple(cmp.gather.with_data(cmp.gather + swell), cmp.velocity_function, 1.2)
+    assert out.weights[:, 600:].any(axis=1).tolist() == [k != 1 for k in range(fold)]
+    assert pr.quality(cmp.multiples, out.multiples) > 3
+    assert pr.demultiple(cmp.gather, cmp.velocity_function, 1.2).weights.min() == 1

@@ -28,7 +28,12 @@ class Modelling:
 
     curve: Annotated[
         str | None,
-        Option("--curve", "--method", help=f"One of {', '.join(CURVES)}. Default: parabolic."),
+        Option(
+            "--curve",
+            "--method",
+            help=f"One of {', '.join(CURVES)}. Default: parabolic, or hyperbolic for a demultiple "
+            "with --velocity alone.",
+        ),
     ] = None
     parameters: Annotated[
         tuple[float, float, int] | None,

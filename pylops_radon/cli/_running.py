@@ -105,8 +105,8 @@ def places(field: VelocityField | RegionField | None, opened: Opened) -> Names:
 
 
 def fullest_gather(index: Index) -> Gather:
-    """The middle one of the gathers with the highest fold."""
-    fullest = np.flatnonzero(index.folds == index.folds.max())
+    """The middle one of the gathers with the most live traces."""
+    fullest = np.flatnonzero(index._live_folds == index._live_folds.max())
     return index.gather(int(fullest[len(fullest) // 2]))
 
 

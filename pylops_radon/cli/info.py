@@ -3,6 +3,7 @@
 from pathlib import Path
 from typing import Annotated
 
+import numpy as np
 import typer
 
 from ..io._keys import shown
@@ -33,8 +34,14 @@ def info(
     offsets = _span(*ranges["offset"])
     if index.source.offsets_from != "offset":
         offsets = _span(*ranges["distance"]) + ", from the coordinates"
-    first, _ = index[0]
-    last, _ = index[len(index) - 1]
+    with_data = np.flatnonzero(index._live_folds)
+    numbers = with_data if with_data.size else np.arange(len(index))
+    first, _ = index[numbers[0]]
+    last, _ = index[numbers[-1]]
+    gathers = f"{len(numbers)} by {reading.key}, first {first}, last {last}"
+    if others := len(index) - len(numbers):
+        gathers += f"; {others} more with no live trace"
+    folds = index.folds[numbers]
     delays = _span(*ranges["delay"])
     suggested = index._suggested_key
     rows = {
@@ -43,8 +50,8 @@ def info(
         "samples": f"{layout.samples} at {index.source.dt:g} s, starting at {delays} s",
         "offsets": offsets,
         "unit": layout.length_unit or "not stated",
-        "gathers": f"{len(index)} by {reading.key}, first {first}, last {last}",
-        "fold": _span(index.folds.min(), index.folds.max()),
+        "gathers": gathers,
+        "fold": _span(folds.min(), folds.max()),
         "key": f"use --key {shown(suggested)}" if suggested else "no usual field makes gathers",
     }
     if size := index._suggested_bin:

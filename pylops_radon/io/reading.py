@@ -186,6 +186,7 @@ class Index:
         keys = np.zeros((self.layout.traces, len(names) or 1), np.int32)
         binning = None if bin_size is None else self._binning(bin_size)
         renumbered = False
+        live = np.zeros(self.layout.traces, bool)
         for first, records in self._blocks(digest):
             if binning:
                 records = records.copy()
@@ -194,6 +195,7 @@ class Index:
                 binning.write(headers, records)
                 renumbered |= bool(((stated != 0) & (stated != headers.field("cdp"))).any())
             self._scan.note(records, first)
+            live[first : first + len(records)] = live_traces(self.layout, records)
             for column, name in enumerate(names):
                 values = _fields.get(records, self.layout.order, name)
                 keys[first : first + len(records), column] = values
@@ -211,6 +213,8 @@ class Index:
         groups = np.argsort(by_appearance)[groups.ravel()]
         self._values = values[by_appearance]
         self.folds = np.bincount(groups)
+        # Auxiliary traces have no coordinates or key, so together they may make the largest gather.
+        self._live_folds = np.bincount(groups[live], minlength=len(self.folds))
         self.order = np.argsort(groups, kind="stable")
         self._bounds = np.r_[0, np.cumsum(self.folds)]
 

@@ -132,8 +132,9 @@ def beyond_the_multiples(
     if taken < _LEAST_PEG_LEGS:
         yield (
             f"the region lies beyond the multiples: it takes in only {taken:.0%} of the first "
-            f"peg-legs of a water bottom at {water_bottom:.2f} s; demultiple(gather, picks), or "
-            "--velocity alone, places its own region and removes the water layer's ringing"
+            f"peg-legs of a water bottom at {water_bottom:.2f} s; move its edge nearer the "
+            "primaries. demultiple(gather, picks), or --velocity alone, places its own region and "
+            "removes the water layer's ringing"
         )
 
 
@@ -151,5 +152,5 @@ def much_noise(prepared: Prepared, anywhere: bool) -> Iterator[str]:
     if share > _MOST_NOISE and (anywhere or by_trace[nearest] >= by_trace.max() / 2):
         yield (
             f"{share:.0%} of the energy was taken for erratic noise, and left out of the fit; if "
-            "it is signal, give robust=False"
+            "it is signal, give robust=False or --no-robust"
         )

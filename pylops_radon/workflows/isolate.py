@@ -73,7 +73,7 @@ def isolate(
         Fit after NMO with these velocities, and move the event back.
     stretch_mute : float or None
         That NMO's stretch mute.
-    gain : float
+    gain : float or "auto"
         Fit the data times ``t**gain``. The gain is removed again.
     robust : bool
         Keep erratic noise out of the fit, and correct each trace's gain and static where they

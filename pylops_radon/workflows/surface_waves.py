@@ -13,6 +13,7 @@ from .._checks import Array
 from ..gather import Gather, require_gather
 from ..plotting.dispersion import plot_dispersion, surface_waves_figure
 from ..processing import CannotFit, Modes, Prepared, fit_modes, prepare, slow_plane_waves
+from ._sides import about_the_source
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -62,6 +63,9 @@ class DispersionImage:
 
         The fundamental is the slowest mode that is within 25 dB of the strongest. An air wave that
         is slower still would be taken for it, so give `velocities` that leave that out.
+
+        The sides of a split spread are averaged if they agree within 12%, and else the slower one
+        is taken. To measure one side, give only its traces.
         """
         return self._modes.fundamental(self.frequencies)
 
@@ -162,7 +166,8 @@ def remove_surface_waves(
     Parameters
     ----------
     gather : Gather
-        Its offsets are measured from the source. It is best without AGC, NMO or statics.
+        Its offsets are measured from the source. It is best without AGC, NMO or statics. If it
+        was read from a file, the coordinates tell the sides apart, and make up for rounded offsets.
     slower_than : float
         A phase velocity above the surface waves', and below the apparent velocity of all that is
         to be kept.
@@ -191,7 +196,7 @@ def remove_surface_waves(
     require_gather(gather)
     slower_than = _checks.number(slower_than, "slower_than", 0, above=True)
     try:
-        prepared = prepare(gather, robust=robust, weights=weights)
+        prepared = prepare(about_the_source(gather), robust=robust, weights=weights)
         _check_limit(prepared, slower_than)
         modes = fit_modes(prepared, fastest=_ALSO_FITTED * slower_than)
     except CannotFit as reason:
@@ -244,7 +249,7 @@ def dispersion_image(
     if hertz is not None and hertz.max() > 0.5 / gather.dt:
         raise ValueError(f"frequencies reach {hertz.max():g} Hz, above the Nyquist frequency")
     speeds = None if velocities is None else _checks.velocities(velocities)
-    prepared = prepare(gather, robust=robust)
+    prepared = prepare(about_the_source(gather), robust=robust)
     if speeds is None:
         modes = fit_modes(prepared)
     else:

@@ -14,8 +14,13 @@ from ..._checks import Array
 from ...regions import ramp
 from .gain import median_slope
 
-# Among fewer traces than this, a loud one cannot be told from an event.
+# Among fewer traces than this, a burst on one cannot be told from an event.
 _FEWEST_TO_COMPARE = 6
+# There, a whole trace is noise if it is usually so many times as loud as the others.
+_LOUD_AMONG_FEW = 4
+# A trace that is noisy over this share of its length is so throughout. Strong events hide the rest
+# of its noise, and so does a gain at early times.
+_NOISY_THROUGHOUT = 0.5
 # A trace is compared with so many neighbours. Their median holds while up to three are noisy too.
 _NOISE_NEIGHBOURS = 8
 # Loudness is measured in blocks of at least so many samples.
@@ -169,7 +174,18 @@ class NoiseFinder:
             for periods, ratio in _NOISE_TESTS:
                 found |= self._louder(energy, found, periods, _QUIETEST_NOISE * typical_peak, ratio)
             found = self._but_cut_events(found, energy)
+            noisy_share = np.sum(found * self._counts, axis=1) / self._counts.sum(axis=1)
+            found[noisy_share > _NOISY_THROUGHOUT] = True
+        elif len(self._traces):
+            found[self._loud_among_few(data)] = True
         return self._weights(found)
+
+    def _loud_among_few(self, data: Array) -> Array:
+        """The traces of a low-fold gather that are loud between the events too, as with swell."""
+        loudness = self._loudness(self._energy(data), self._counts, 1)
+        usual = np.nanmedian(np.where(self._counts > 0, loudness, np.nan), axis=1)
+        floor = _QUIETEST_NOISE * np.median(loudness.max(axis=1))
+        return usual > _LOUD_AMONG_FEW * max(np.median(usual), floor)
 
     def in_residual(self, data: Array, predicted: Array) -> Array:
         """The same from what a fit leaves. It has taken the strong events, so this sees more."""

@@ -23,6 +23,9 @@ _NEAR_FIELD = 0.01
 _SHAPES = 4
 # Each of those shapes needs so many distances to be told from the others.
 _DISTANCES_PER_SHAPE = 6
+# A shape is cut off at so many times its RMS. Its peak is on the nearest trace, which is loud: left
+# free there, a refraction's gain grows until it takes that trace's ground roll.
+_LARGEST_SHAPE = 1.5
 # Offset vectors are on a line if their spread across it is under this share of that along it.
 _ON_A_LINE = 0.02
 
@@ -113,11 +116,12 @@ def _splines(frequencies: Array) -> Array:
 
 
 def _shapes(distances: Array, spreading: Array) -> Array:
-    """Orthogonal shapes with an RMS of 1. The first changes the power law of the spreading."""
+    """Nearly orthogonal shapes with an RMS near 1. The first changes the law of the spreading."""
     count = min(_SHAPES, len(np.unique(distances)) // _DISTANCES_PER_SHAPE)
     places = 2 * np.sqrt((distances - distances[0]) / np.ptp(distances)) - 1
     # A constant belongs to the source's wavelet, and a trend to the slowness and the absorption.
     taken = [np.ones_like(distances), distances / distances[-1]]
     columns = np.column_stack([*taken, np.log(spreading), chebvander(places, count + 1)[:, 3:]])
     orthogonal = np.linalg.qr(columns)[0]
-    return orthogonal[:, len(taken) : len(taken) + count] * np.sqrt(len(distances))
+    shapes = orthogonal[:, len(taken) : len(taken) + count] * np.sqrt(len(distances))
+    return np.clip(shapes, -_LARGEST_SHAPE, _LARGEST_SHAPE)

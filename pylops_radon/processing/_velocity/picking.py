@@ -141,7 +141,9 @@ def _without_multiples(peaks: Array, period: float, water_bottom: float) -> Arra
     slower = np.sqrt((speeds**2 * times + speeds[bottom] ** 2 * water_bottom) / later)
     on_time = np.abs(times[:, None] - later) < period
     on_ridge = np.abs(speeds[:, None] / slower - 1) < _SAME_VELOCITY
-    repeats = on_time & on_ridge & (times[:, None] > times)
+    # The direct wave also makes a peak, near time 0. The sea floor is not its multiple.
+    reflected = times >= times[bottom]
+    repeats = on_time & on_ridge & reflected & (times[:, None] > times)
     return peaks[~repeats.any(axis=1)]
 
 
