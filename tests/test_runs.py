@@ -328,7 +328,9 @@ def test_a_pipe_takes_no_more_memory_for_more_gathers(piped):
         piped("stack - -")
         peaks.append(tracemalloc.get_traced_memory()[1])
         tracemalloc.stop()
-    assert peaks[2] - peaks[1] < 0.1 * Path("in.su").stat().st_size
+    # The check of the key keeps a few fields of the first million traces. Of such short traces
+    # that is a tenth, and it must not keep their samples.
+    assert peaks[2] - peaks[1] < 0.2 * Path("in.su").stat().st_size
 
 
 def test_results_come_out_of_a_real_pipe_before_the_input_ends():
