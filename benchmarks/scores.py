@@ -1,6 +1,7 @@
 """Quality on the reference cases, with default settings. Words as arguments choose the cases."""
 
 import sys
+import warnings
 
 import cases
 import field_data
@@ -153,10 +154,12 @@ def decimated():
     t, x = 1.8 + cases.DT * np.arange(650), 100 + 26.67 * numbers
     ways = {f"1 in {n}": numbers % n == 0 for n in (5, 6, 7, 8)}
     ways["gap"] = (numbers < 40) | (numbers > 54)
-    return {
-        name: cases.quality(data, pr.interpolate(pr.Gather(data[kept], t, x[kept]), x, "auto"))
-        for name, kept in ways.items()
-    }
+    with warnings.catch_warnings():  # the sparsest ways are rightly doubted
+        warnings.filterwarnings("ignore", "recorded traces that were held back")
+        return {
+            name: cases.quality(data, pr.interpolate(pr.Gather(data[kept], t, x[kept]), x, "auto"))
+            for name, kept in ways.items()
+        }
 
 
 def picked_among_multiples():
