@@ -78,8 +78,11 @@ class Scan:
         self.keys = KeyCheck(self._names, self.layout.order)
         self._geometry = self._geometry.afresh()
 
-    def note(self, records: Array, first: int) -> None:
-        """Take in whole traces (count, stride), the first of which has this place in the file."""
+    def note(self, records: Array, first: int) -> Array:
+        """Take in whole traces (count, stride), the first of which has this place in the file.
+
+        It returns which of them are live.
+        """
         layout = self.layout
         raw = records[:, : _fields.SIZE]
         for name, firsts in self._firsts.items():
@@ -97,6 +100,7 @@ class Scan:
             self._geometry.note_silent(raw[worth == _SILENT])
         if worth.max() == self._grade:
             self._note_evidence(raw[worth == self._grade])
+        return worth == _LIVE
 
     def _note_evidence(self, raw: Array) -> None:
         layout = self.layout

@@ -194,8 +194,7 @@ class Index:
                 stated = headers.field("cdp")
                 binning.write(headers, records)
                 renumbered |= bool(((stated != 0) & (stated != headers.field("cdp"))).any())
-            self._scan.note(records, first)
-            live[first : first + len(records)] = live_traces(self.layout, records)
+            live[first : first + len(records)] = self._scan.note(records, first)
             for column, name in enumerate(names):
                 values = _fields.get(records, self.layout.order, name)
                 keys[first : first + len(records), column] = values

@@ -8,8 +8,10 @@ from pylops import LinearOperator
 from .. import _checks
 from .._checks import Array
 
-_OFFSET_SLACK = 0.005  # of the largest offset, since headers round them
-_TIME_SLACK = 0.1  # samples
+# Offsets count as the same within this share of the largest, since headers round them.
+_OFFSET_SLACK = 0.005
+# Times count as the same within this share of a sample, which moves no event noticeably.
+_TIME_SLACK = 0.1
 
 
 def _differ(ours: object, theirs: Array, slack: float) -> bool:

@@ -16,7 +16,8 @@ from .gain import median_slope
 
 # Among fewer traces than this, a burst on one cannot be told from an event.
 _FEWEST_TO_COMPARE = 6
-# There, a whole trace is noise if it is usually so many times as loud as the others.
+# In a gather of under six traces, a whole trace is noise if its median loudness is so many times
+# the others'. Events differ less from trace to trace, and swell is louder.
 _LOUD_AMONG_FEW = 4
 # A trace that is noisy over this share of its length is so throughout. Strong events hide the rest
 # of its noise, and so does a gain at early times.
