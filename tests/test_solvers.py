@@ -279,3 +279,8 @@ def test_rounded_or_unsigned_offsets_are_still_the_gathers(built_for):
     op = pr.HyperbolicRadon(TIMES, built_for, [1500, 2000])
     gather = pr.Gather(ricker_event(TIMES, np.hypot(0.08, SPREAD / 2000)), TIMES, SPREAD)
     assert abs(pr.invert(op, gather).model).max(axis=1).argmax() == 1  # a warning would fail it
+
+
+def test_a_gather_of_one_sample_has_no_interval_to_compare():
+    gather = pr.Gather(D[:, None], [0.0], np.arange(40))
+    np.testing.assert_array_equal(pr.invert(OP, gather).model, pr.invert(OP, D).model)

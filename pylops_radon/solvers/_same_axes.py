@@ -25,14 +25,14 @@ def warn_of_other_axes(op: LinearOperator, data: object) -> None:
 
     It is no error, because an operator may be built in another unit, or about another origin.
     """
-    taxis, offsets = getattr(data, "taxis", None), getattr(data, "offsets", None)
-    if taxis is None or offsets is None:
+    taxis, offsets, dt = (getattr(data, name, None) for name in ("taxis", "offsets", "dt"))
+    if taxis is None or offsets is None or dt is None:
         return
     slack = _OFFSET_SLACK * abs(offsets).max()
     built_for = getattr(op, "offsets", None)
     if _differ(built_for, offsets, slack) and _differ(built_for, abs(offsets), slack):
         other = "offsets"
-    elif _differ(getattr(op, "taxis", None), taxis, _TIME_SLACK * _checks.interval(taxis)):
+    elif _differ(getattr(op, "taxis", None), taxis, _TIME_SLACK * dt):
         other = "times"
     else:
         return
