@@ -18,8 +18,10 @@ from pathlib import Path
 
 import cases
 import field_data
+import lines
 import numba
 import numpy as np
+import raytraced
 import realistic
 import scores
 import wavefields
@@ -160,6 +162,26 @@ def field(name, what, trial):
     return field_scores(name, trial)[what]
 
 
+def ray_traced(maker, arguments, avo=False):
+    case = getattr(raytraced, maker)(**arguments)
+    gather = pr.Gather(case.data, case.t, case.geometry["offset"])
+    out = pr.demultiple(gather, pr.VelocityFunction(*case.extra["picks"]), avo=avo)
+    return cases.quality(case.truth, out.primaries)
+
+
+def whole_line(water, picks):
+    """The command on a finite-difference line, with its true velocities or with "auto"."""
+    line = lines.marine_line(water)
+    true = {int(k): pr.VelocityFunction(*line.picks(k)) for k in np.unique(line.cdp)[::30]}
+    with tempfile.TemporaryDirectory() as folder:
+        shots, out = Path(folder, "shots.sgy"), Path(folder, "out.sgy")
+        line.write(str(shots))
+        run = {"workers": 1, "progress": False}
+        known = pr.analyse_line(shots, pr.VelocityField(true) if picks == "true" else picks, **run)
+        pr.process_survey(known.demultiple, shots, out, **run)
+        return line.score(raytraced.read_segy(out))
+
+
 def diffracted(seed):
     case = realistic.with_diffracted_multiples(layered(1200, seed), seed)
     return case.score(scores.demultipled(case, diffracted=True))
@@ -284,6 +306,18 @@ ROWS = {
         for name, title in FIELD.items()
         for what in ("kept", "rejected")
     },
+    "`demultiple`, long offsets": (
+        partial(ray_traced, "long_offsets"),
+        [({"eta": eta, "far": far},) for eta in (0, 0.05, 0.1) for far in (4500, 6000, 8000)],
+    ),
+    "`demultiple`, AVO": (
+        partial(ray_traced, "avo_gather"),
+        [({"seed": 4, "shift": shift}, avo) for shift in (-0.02, 0, 0.02) for avo in (False, True)],
+    ),
+    "`demultiple`, no multiples": (ray_traced, [("avo_gather", {"multiples": False})]),
+    "`demultiple`, dipping floor": (ray_traced, [("rough_floor", {"dip": k}) for k in (0, 4, 8)]),
+    "A whole line, true picks": (whole_line, [(500, "true"), (200, "true")]),
+    "A whole line, automatic picks": (whole_line, [(500, "auto"), (200, "auto")]),
     "Diffracted multiples": (diffracted, [*product(SEEDS)]),
     "Azimuthal moveout": (azimuthal, [*product(SEEDS)]),
     "Velocity picks, 18 earths": (picked, EARTHS),
