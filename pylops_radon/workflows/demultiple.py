@@ -192,7 +192,7 @@ def demultiple(
 
     # 6. Model the events beside the primaries, and subtract them.
     if placed and picks:
-        region = place_region(fitted, picks).below(region.start)
+        region = place_region(fitted, picks, bottom).below(region.start)
     return subtract(prepared, fitted, region, picks, bottom)
 
 

@@ -1,4 +1,4 @@
-"""Places the multiples' region in a velocity panel, as close to the primaries as is safe."""
+"""Places the multiples' region in a velocity panel, in the valley beside the primaries."""
 
 from __future__ import annotations
 
@@ -10,7 +10,7 @@ from ...regions import SlowerThan, ramp
 from ...velocity import VelocityFunction, require_velocity_function
 from .._conditioning.prepare import Prepared
 from .._inversion.fit import Fitted
-from .._velocity.ridge import PICK_REACH, SMEARED, ridge
+from .._velocity.ridge import PICK_REACH, SMEARED, best_path, ridge, strip_beside
 
 # A sparse panel separates events that are so many periods apart at the farthest trace.
 _RESOLUTION = 0.4
@@ -27,6 +27,19 @@ _SHARP = 0.15
 _CAUTIOUS_EDGE = 0.93
 # A smeared ridge overrules only picks that are more than this factor above it.
 _SMEARED_TOLERANCE = 1.03
+# The valley is looked for down to this share of the nearest edge. AVO and long offsets smear the
+# primaries that far.
+_VALLEY_REACH = 0.85
+# The edge stays this factor above the first peg-legs, which long offsets smear to the fast side.
+_CLEAR_OF_PEG_LEGS = 1.045
+# The cost of moving the edge by the whole reach, as a share of the strongest event at that time.
+_MOVING_COST = 0.03
+# A ridge beyond the first valley is a multiple. Leaving it costs this share of its height.
+_CROSSING_COST = 1.0
+# A bend of this share in three periods costs as much as cutting through that event.
+_VALLEY_BEND = 0.06
+# The panel is read up to this factor above the nearest edge, to take in the primaries' ridge.
+_UP_TO_THE_RIDGE = 1.1
 # The edge's width, as a share of the velocity. It is less than the gap to the primaries.
 _TAPER = 0.015
 
@@ -55,9 +68,56 @@ def resolved_from(
     return np.minimum(far / np.sqrt(late**2 - times**2), closest * speeds)
 
 
+def _nearest_edge(fitted: Fitted, picks: VelocityFunction) -> VelocityFunction:
+    """The edge that the spread can just resolve from the primaries' ridge."""
+    prepared = fitted.prepared
+    primaries, smearing = ridge(fitted, picks, PICK_REACH)
+    times = primaries.times
+    period = 1 / prepared.spectrum.dominant
+    close = resolved_from(prepared, times, primaries.velocities, period)
+    slowest = np.minimum(picks(times), _SMEARED_TOLERANCE * primaries.velocities)
+    cautious = resolved_from(prepared, times, slowest, period, _CAUTIOUS_EDGE)
+    doubt = ramp((smearing - _SHARP) / (SMEARED - _SHARP))
+    return VelocityFunction(times, close + doubt * (cautious - close), unit=picks.unit)
+
+
+def _climbed(sizes: Array) -> Array:
+    """The highest climb out of a valley, on the way from the fastest column to each other one."""
+    outwards = sizes[:, ::-1]
+    climbs = outwards - np.minimum.accumulate(outwards, axis=1)
+    return np.maximum.accumulate(climbs, axis=1)[:, ::-1]
+
+
+def _valley(
+    fitted: Fitted, nearest: VelocityFunction, picks: VelocityFunction, water_bottom: float | None
+) -> VelocityFunction:
+    """The smooth path that cuts through the least of the panel, on the slow side of `nearest`."""
+    strip = strip_beside(fitted, nearest, _VALLEY_REACH, _UP_TO_THE_RIDGE)
+    later = strip.times >= 0
+    times = strip.times[later]
+    shares = np.exp(strip.steps[strip.steps <= 0])
+    sizes = strip.sizes[later, : len(shares)]
+    costs = sizes + _CROSSING_COST * _climbed(sizes)
+    costs += _MOVING_COST * (1 - shares) / (1 - _VALLEY_REACH)
+    if water_bottom:
+        below = np.maximum(times, 2 * water_bottom)  # there is no peg-leg above that
+        peg_legs = peg_leg_velocities(picks, water_bottom, below)
+        least = np.minimum(_CLEAR_OF_PEG_LEGS * peg_legs / nearest(below), shares[-1])
+        costs[shares < least[:, None]] = np.inf
+    # Nothing is removed above the start, so the events there must not bend the path.
+    costs[:-1][times[1:] < fitted.prepared.start] = 0
+    path = best_path(-costs, _VALLEY_BEND)
+    return VelocityFunction(times, nearest(times) * shares[path], unit=picks.unit)
+
+
 @_units.as_declared
-def place_region(fitted: Fitted, picks: VelocityFunction) -> SlowerThan:
-    r"""The multiples' region in a fitted velocity panel, beside the ridge of `find_primaries`.
+def place_region(
+    fitted: Fitted, picks: VelocityFunction, water_bottom: float | None = None
+) -> SlowerThan:
+    r"""The multiples' region in a fitted velocity panel.
+
+    Its edge runs through the valley between the ridge of `find_primaries` and the nearest
+    multiples. With the two-way time of the `water_bottom`, it also stays clear of the peg-legs.
 
     Returns
     -------
@@ -66,22 +126,14 @@ def place_region(fitted: Fitted, picks: VelocityFunction) -> SlowerThan:
 
     Notes
     -----
-    At each time, the edge :math:`v_e` lags the primaries by 0.4 periods :math:`T` at the farthest
-    offset :math:`x` that records them,
+    The nearest edge that is allowed, :math:`v_e`, lags the primaries by 0.4 periods :math:`T` at
+    the farthest offset :math:`x` that records them,
 
     .. math:: \sqrt{\tau^2 + x^2 / v_e^2} = \sqrt{\tau^2 + x^2 / v^2} + 0.4\,T,
 
-    and by at least 2.8% in velocity. On a smeared panel the primaries are smeared too, so the edge
-    keeps 7% from them and from the picks.
+    and by at least 2.8% in velocity. On a smeared panel it keeps 7% from them and from the picks.
+    From there the edge moves up to 15% slower, along the smooth path of least amplitude.
     """
-    prepared = fitted.prepared
-    picks = require_velocity_function(picks).converted(prepared.length_unit)
-    primaries, smearing = ridge(fitted, picks, PICK_REACH)
-    times = primaries.times
-    period = 1 / prepared.spectrum.dominant
-    close = resolved_from(prepared, times, primaries.velocities, period)
-    slowest = np.minimum(picks(times), _SMEARED_TOLERANCE * primaries.velocities)
-    cautious = resolved_from(prepared, times, slowest, period, _CAUTIOUS_EDGE)
-    doubt = ramp((smearing - _SHARP) / (SMEARED - _SHARP))
-    edge = VelocityFunction(times, close + doubt * (cautious - close), unit=picks.unit)
+    picks = require_velocity_function(picks).converted(fitted.prepared.length_unit)
+    edge = _valley(fitted, _nearest_edge(fitted, picks), picks, water_bottom)
     return SlowerThan(edge, 1.0, taper=_TAPER)

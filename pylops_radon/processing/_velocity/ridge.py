@@ -47,6 +47,25 @@ _PICK_TRUST = 0.25
 _SAMPLES_A_PERIOD = 3
 
 
+class Strip(NamedTuple):
+    """The part of a velocity panel beside a guide."""
+
+    times: Array
+    steps: Array  # the logarithm of each column's velocity over the guide's
+    sizes: Array  # (times, steps): the envelope, as a share of the strongest at that time
+    seen: Array  # the times that hold any event
+
+
+def strip_beside(fitted: Fitted, guide: VelocityFunction, least: float, most: float) -> Strip:
+    """The panel from `least` to `most` times the guide's velocity."""
+    steps = np.arange(np.log(least), np.log(most), _STEP)
+    times, energy = _energy_near(fitted, guide, np.exp(steps))
+    sizes = np.sqrt(energy)
+    strongest = sizes.max(axis=1, keepdims=True)
+    faint = _FAINTEST * (strongest.max() or 1)
+    return Strip(times, steps, sizes / np.maximum(strongest, faint), strongest[:, 0] >= faint)
+
+
 def _energy_near(fitted: Fitted, guide: VelocityFunction, ratios: Array) -> tuple[Array, Array]:
     """Times, and the panel's energy (times, ratios) at these multiples of the guide's velocity."""
     axes = axes_of(fitted.operator)
@@ -55,8 +74,9 @@ def _energy_near(fitted: Fitted, guide: VelocityFunction, ratios: Array) -> tupl
     period = fitted.prepared.spectrum.period
     order = np.argsort(axes.main.values)
     velocities = axes.main.values[order]
-    panels = fitted.model.reshape(-1, *axes.shape)[0].reshape(len(order), -1, axes.shape[-1])
-    energy = envelope(panels[order, 0], period) ** 2
+    # Both AVO terms count: an event that changes its sign is in the second alone.
+    panels = fitted.model.reshape(-1, len(order), axes.shape[-1])
+    energy = np.sum(envelope(panels[:, order], period) ** 2, axis=0)
     taus = axes.tau.values
     # The energy is smooth over a period, so a few samples in each will do.
     every = max(k for k in range(1, period // _SAMPLES_A_PERIOD + 2) if not _PERIODS * period % k)
@@ -68,11 +88,14 @@ def _energy_near(fitted: Fitted, guide: VelocityFunction, ratios: Array) -> tupl
     return taus[:: step * every], ndimage.gaussian_filter1d(along, _WIDTH / _STEP, mode="nearest")
 
 
-def _best_path(scores: Array) -> Array:
-    """The column in each row of `scores` that gives the best total, less a cost for bending."""
+def best_path(scores: Array, bend: float = _BEND) -> Array:
+    """The column in each row of a strip's `scores` that gives the best total.
+
+    A change of velocity by the share `bend`, from one row to the next, costs 1.
+    """
     columns = np.arange(scores.shape[1])
     moves = _STEP * (columns[:, None] - columns)
-    costs = (moves / _BEND) ** 2
+    costs = (moves / bend) ** 2
     totals = scores[0]
     origins = []
     for row in scores[1:]:
@@ -93,24 +116,18 @@ class Ridge(NamedTuple):
 @_units.as_declared
 def ridge(fitted: Fitted, picks: VelocityFunction, reach: tuple[float, float]) -> Ridge:
     least, most = np.log(reach)
-    steps = np.arange(least, most + _BEYOND, _STEP)
-    times, energy = _energy_near(fitted, picks, np.exp(steps))
-    sizes = np.sqrt(energy)
-    strongest = sizes.max(axis=1, keepdims=True)
-    faint = _FAINTEST * (strongest.max() or 1)
-    sizes /= np.maximum(strongest, faint)
+    times, steps, sizes, seen = strip_beside(fitted, picks, reach[0], reach[1] * np.exp(_BEYOND))
 
     # The strongest of all that is clearly faster than each cell.
     gap = round(_GAP / _STEP)
     faster = np.maximum.accumulate(sizes[:, ::-1], axis=1)[:, ::-1]
     faster = np.pad(faster[:, gap:], ((0, 0), (0, gap)))
     straying = _PICK_TRUST * np.maximum(steps / least, steps / most) ** 2
-    path = _best_path((sizes - _FASTER_PENALTY * faster - straying)[:, steps <= most])
+    path = best_path((sizes - _FASTER_PENALTY * faster - straying)[:, steps <= most])
 
     points = np.arange(len(times))
     on_it = sizes[points, path]
     beyond = sizes[points, np.minimum(path + 2 * gap, len(steps) - 1)]
-    seen = strongest[:, 0] >= faint
     smearing = np.median((beyond / (on_it + SILENCE))[seen]) if seen.any() else 1.0
     later = times >= 0
     found = picks(times) * np.exp(steps[path])
