@@ -13,7 +13,7 @@ from ._conditioning.gain import gain_curve
 from ._conditioning.prepare import Prepared
 from ._inversion.fit import Fitted
 from ._multiples.region import peg_leg_velocities
-from ._velocity.water_bottom import first_reflection
+from ._velocity.water_bottom import first_reflection, start_in_water
 
 # A separation leaves what its panel misses where it was, so it bears missing up to this share.
 _POOR_FIT = 0.5
@@ -30,8 +30,6 @@ _BEYOND_PICKS = 1.2
 _MOST_BEYOND_PICKS = 0.4
 # A region that takes in under this share of the first peg-legs lies beyond the multiples.
 _LEAST_PEG_LEGS = 0.7
-# Picks that start within these ranges are those of water, in m/s or in ft/s.
-_WATER = ((1430, 1560), (4700, 5120))
 # Noise with more than this share of the energy is worth a look, in case it is signal.
 _MOST_NOISE = 0.5
 
@@ -114,8 +112,7 @@ def beyond_the_multiples(
 ) -> Iterator[str]:
     """In shallow water, the usual cuts lie farther from the primaries than the multiples do."""
     if water_bottom is None:
-        marine = any(low < picks(0.0) < high for low, high in _WATER)
-        floor = first_reflection(fitted.prepared.gather, picks) if marine else None
+        floor = first_reflection(fitted.prepared.gather, picks) if start_in_water(picks) else None
         if floor is None:
             return
         water_bottom = floor.time

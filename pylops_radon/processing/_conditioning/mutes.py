@@ -36,7 +36,7 @@ def zero_runs(data: Array) -> Array:
 
 
 def recorded(data: ArrayLike) -> Array:
-    """False in the mute zones and dead traces of (traces, samples).
+    """False in the mute zones of (traces, samples), and on traces that are dead or stuck.
 
     A run of zeros is a mute if the signal next to it is cut off. One that the signal fades into,
     as between the events of a noise-free synthetic, is recorded silence.
@@ -48,7 +48,8 @@ def recorded(data: ArrayLike) -> Array:
     """
     data = np.asarray(data)
     peaks = np.abs(data).max(axis=1)
-    live = np.repeat(peaks[:, None] > 0, data.shape[1], axis=1)
+    stuck = (data == data[:, :1]).all(axis=1) & (data.shape[1] >= _SHORTEST_MUTE)
+    live = np.repeat(((peaks > 0) & ~stuck)[:, None], data.shape[1], axis=1)
     rows, edges = np.nonzero(np.diff(zero_runs(data), axis=1, prepend=False, append=False))
     rows = rows[::2]
     starts = edges[::2]
@@ -62,6 +63,11 @@ def recorded(data: ArrayLike) -> Array:
     for row, start, stop in zip(rows[cut], starts[cut], stops[cut], strict=True):
         live[row, start:stop] = False
     return live
+
+
+def recorded_length(live: Array) -> int:
+    """The number of samples before any padding: the last times, at which no trace is `live`."""
+    return live.shape[1] - int(live.any(axis=0)[::-1].argmax())
 
 
 def without_bias(data: Array, live: Array) -> Array:

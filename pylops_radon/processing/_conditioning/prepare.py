@@ -26,6 +26,8 @@ FEWEST_OFFSETS = 3
 _MARGIN = 0.25
 # Samples over this many times the signal's peak are clipped, to stay within float32.
 _LOUDEST_NOISE = 1e6
+# The fields of a `Recording` that change what is fitted.
+_CORRECTIONS = ("quiet", "evened", "errors")
 
 
 class CannotFit(ValueError):
@@ -180,7 +182,7 @@ class Prepared:
         old = self._recording
         if recording is old:
             return self
-        if recording.quiet is old.quiet and recording.errors is old.errors:
+        if all(getattr(recording, name) is getattr(old, name) for name in _CORRECTIONS):
             return replace(self, _recording=recording)
         data, weights = recording.to_fit()
         if _distinct_distances(self.offsets[weights.any(axis=1)]) < FEWEST_OFFSETS:

@@ -15,6 +15,7 @@ from ..._checks import Array
 from ..._scaling import SUBNORMAL
 from ...operators.nmo import NMO
 from . import trace_errors
+from .balance import noise_weights
 from .erratic import NoiseFinder
 from .trace_errors import TraceErrors
 
@@ -27,7 +28,10 @@ _NEGLIGIBLE = 0.03
 # Trace errors over this RMS share are corrected at once. Field data seem to have up to this much,
 # and correcting that would cost them 8 dB.
 _CERTAIN = 0.16
-# Errors between the two are corrected only if they explain this share of what the full fit misses.
+# They must also take away this share of what the fit misses. Real errors take a quarter or more.
+# Those that are measured on noise, as on raw land records and fibres, take a sixth at most.
+_CREDIBLE = 0.22
+# Other errors are corrected only if they explain this share of what the full fit misses.
 _EXPLAINED = 0.4
 # On a trace with a smaller share of quiet samples than this, errors are measured through the noise.
 _MOSTLY_NOISE = 0.3
@@ -46,6 +50,7 @@ class Recording:
     nmo: NMO | None = None
     inverse_nmo: LinearOperator | None = None
     stretch_weights: Array | None = None  # after the NMO
+    evened: Array | None = None  # under 1 on loud patches of noise, if there are any
     doubtful: TraceErrors | None = None  # too small to be sure that they matter
 
     def with_nmo(self, nmo: NMO, soft_mute: float | None) -> Recording:
@@ -61,6 +66,8 @@ class Recording:
     def to_fit(self) -> tuple[Array, Array]:
         """The samples without their errors and after any NMO, and their weights."""
         weights = self.weights * self.quiet
+        if self.evened is not None:
+            weights *= self.evened
         data = self.errors.removed(self.data * (weights > 0))
         if self.nmo is not None:
             data = self.nmo @ data
@@ -96,6 +103,19 @@ class Recording:
             errors = trace_errors.under_noise(data, true * predictable, noisy, errors)
         return errors
 
+    def _share_removed_by(self, errors: TraceErrors, true: Array, predictable: Array) -> float:
+        """How much of what the `true` traces miss is explained by giving them these errors."""
+        weights = self.quiet * self.weights * predictable
+        data = weights * self.data
+
+        def missed(modelled: Array) -> float:
+            """At the best common scale, as a fit of the strongest events is too weak."""
+            modelled = weights * modelled
+            along = np.sum(modelled * data) ** 2 / (np.sum(modelled**2) or 1)
+            return float(np.sum(data**2) - along)
+
+        return 1 - missed(errors.applied(true)) / (missed(true) or 1)
+
     def inspected(self, predicted: Array, period: int) -> Recording:
         """With the noise and the errors that a fit of the strongest events shows.
 
@@ -105,12 +125,17 @@ class Recording:
         true = self._before_nmo(predicted)
         errors = self._measured_errors(true, predictable, period)
         matter = errors.size > _NEGLIGIBLE
-        modelled = (errors if matter else self.errors).applied(true)
+        credible = matter and self._share_removed_by(errors, true, predictable) > _CREDIBLE
+        modelled = (errors if credible else self.errors).applied(true)
         quiet = NoiseFinder(predictable, self.offsets, period).in_residual(self.data, modelled)
         found = self
         if (quiet < self.quiet).any():
             found = replace(self, quiet=np.minimum(quiet, self.quiet))
-        if errors.size > _CERTAIN or (matter and self.errors.size):
+        if self.evened is None:
+            counted = predictable & (found.quiet > 0)
+            evened = noise_weights(self.data, self.data - modelled, counted, period)
+            found = found if evened is None else replace(found, evened=evened)
+        if credible and (errors.size > _CERTAIN or self.errors.size):
             return replace(found, errors=errors)
         return replace(found, doubtful=errors) if matter else found
 

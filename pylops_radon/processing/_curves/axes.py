@@ -176,7 +176,8 @@ def velocity_axis(prepared: Prepared, region: Region | None, build: Build) -> Ar
 
     scan_step = _VELOCITY_SCAN_STEP * step
     scan = scan_step * np.arange(0.5, max(reach / scan_step, _ROWS_AT_A_TIME))
-    ends = np.r_[scan[velocities_with_events(velocity_of(scan), top, prepared)], known]
+    events = velocities_with_events(velocity_of(scan), top, prepared, clear=bool(known.size))
+    ends = np.r_[scan[events], known]
     low, high = 0.0, reach / 2
     if ends.size:
         low = _FASTEST_MARGIN * ends.min()

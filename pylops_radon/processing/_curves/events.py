@@ -24,6 +24,11 @@ _SCAN_TRACES = 256
 _EVENT_SEMBLANCE = 0.2
 # An event is at least as strong as so many traces in phase, which chance seldom gives.
 _EVENT_TRACES = 6
+# Where picks already say what the axis must hold, an event needs this many times the semblance to
+# widen it. One that chance lets in or out would change the whole fit of a noisy gather.
+_BEYOND_DOUBT = 2
+# No event needs more semblance than this to be beyond doubt, whatever the fold.
+_CLEAR_EVENT = 0.8
 # Where the energy is under this share of its peak, no event is looked for.
 _EVENT_SILENCE = 1e-5
 # An event has this share of the strongest power at its time. The tails of others have less.
@@ -42,7 +47,9 @@ def _some_traces(prepared: Prepared) -> Array:
     return np.sort(by_offset[turns[:_SCAN_TRACES]])
 
 
-def _peaks(operator: LinearOperator, prepared: Prepared, traces: Array, times: Rate) -> Array:
+def _peaks(
+    operator: LinearOperator, prepared: Prepared, traces: Array, times: Rate, clear: bool = False
+) -> Array:
     """The rows that hold a coherent event's peak, for an operator to these traces and times."""
     spectrum = prepared.spectrum.at_step(times.step)
     weighted = prepared.data[traces] * prepared.weights[traces]
@@ -52,7 +59,10 @@ def _peaks(operator: LinearOperator, prepared: Prepared, traces: Array, times: R
     least = np.maximum(_EVENT_OVER_TAILS * power.max(axis=0), _WEAKEST_EVENT * power.max())
     inner = power[1:-1]
     peaks = (inner >= power[:-2]) & (inner >= power[2:]) & (inner > least)
-    peaks &= alike[1:-1] > max(_EVENT_SEMBLANCE, _EVENT_TRACES / fold)
+    needed = max(_EVENT_SEMBLANCE, _EVENT_TRACES / fold)
+    if clear:
+        needed = max(needed, min(_BEYOND_DOUBT * needed, _CLEAR_EVENT))
+    peaks &= alike[1:-1] > needed
     return np.flatnonzero(peaks.any(axis=1)) + 1
 
 
@@ -69,12 +79,15 @@ def rows_with_events(operator: LinearOperator, prepared: Prepared) -> Array:
     return _peaks(scanner, prepared, traces, times)
 
 
-def velocities_with_events(velocities: Array, top: float, prepared: Prepared) -> Array:
-    """The same for the hyperbolas of these velocities, from the intercept time `top` down."""
+def velocities_with_events(velocities: Array, top: float, prepared: Prepared, clear: bool) -> Array:
+    """The same for the hyperbolas of these velocities, from the intercept time `top` down.
+
+    With `clear`, only events that are beyond doubt count.
+    """
     times = Rate(prepared.taxis, prepared.spectrum.coarsest_step(SHIFTED_CYCLES))
     traces = _some_traces(prepared)
     taus = times.axis[times.axis >= min(top, times.axis[-2])]
     offsets = prepared.offsets[traces]
     with _units.trusted():
         scanner = StretchedRadon(times.axis, offsets, velocities, tauaxis=taus, dtype="float32")
-    return _peaks(scanner, prepared, traces, times)
+    return _peaks(scanner, prepared, traces, times, clear)

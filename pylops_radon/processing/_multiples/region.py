@@ -42,6 +42,8 @@ _VALLEY_BEND = 0.06
 _UP_TO_THE_RIDGE = 1.1
 # The edge's width, as a share of the velocity. It is less than the gap to the primaries.
 _TAPER = 0.015
+# On a smeared panel there is no gap, and a wider edge changes less with the noise.
+_SMEARED_TAPER = 0.08
 
 
 def peg_leg_velocities(picks: VelocityFunction, water_bottom: float, times: Array) -> Array:
@@ -66,19 +68,6 @@ def resolved_from(
     far = np.maximum(far, np.quantile(distances[distances > 0], _SHORTEST_SPREAD))
     late = np.hypot(times, far / speeds) + _RESOLUTION * period
     return np.minimum(far / np.sqrt(late**2 - times**2), closest * speeds)
-
-
-def _nearest_edge(fitted: Fitted, picks: VelocityFunction) -> VelocityFunction:
-    """The edge that the spread can just resolve from the primaries' ridge."""
-    prepared = fitted.prepared
-    primaries, smearing = ridge(fitted, picks, PICK_REACH)
-    times = primaries.times
-    period = 1 / prepared.spectrum.dominant
-    close = resolved_from(prepared, times, primaries.velocities, period)
-    slowest = np.minimum(picks(times), _SMEARED_TOLERANCE * primaries.velocities)
-    cautious = resolved_from(prepared, times, slowest, period, _CAUTIOUS_EDGE)
-    doubt = ramp((smearing - _SHARP) / (SMEARED - _SHARP))
-    return VelocityFunction(times, close + doubt * (cautious - close), unit=picks.unit)
 
 
 def _climbed(sizes: Array) -> Array:
@@ -107,7 +96,7 @@ def _valley(
     # Nothing is removed above the start, so the events there must not bend the path.
     costs[:-1][times[1:] < fitted.prepared.start] = 0
     path = best_path(-costs, _VALLEY_BEND)
-    return VelocityFunction(times, nearest(times) * shares[path], unit=picks.unit)
+    return VelocityFunction(times, nearest(times) * shares[path])
 
 
 @_units.as_declared
@@ -131,9 +120,19 @@ def place_region(
 
     .. math:: \sqrt{\tau^2 + x^2 / v_e^2} = \sqrt{\tau^2 + x^2 / v^2} + 0.4\,T,
 
-    and by at least 2.8% in velocity. On a smeared panel it keeps 7% from them and from the picks.
-    From there the edge moves up to 15% slower, along the smooth path of least amplitude.
+    and by at least 2.8% in velocity. From there the edge moves up to 15% slower, along the smooth
+    path of least amplitude. A smeared panel has no valley, and its edge keeps 7% from the primaries
+    and from the picks.
     """
-    picks = require_velocity_function(picks).converted(fitted.prepared.length_unit)
-    edge = _valley(fitted, _nearest_edge(fitted, picks), picks, water_bottom)
-    return SlowerThan(edge, 1.0, taper=_TAPER)
+    prepared = fitted.prepared
+    picks = require_velocity_function(picks).converted(prepared.length_unit)
+    primaries, smearing = ridge(fitted, picks, PICK_REACH)
+    times = primaries.times
+    period = 1 / prepared.spectrum.dominant
+    nearest = resolved_from(prepared, times, primaries.velocities, period)
+    valley = _valley(fitted, VelocityFunction(times, nearest), picks, water_bottom)(times)
+    slowest = np.minimum(picks(times), _SMEARED_TOLERANCE * primaries.velocities)
+    cautious = resolved_from(prepared, times, slowest, period, _CAUTIOUS_EDGE)
+    doubt = float(ramp((smearing - _SHARP) / (SMEARED - _SHARP)))
+    edge = VelocityFunction(times, valley + doubt * (cautious - valley), unit=picks.unit)
+    return SlowerThan(edge, 1.0, taper=_TAPER + doubt * (_SMEARED_TAPER - _TAPER))

@@ -13,7 +13,7 @@ from ...gather import Gather, require_gather
 from ...regions import Region, require_region
 from ...solvers._amplitude import envelope
 from ...velocity import VelocityFunction, require_velocity_function
-from .._conditioning.mutes import recorded, without_bias
+from .._conditioning.mutes import recorded, recorded_length, without_bias
 from .._conditioning.prepare import CannotFit
 from .._conditioning.spectrum import Spectrum
 
@@ -28,10 +28,20 @@ _LOUDER = 3
 _QUIETEST = 0.01
 # Where the picks are this many times the water's velocity, the water bottom is long past.
 _ROCK = 1.25
+# Beyond the direct wave's tail, the water bottom is this many times as loud as the later half of
+# the time before it. No reflector stands that far above the multiples of a shallow floor.
+_OUT_OF_SILENCE = 10
+# Picks that start within this range, in m/s, may be those of water.
+_WATER = (1400, 1650)
 # The two stacks of one event differ by under this factor where the traces cannot tell its curve.
 _SAME_STACK = 1.01
 # The multiples' region starts this many seconds before the first one, to take in its wavelet.
 _MULTIPLE_LEAD = 0.1
+
+ON_LAND = (
+    "shows no sea floor, and the picks do not start in water, so multiples are removed from the "
+    "top, as on land; give water_bottom=None or --start to say so, or else the water bottom's time"
+)
 
 
 class FirstReflection(NamedTuple):
@@ -40,7 +50,14 @@ class FirstReflection(NamedTuple):
     time: float  # at zero offset, in seconds
     period: float  # the dominant one, in seconds
     hidden: float  # a reflection above this zero-offset time is lost in the direct wave
-    is_certain: bool  # false if it could be the multiple of a water bottom that is hidden
+    is_certain: bool  # false if it could be the direct wave's tail, a refraction or a multiple
+
+
+def start_in_water(picks: VelocityFunction) -> bool:
+    """Whether the first velocity is that of water, in metres, feet or kilometres a second."""
+    units = [picks.unit] if picks.unit else ["m", "ft", "km"]
+    speeds = [picks(0.0) * _units.length_factor(unit, "m") for unit in units]
+    return any(_WATER[0] < speed < _WATER[1] for speed in speeds)
 
 
 def _near_traces(gather: Gather) -> tuple[Array, Array]:
@@ -48,7 +65,9 @@ def _near_traces(gather: Gather) -> tuple[Array, Array]:
     alive = np.flatnonzero(gather.data.any(axis=1) & gather.seismic)
     near = alive[np.argsort(np.abs(gather.offsets[alive]), kind="stable")[:_NEAR_TRACES]]
     data = gather.data[near]
-    return np.abs(gather.offsets[near]), normalised(without_bias(data, recorded(data)))[0]
+    live = recorded(data)
+    data = without_bias(data, live) * live
+    return np.abs(gather.offsets[near]), normalised(data[:, : recorded_length(live)])[0]
 
 
 def _median(traces: Array) -> Array:
@@ -66,11 +85,32 @@ def _stack(data: Array, taxis: Array, arrivals: Array) -> Array:
 
 def _last_onset(sizes: Array, period: int) -> int:
     """The peak of the last event that is far louder than all before it, whatever the gain."""
-    wavelet = 2 * period
     sizes = sizes * (sizes > _QUIETEST * sizes.max())
-    before = np.pad(np.maximum.accumulate(sizes), (wavelet, 0))[: len(sizes)]
-    last = int(np.flatnonzero(sizes > _LOUDER * before)[-1])
-    first = max(last - wavelet, 0)
+    before = np.pad(np.maximum.accumulate(sizes), (2 * period, 0))[: len(sizes)]
+    return _peak_up_to(int(np.flatnonzero(sizes > _LOUDER * before)[-1]), sizes, period)
+
+
+def _onset_out_of_silence(
+    times: Array, sizes: Array, nearest: Array, period: int, after: float
+) -> int | None:
+    """The peak of the first event beyond the time `after` that breaks a long silence.
+
+    `nearest` is the envelope of the nearest trace, on which any hidden water bottom would ring.
+    """
+    halves = np.searchsorted(times, times / 2)
+    wavelet = 2 * period
+    loud = (times > 2 * after) & (sizes > _QUIETEST * sizes.max())
+    loud &= sizes > _OUT_OF_SILENCE * np.roll(nearest, wavelet)  # which rules most out cheaply
+    for k in np.flatnonzero(loud):
+        before = nearest[halves[k] : max(k - wavelet, 0)]
+        if before.size and sizes[k] > _OUT_OF_SILENCE * before.max():
+            return _peak_up_to(min(k + period, len(sizes) - 1), sizes, period)
+    return None
+
+
+def _peak_up_to(last: int, sizes: Array, period: int) -> int:
+    """The peak of the event that ends at this sample."""
+    first = max(last - 2 * period, 0)
     event = sizes[first : last + 1]
     # The first peak, since a real wavelet has a tail, and a gain lifts that.
     peaks = (event >= np.r_[event[1:], 0]) & (event > event.max() / 2)
@@ -96,14 +136,14 @@ def first_reflection(gather: Gather, picks: VelocityFunction | None) -> FirstRef
     fading = np.linspace(1, 0, data.shape[1], dtype=np.float32) ** 4
     spectrum = Spectrum(data * fading, gather.dt, median=True)
     period = 1 / spectrum.dominant
-    taxis = gather.taxis
+    taxis = gather.taxis[: data.shape[1]]
     if picks is None:
         sizes = envelope(_median(data), spectrum.period)
         time = float(taxis[_last_onset(sizes, spectrum.period)]) if sizes.any() else 0.0
         return FirstReflection(time, period, 0.0, True) if time > 0 else None
 
     picks = require_velocity_function(picks).converted(gather.geometry.lateral.unit)
-    _units.same_length_unit(taxis, gather.offsets[gather.seismic], picks.velocities)
+    _units.same_length_unit(gather.taxis, gather.offsets[gather.seismic], picks.velocities)
     direct = distances[:, None] / picks(0.0)
     data = data * (taxis > direct + _DIRECT_WAVE_PERIODS * period)
     times, sizes = _along_hyperbolas(data, taxis, direct, spectrum.period)
@@ -115,8 +155,21 @@ def first_reflection(gather: Gather, picks: VelocityFunction | None) -> FirstRef
     # A shallower water bottom would show on the nearest trace, unless the direct wave hid it.
     nearest = float(direct[0, 0])
     hidden = float(np.sqrt((nearest + period / 2) ** 2 - nearest**2))
-    at_half, here = np.interp([time / 2, time], times, envelope(data[0], spectrum.period))
-    return FirstReflection(time, period, hidden, bool(time / 2 > hidden and at_half < here))
+    on_the_nearest = envelope(data[0], spectrum.period)
+    at_half, here = np.interp([time / 2, time], times, on_the_nearest)
+    # Beyond 45 degrees, refractions come first.
+    if time / 2 > hidden and at_half < here and nearest <= time:
+        return FirstReflection(time, period, hidden, True)
+    # A gun's bubble can be as loud as a deep sea floor, but dies away before it.
+    later = _onset_out_of_silence(times, sizes, on_the_nearest, spectrum.period, time)
+    if later is not None:
+        return FirstReflection(float(times[later]), period, hidden, True)
+    return FirstReflection(time, period, hidden, False)
+
+
+def on_land(found: FirstReflection | None, picks: VelocityFunction | None) -> bool:
+    """Whether neither the near traces nor the picks show any water."""
+    return not (picks is None or start_in_water(picks) or (found and found.is_certain))
 
 
 @_units.as_declared
@@ -165,8 +218,8 @@ def water_bottom_time(
     -------
     float or None
         For "auto", the time of the first reflection that can be seen. If the direct wave hides the
-        true one, that is too late, which spares the earliest multiples but harms no primary.
-        None if the argument is None, or the gather is all zero.
+        true one, that is too late, which spares the earliest multiples; such a pick warns.
+        None if the argument is None or the gather is all zero, and with a warning, on land.
 
     Raises
     ------
@@ -180,8 +233,16 @@ def water_bottom_time(
         return _checks.number(water_bottom, "water_bottom", 0, above=True)
     _checks.choice(water_bottom, "water_bottom, if not a time,", ["auto"])
     found = first_reflection(gather, picks)
+    if on_land(found, picks):
+        _checks.warn(f"the gather {ON_LAND}")
+        return None
     if found is None:
         raise CannotFit("it shows no water bottom after the direct wave")
+    if not found.is_certain:
+        _checks.warn(
+            f"the water bottom picked at {found.time:.3g} s is in doubt: it may be the direct "
+            "wave's tail, a refraction or a multiple; give its time"
+        )
     return found.time
 
 

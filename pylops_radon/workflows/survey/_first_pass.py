@@ -21,7 +21,7 @@ from ...io._matching import place_of
 from ...processing import below_water_bottom, prepare, water_bottom_time
 from ...processing._multiples.ringing import trial
 from ...processing._velocity.along_line import Sounding, consistent, water_bottoms
-from ...processing._velocity.water_bottom import first_reflection
+from ...processing._velocity.water_bottom import ON_LAND, first_reflection, on_land
 from ...regions import SlowerThan
 from ...velocity import Location, VelocityField, VelocityFunction, require_velocity_function
 from ..velocity_analysis import VelocitySpectrum, velocity_spectrum
@@ -43,6 +43,8 @@ _GROUP_TRACES = 150
 _GROUP_SIZES = (3, 9)
 # Of the line's spread: a group with less, as in a taper, resolves velocities too poorly.
 _LEAST_SPREAD = 0.6
+# A line is on land if over this share of its gathers seem so. Some show a floor by chance.
+_ON_LAND = 0.5
 # Water's velocity in m/s, to turn depths into times.
 _WATER = 1500.0
 # The fewest and the most gathers on which the demultiple's settings are tried.
@@ -105,7 +107,8 @@ def _stated_time(gather: Gather, nearest: int, picks: VelocityFunction | None) -
 
 def _sounding(
     picks_of: PicksOf, placed_by: Names, gather: Gather
-) -> tuple[Location | None, Sounding] | None:
+) -> tuple[Location | None, Sounding, bool] | None:
+    """The gather's place, what it says of the water bottom, and whether it seems to be on land."""
     alive = np.flatnonzero(gather.data.any(axis=1) & gather.seismic)
     if not alive.size:
         return None
@@ -114,25 +117,31 @@ def _sounding(
     direct = 0.0  # after NMO, any trace shows the water bottom
     if picks is not None:
         direct = abs(gather.offsets[nearest]) / picks.converted(gather.geometry.lateral.unit)(0.0)
-    time, period, hidden, _ = first_reflection(gather, picks) or (np.nan, np.nan, np.nan, False)
+    found = first_reflection(gather, picks)
+    time, period, hidden, _ = found or (np.nan, np.nan, np.nan, False)
     stated = _stated_time(gather, nearest, picks)
-    return place_of(gather, placed_by), Sounding(time, stated, hidden, float(direct), period)
+    dry = np.isnan(stated) and on_land(found, picks)
+    return place_of(gather, placed_by), Sounding(time, stated, hidden, float(direct), period), dry
 
 
 def _rows(places: Iterable[Location | None]) -> Array:
     return np.array([np.atleast_1d(place or 0) for place in places], float)
 
 
-def pick_water_bottoms(first_pass: FirstPass, picks_of: PicksOf) -> tuple[Array, Array]:
-    """The places at which the water bottom is known, and its two-way times there."""
+def pick_water_bottoms(first_pass: FirstPass, picks_of: PicksOf) -> tuple[Array, Array] | None:
+    """The places at which the water bottom is known, and its two-way times there. None on land."""
     sounding = partial(_sounding, picks_of, first_pass.placed_by)
     found = list(filter(None, first_pass.evenly(sounding, _MOST_SOUNDINGS, "water bottom")))
     if not found:
         if first_pass.failure:
             _checks.warn(f"no water bottom was found along the line: {first_pass.failure}")
         return np.empty((0, 1)), np.empty(0)
-    places = _rows(place for place, _ in found)
-    times = water_bottoms(places, [sounding for _, sounding in found])
+    keys, soundings, dry = zip(*found, strict=True)
+    if np.mean(dry) > _ON_LAND:
+        _checks.warn(f"the line {ON_LAND}")
+        return None
+    places = _rows(keys)
+    times = water_bottoms(places, soundings)
     return places[np.isfinite(times)], times[np.isfinite(times)]
 
 
@@ -146,7 +155,7 @@ class Trial(NamedTuple):
 
 def _trial(
     picks_of: PicksOf,
-    bottom_of: Callable[[Gather], float | str],
+    bottom_of: Callable[[Gather], float | str | None],
     placed_by: Names,
     deconvolve: bool,
     gather: Gather,
@@ -162,7 +171,7 @@ def _trial(
 def try_settings(
     first_pass: FirstPass,
     picks_of: PicksOf,
-    bottom_of: Callable[[Gather], float | str],
+    bottom_of: Callable[[Gather], float | str | None],
     deconvolve: bool,
 ) -> tuple[float | None, Array, Array]:
     """The line's gain, and the places and outcomes of any trials of deconvolution."""

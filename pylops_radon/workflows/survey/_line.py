@@ -57,6 +57,7 @@ class LineAnalysis:
     _trial_places: Array = field(default_factory=lambda: np.empty((0, 1)))
     _trials: Array = field(default_factory=lambda: np.empty(0))
     _spectra: dict[Location, VelocitySpectrum] = field(default_factory=dict)
+    _on_land: bool = False
 
     def picks(self, gather: Gather) -> VelocityFunction:
         """The velocities at a gather."""
@@ -67,8 +68,10 @@ class LineAnalysis:
     def _picks_if_any(self, gather: Gather) -> VelocityFunction | None:
         return None if self.velocities is None else self.picks(gather)
 
-    def water_bottom(self, gather: Gather) -> float | str:
-        """Its two-way time at a gather, or "auto" if none was found on the whole line."""
+    def water_bottom(self, gather: Gather) -> float | str | None:
+        """Its two-way time at a gather; None on land, and "auto" if it was nowhere found at sea."""
+        if self._on_land:
+            return None
         if not self.water_bottoms.size:
             return "auto"
         place = np.atleast_1d(place_of(gather, self._places_by) or 0)
@@ -120,7 +123,10 @@ def with_velocities(
 
 def with_water_bottom(first_pass: FirstPass, line: LineAnalysis) -> LineAnalysis:
     """The same analysis with the water bottom too."""
-    places, times = pick_water_bottoms(first_pass, line._picks_if_any)
+    found = pick_water_bottoms(first_pass, line._picks_if_any)
+    if found is None:
+        return replace(line, _on_land=True)
+    places, times = found
     return replace(line, places=places, water_bottoms=times, _places_by=first_pass.placed_by)
 
 

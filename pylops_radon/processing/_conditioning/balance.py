@@ -1,0 +1,43 @@
+"""Evens out what a power of time cannot: ground roll, first breaks and noisy stretches of traces."""
+
+from __future__ import annotations
+
+import numpy as np
+from scipy import ndimage
+
+from ..._checks import Array
+
+# Loudness is measured over this many periods, so that no single reflection counts as a loud patch.
+_PERIODS = 12
+# Noise matters from this share of the data's usual loudness. A fit of the strongest events misses
+# less of clean data.
+_HARMLESS = 1.5
+# Weights are used if they take this share of the energy out of what the fit misses.
+_WORTH_EVENING = 0.3
+
+
+def _loudness(data: Array, live: Array, period: int) -> Array:
+    """(traces, periods): the RMS amplitude of the live samples around each, or NaN if it has none."""
+    blocks = np.arange(0, data.shape[1], period)
+    energy = np.add.reduceat(np.square(data * live), blocks, axis=1)
+    counts = np.add.reduceat(live.astype(np.float32), blocks, axis=1)
+    taps = np.hanning(2 * _PERIODS + 1)
+    total, count = (ndimage.correlate1d(each, taps, mode="constant") for each in (energy, counts))
+    return np.sqrt(total / np.where(counts > 0, count, np.nan))
+
+
+def noise_weights(data: Array, missed: Array, live: Array, period: int) -> Array | None:
+    """Weights that bring loud patches of what a fit has `missed` down to the usual level.
+
+    None if there are none to speak of, as on most marine gathers.
+    """
+    noise = _loudness(missed, live, period)
+    usual = _HARMLESS * np.nanmedian(_loudness(data, live, period))
+    if not usual > 0:
+        return None
+    by_period = usual / np.fmax(noise, usual)
+    if np.nansum((by_period * noise) ** 2) >= (1 - _WORTH_EVENING) * np.nansum(noise**2):
+        return None
+    middles = period * (np.arange(noise.shape[1]) + 0.5)
+    samples = np.arange(data.shape[1])
+    return np.array([np.interp(samples, middles, row) for row in by_period], np.float32)
