@@ -148,10 +148,10 @@ def test_one_wrong_velocity_function_is_held_to_its_neighbours_and_a_trend_is_ke
     speeds = 2000 + 100.0 * np.arange(9)
     functions = [pr.VelocityFunction([0.5, 2], [1500, speed]) for speed in speeds]
     places = 16.0 * np.arange(9)[:, None]
-    np.testing.assert_allclose([each(2) for each in consistent(places, functions)], speeds)
+    np.testing.assert_allclose([each(2) for each in consistent(places, functions, 0.04)], speeds)
     functions = [pr.VelocityFunction([0.5, 2], [1500, 1700 if k == 4 else 2400]) for k in range(9)]
     np.testing.assert_allclose(
-        [each(2) for each in consistent(places, functions)], 2400, rtol=0.011
+        [each(2) for each in consistent(places, functions, 0.04)], 2400, rtol=0.011
     )
 
 

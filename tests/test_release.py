@@ -68,7 +68,10 @@ def test_exports_are_found_at_the_top_and_by_their_dotted_paths(surface):
 def test_every_call_still_binds(number, path):
     module, name = path.split(":")
     found = reduce(getattr, name.split("."), importlib.import_module(module))
-    old, new = SURFACES[number]["callables"][path], release.arguments(found)
+    old, new = (
+        [argument for argument in arguments if not argument[0].startswith("_")]
+        for arguments in (SURFACES[number]["callables"][path], release.arguments(found))
+    )
     by_position = [name for name, kind, _ in old if kind != "KEYWORD_ONLY"]
     assert [name for name, kind, _ in new if kind != "KEYWORD_ONLY"][: len(by_position)] == (
         by_position

@@ -30,7 +30,13 @@ from ._separation import Demultiple, Isolation, separate, subtract
 from ._surface.modes import Modes, fit_modes
 from ._surface.scattered import slow_plane_waves
 from ._velocity.focusing import focusing_velocities
-from ._velocity.picking import VelocityScan, best_chain, primary_peaks, scan_velocities
+from ._velocity.picking import (
+    VelocityScan,
+    best_chain,
+    doubts_about,
+    primary_peaks,
+    scan_velocities,
+)
 from ._velocity.ridge import find_primaries
 from ._velocity.water_bottom import below_water_bottom, pick_water_bottom, water_bottom_time
 from ._wavefields.deblending import GridSeparator, without_erratic_noise
@@ -64,6 +70,7 @@ __all__ = [
     "check_separable",
     "choose_operator",
     "coherent_part",
+    "doubts_about",
     "fill_locally",
     "fill_traces",
     "find_primaries",

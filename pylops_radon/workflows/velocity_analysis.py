@@ -3,13 +3,11 @@
 from __future__ import annotations
 
 from contextlib import suppress
-from dataclasses import dataclass, replace
-from functools import cached_property
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
-from pylops import LinearOperator
 
 from .. import _checks, _units
 from .._checks import Array
@@ -18,13 +16,12 @@ from ..panel import axes_of
 from ..plotting.axes import plot_spectrum
 from ..processing import (
     CannotFit,
-    Prepared,
     best_chain,
     choose_operator,
+    doubts_about,
     fit,
     pick_water_bottom,
     prepare,
-    primary_peaks,
     scan_velocities,
     water_bottom_time,
 )
@@ -44,6 +41,8 @@ class VelocitySpectrum:
         (velocities, taus), from 0 to 1.
     velocities, tauaxis : array
         Its axes; the velocities increase.
+    warnings : list of str
+        Reasons not to trust the automatic picks. `picks` issues each as a warning.
     """
 
     values: Array
@@ -51,34 +50,29 @@ class VelocitySpectrum:
     tauaxis: Array
     _peaks: Array  # (time, velocity, score) of each candidate, by time
     _period: float
-    _operator: LinearOperator | None = None
-    _prepared: Prepared | None = None
-    _water_bottom: float | None = None
+    _chain: Array | None = None  # those that are picked
+    warnings: list[str] = field(default_factory=list)
 
-    @cached_property
-    def _candidates(self) -> Array:
-        if self._operator is None or self._prepared is None:
-            return self._peaks
-        return primary_peaks(self._operator, self._prepared, self._peaks, self._water_bottom or 0)
-
-    def _for_plotting(self) -> VelocitySpectrum:
-        """Without the gather and the operator, which only picking needs."""
-        return replace(self, _operator=None, _prepared=None)
+    def _picked(self) -> VelocityFunction | None:
+        with _units.trusted():  # they are on the gather's own axis
+            return None if self._chain is None else VelocityFunction(*self._chain.T[:2])
 
     def picks(self) -> VelocityFunction:
         """The best chain of peaks whose velocity rises with time, or barely falls.
 
-        It keeps to the fast side of the peaks, where the primaries are. Check it on `plot`.
+        It keeps to the fast side of the peaks, where the primaries are, and warns if they are too
+        faint or too slow to be trusted. Check it on `plot`.
         """
-        if not len(self._peaks):
+        picks = self._picked()
+        if picks is None:
             raise ValueError("the spectrum has no coherent peak to pick; is the gather raw?")
-        times, speeds, _ = best_chain(self._candidates, self._period, self._water_bottom).T
-        with _units.trusted():  # they are on the gather's own axis
-            return VelocityFunction(times, speeds)
+        for doubt in self.warnings:
+            _checks.warn(doubt)
+        return picks
 
     def plot(self, *, ax: Axes | None = None, picks: VelocityFunction | None = None) -> Axes:
         """Draw the spectrum with `picks`, by default the automatic ones if there are any."""
-        return plot_spectrum(self, picks or (self.picks() if len(self._peaks) else None), ax)
+        return plot_spectrum(self, picks or self._picked(), ax)
 
     def __repr__(self) -> str:
         slowest, fastest = self.velocities[[0, -1]]
@@ -108,7 +102,7 @@ def velocity_spectrum(
     method : {"semblance", "sparse"}
         "sparse" is the envelope of a sparse hyperbolic Radon panel, which has higher resolution.
     gain : float
-        Analyse the data times ``t**gain``.
+        Analyse the data times ``t**gain``. The semblance hardly depends on it.
     water_bottom : float, "auto" or None
         Its two-way time in seconds, whose multiples `picks` then skips. "auto" is that of
         `pick_water_bottom`, if it finds one.
@@ -123,8 +117,7 @@ def velocity_spectrum(
 
     Notes
     -----
-    See `processing.scan_velocities` for the semblance, and `processing.primary_peaks` and
-    `processing.best_chain` for the picks.
+    See `processing.scan_velocities` for the semblance, and `processing.best_chain` for the picks.
 
     Examples
     --------
@@ -158,7 +151,7 @@ def velocity_spectrum(
         times, speeds, _ = best_chain(scan.peaks, period).T
         with suppress(ValueError):  # there is none to be seen
             bottom = pick_water_bottom(gather, VelocityFunction(times, speeds))
+    chain = best_chain(scan.peaks, period, bottom) if len(scan.peaks) else None
+    doubts = [] if chain is None else doubts_about(chain, prepared, bottom)
     velocities, taus = axes.main.values, axes.tau.values
-    return VelocitySpectrum(
-        scan.values, velocities, taus, scan.peaks, period, operator, prepared, bottom
-    )
+    return VelocitySpectrum(scan.values, velocities, taus, scan.peaks, period, chain, doubts)

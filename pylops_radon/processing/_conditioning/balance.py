@@ -1,4 +1,4 @@
-"""Evens out what a power of time cannot: ground roll, first breaks and noisy stretches of traces."""
+"""Evens out what a power of time cannot: ground roll, first breaks and noisy stretches."""
 
 from __future__ import annotations
 
@@ -9,21 +9,28 @@ from ..._checks import Array
 
 # Loudness is measured over this many periods, so that no single reflection counts as a loud patch.
 _PERIODS = 12
-# Noise matters from this share of the data's usual loudness. A fit of the strongest events misses
-# less of clean data.
+# Noise matters from this many times the data's usual loudness. Under that, what a fit misses may
+# be wide-angle reflections, and leaving those out costs shallow marine gathers up to 3 dB.
 _HARMLESS = 1.5
 # Weights are used if they take this share of the energy out of what the fit misses.
 _WORTH_EVENING = 0.3
+# No gain lifts what has under this share of a typical trace's greatest loudness.
+_SILENT = 0.01
 
 
 def _loudness(data: Array, live: Array, period: int) -> Array:
-    """(traces, periods): the RMS amplitude of the live samples around each, or NaN if it has none."""
+    """(traces, periods): the RMS amplitude around each period, or NaN where nothing is live."""
     blocks = np.arange(0, data.shape[1], period)
     energy = np.add.reduceat(np.square(data * live), blocks, axis=1)
     counts = np.add.reduceat(live.astype(np.float32), blocks, axis=1)
     taps = np.hanning(2 * _PERIODS + 1)
     total, count = (ndimage.correlate1d(each, taps, mode="constant") for each in (energy, counts))
     return np.sqrt(total / np.where(counts > 0, count, np.nan))
+
+
+def _by_sample(by_period: Array, period: int, samples: int) -> Array:
+    middles = period * (np.arange(by_period.shape[1]) + 0.5)
+    return np.array([np.interp(np.arange(samples), middles, row) for row in by_period], np.float32)
 
 
 def noise_weights(data: Array, missed: Array, live: Array, period: int) -> Array | None:
@@ -38,6 +45,11 @@ def noise_weights(data: Array, missed: Array, live: Array, period: int) -> Array
     by_period = usual / np.fmax(noise, usual)
     if np.nansum((by_period * noise) ** 2) >= (1 - _WORTH_EVENING) * np.nansum(noise**2):
         return None
-    middles = period * (np.arange(noise.shape[1]) + 0.5)
-    samples = np.arange(data.shape[1])
-    return np.array([np.interp(samples, middles, row) for row in by_period], np.float32)
+    return _by_sample(by_period, period, data.shape[1])
+
+
+def automatic_gain(data: Array, live: Array, period: int) -> Array:
+    """What gives every stretch of every trace the same loudness, but leaves silence silent."""
+    loudness = _loudness(data, live, period)
+    floor = _SILENT * np.nanmedian(np.fmax.reduce(loudness, axis=1)) + np.finfo(np.float32).tiny
+    return _by_sample(floor / np.fmax(loudness, floor), period, data.shape[1])

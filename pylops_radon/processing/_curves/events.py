@@ -55,7 +55,8 @@ def _peaks(
     weighted = prepared.data[traces] * prepared.weights[traces]
     data = filtered(times.filtered(weighted), spectrum.emphasis)
     fold = int(np.count_nonzero(prepared.weights[traces].any(axis=1)))
-    power, alike = semblance(operator, data, data**2, fold, 2 * spectrum.period + 1, _EVENT_SILENCE)
+    sums = (operator.H @ data, operator.H @ data**2)
+    power, alike = semblance(*sums, fold, 2 * spectrum.period + 1, _EVENT_SILENCE)
     least = np.maximum(_EVENT_OVER_TAILS * power.max(axis=0), _WEAKEST_EVENT * power.max())
     inner = power[1:-1]
     peaks = (inner >= power[:-2]) & (inner >= power[2:]) & (inner > least)

@@ -44,6 +44,9 @@ _UP_TO_THE_RIDGE = 1.1
 _TAPER = 0.015
 # On a smeared panel there is no gap, and a wider edge changes less with the noise.
 _SMEARED_TAPER = 0.08
+# The region's top fades in over a period, but no more seconds than this, or it would weaken the
+# first multiple.
+_LONGEST_FADE = 0.04
 
 
 def peg_leg_velocities(picks: VelocityFunction, water_bottom: float, times: Array) -> Array:
@@ -135,4 +138,5 @@ def place_region(
     cautious = resolved_from(prepared, times, slowest, period, _CAUTIOUS_EDGE)
     doubt = float(ramp((smearing - _SHARP) / (SMEARED - _SHARP)))
     edge = VelocityFunction(times, valley + doubt * (cautious - valley), unit=picks.unit)
-    return SlowerThan(edge, 1.0, taper=_TAPER + doubt * (_SMEARED_TAPER - _TAPER))
+    taper = _TAPER + doubt * (_SMEARED_TAPER - _TAPER)
+    return SlowerThan(edge, 1.0, taper=taper, time_taper=min(period, _LONGEST_FADE))

@@ -24,8 +24,8 @@ _FUNCTION_NEIGHBOURS = 5
 _DEVIATIONS = 2
 # A velocity may differ from theirs by this share more, which is about a good pick's own error.
 _PICK_ERROR = 0.01
-# Seconds between the picks that are kept: closer than a stacking velocity bends.
-_PICK_INTERVAL = 0.1
+# Periods between the picks that are kept: closer than a stacking velocity bends.
+_PICK_PERIODS = 2.5
 # Depths in the headers agree with the data if they differ by under this share and a period. The
 # water's velocity and the depth of the guns and the cable explain that much.
 _DEPTH_ERROR = 0.05
@@ -105,10 +105,13 @@ def carried(places: Array, times: Array, place: Array) -> float:
     return float(times[nearest] + np.clip(change, -largest, largest))
 
 
-def consistent(places: Array, functions: Sequence[VelocityFunction]) -> list[VelocityFunction]:
+def consistent(
+    places: Array, functions: Sequence[VelocityFunction], period: float
+) -> list[VelocityFunction]:
     """The functions on common times, each held within the range that its neighbours allow."""
     last = max(function.times[-1] for function in functions)
-    times = _PICK_INTERVAL * np.arange(np.ceil(last / _PICK_INTERVAL) + 1)
+    interval = float(f"{_PICK_PERIODS * period:.1g}")  # round, for a file that people read
+    times = interval * np.arange(np.ceil(last / interval) + 1)
     speeds = np.array([function(times) for function in functions])
     middle, deviation = _around(places, speeds, _FUNCTION_NEIGHBOURS)
     leeway = _PICK_ERROR * middle + _DEVIATIONS * deviation
@@ -117,12 +120,12 @@ def consistent(places: Array, functions: Sequence[VelocityFunction]) -> list[Vel
     kept = []
     for function, row in zip(functions, speeds, strict=True):
         top = function.times[0]  # usually the water bottom, where the function bends most
-        below = times > top + _PICK_INTERVAL / 2
+        below = times > top + interval / 2
         # The velocity there is read just above, where the common times have not yet cut the bend.
-        first = np.interp(top - _PICK_INTERVAL, times, row)
+        first = np.interp(top - interval, times, row)
         # Rounded, so that a file of the picks is short and gives the same result.
         rounded = [float(f"{speed:.5g}") for speed in (first, *row[below])]
-        kept.append(VelocityFunction(np.r_[top, times[below]].round(4), rounded))
+        kept.append(VelocityFunction(np.r_[top, times[below]].round(6), rounded))
     return kept
 
 

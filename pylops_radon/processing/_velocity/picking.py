@@ -2,23 +2,18 @@
 
 from __future__ import annotations
 
-from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
 from pylops import LinearOperator
 from scipy import ndimage
 
-from ... import _units
 from ..._checks import Array
 from ...panel import axes_of
-from ...solvers import FISTA
 from ...solvers._amplitude import envelope
-from ...velocity import VelocityFunction
+from .._conditioning.balance import automatic_gain
 from .._conditioning.prepare import Prepared
-from .._inversion.fit import quick_fit
-from .ridge import SMEARED, ridge
-from .semblance import semblance
+from .semblance import NearStacks, hyperbolic_reach, near_stacks, semblance
 
 # Semblance over less than this share of the traces is scaled down, since chance makes it high.
 _LEAST_FOLD = 1 / 3
@@ -34,28 +29,28 @@ _WEAKEST_PEAK = 1e-3
 # A peak is as coherent as so many traces in phase, within the semblances of _PEAK_SEMBLANCE.
 _PEAK_TRACES = 4
 _PEAK_SEMBLANCE = (0.2, 0.7)
+# A curve with under this many periods of moveout at its farthest trace shows no velocity.
+_LEAST_MOVEOUT = 0.5
+# A peak scores by how far it stands above this share of that threshold, which noise often reaches.
+_CHANCE = 0.7
 # Picks may fall by this share from one to the next, which is about their own error.
 _WOBBLE = 0.015
 # Peaks whose velocities differ by less than this share may lie on one ridge.
 _SAME_VELOCITY = 0.03
-# A peak left on a chain's fast side costs this many times its score, since multiples outnumber the
-# primaries and are stronger.
-_FASTER_PEAK_FINE = 2
 # The water bottom needs a peak within so many periods, which gives the water's velocity.
 _BOTTOM_PEAK = 3
 # A chain passes over at most so many peaks at once, which bounds its cost.
 _LONGEST_LINK = 150
 # No interval velocity is over this many times the stacking velocity above: salt under water.
 _FASTEST_INTERVAL = 2.5
-# A chain may have strayed to the multiples for up to so many seconds.
-_LONGEST_BRIDGE = 2.5
-# A short sparse fit, which goes deep enough to show weak primaries.
-_PICKING_FIT = FISTA(first_mu=0.5, mu=0.005, iterations=30)
-# The ridge lies within these factors of the bridged chain. A bridge over a true bend, as above
-# salt, is far too fast.
-_CHAIN_REACH = (0.8, 1.08)
-# A primary's peak lies within this share of the ridge's velocity.
-_ON_RIDGE = 0.02
+# Over N traces, noise reaches a semblance S with odds of about (1 - S)**(N - 1). A pick is no
+# accident if those are under this. A panel has some ten thousand independent cells.
+_NO_ACCIDENT = 1e-6
+# Under water, a peak left on a chain's fast side costs this many times its score, since multiples
+# outnumber the primaries. On land such peaks are mostly noise, and cost their score alone.
+_MARINE_FINE = 2
+# Sediments below the first multiple's time are at least this many times as fast as the water.
+_SLOWEST_SEDIMENT = 1.15
 
 
 class VelocityScan(NamedTuple):
@@ -87,35 +82,52 @@ def scan_velocities(
     The semblance of Neidell and Taner, over :math:`N` traces and a window of one period, is
 
     .. math:: S(\tau, v) = \frac{\sum_t (\sum_x d)^2}{N \sum_t \sum_x d^2}.
+
+    It is taken after an AGC, and out to an offset of :math:`0.7 v \tau`, where events are still
+    hyperbolas. A peak needs half a period of moveout there.
     """
     period = prepared.spectrum.period
-    data = prepared.data * prepared.weights
-    fold = np.maximum(operator.H @ prepared.weights, _LEAST_FOLD * len(prepared.live_offsets))
-    power, alike = semblance(operator, data, data * prepared.data, fold, period + 2, _SILENCE)
+    weights = prepared.weights
+    data = prepared.data * automatic_gain(prepared.data, weights > 0, period)
+    parts = [weights * data, weights * data**2, weights]
+    near = near_stacks(operator, prepared.offsets, np.asarray(weights.any(axis=1)), parts)
+    stack, energy, fold = near.sums
+    fold = np.maximum(fold, _LEAST_FOLD * near.traces)
+    power, alike = semblance(stack, energy, fold, period + 2, _SILENCE)
+    power /= near.traces**2  # or a faster curve would win by taking in more traces
     alike = np.minimum(alike, 1)
     if panel is None:
-        return VelocityScan(alike, _peaks(np.sqrt(power), alike, operator, prepared))
+        return VelocityScan(alike, _peaks(np.sqrt(power), alike, near, operator, prepared))
     sizes = envelope(panel, period)
     strength = ndimage.gaussian_filter1d(sizes, 1, axis=0)  # an event between rows is split
-    return VelocityScan(sizes / sizes.max(), _peaks(strength, alike, operator, prepared))
+    return VelocityScan(sizes / sizes.max(), _peaks(strength, alike, near, operator, prepared))
 
 
-def _peaks(strength: Array, alike: Array, operator: LinearOperator, prepared: Prepared) -> Array:
+def _by_chance(traces: Array) -> Array:
+    """The semblance that a peak must have, over this many traces."""
+    return np.clip(_PEAK_TRACES / traces, *_PEAK_SEMBLANCE)
+
+
+def _peaks(
+    strength: Array, alike: Array, near: NearStacks, operator: LinearOperator, prepared: Prepared
+) -> Array:
     """Local maxima of `strength` that are coherent, with velocities between the rows."""
     axes = axes_of(operator)
     velocities = axes.main.values
     taus = axes.tau.values
     period = prepared.spectrum.period
     nearby = ndimage.maximum_filter1d(strength.max(axis=0), _PEAK_PERIODS * period)
-    by_chance = _PEAK_TRACES / len(prepared.live_offsets)
+    by_chance = _by_chance(near.traces)
     peak = strength == ndimage.maximum_filter(strength, (_PEAK_ROWS, period))
     peak &= strength > _PEAK_OVER_NEIGHBOURS * nearby
     peak &= strength > _WEAKEST_PEAK * strength.max()
-    peak &= alike > np.clip(by_chance, *_PEAK_SEMBLANCE)
+    peak &= alike > by_chance
     # An event that the record's end cuts off shows no velocity.
-    near = np.quantile(np.abs(prepared.live_offsets), _LEAST_FOLD)
+    close = np.quantile(np.abs(prepared.live_offsets), _LEAST_FOLD)
     last = prepared.taxis[-1] - period * prepared.dt
-    peak &= (taus > 0) & (np.hypot(taus, near / velocities[:, None]) < last)
+    peak &= (taus > 0) & (np.hypot(taus, close / velocities[:, None]) < last)
+    moveouts = np.hypot(taus, near.farthest / velocities[:, None]) - taus
+    peak &= moveouts > _LEAST_MOVEOUT / prepared.spectrum.dominant
     peak[[0, -1]] = False  # the event lies beyond the axis
     columns, rows = np.nonzero(peak.T)
 
@@ -124,7 +136,7 @@ def _peaks(strength: Array, alike: Array, operator: LinearOperator, prepared: Pr
     bend = 2 * here - before - after
     shift = (after - before) / (2 * np.where(bend > 0, bend, 1))
     speeds = np.interp(rows + shift, np.arange(len(velocities)), velocities**-2.0) ** -0.5
-    scores = alike[rows, columns] ** 2 * (speeds / velocities[0]) ** 2  # fast beats slow
+    scores = (alike - _CHANCE * by_chance)[rows, columns] ** 2
     return np.column_stack([taus[columns], speeds, scores])
 
 
@@ -178,7 +190,8 @@ def best_chain(peaks: Array, period: float, water_bottom: float | None = None) -
     if water_bottom:
         peaks = _without_multiples(peaks, period, water_bottom)
     times, speeds, scores = peaks.T
-    fines = _FASTER_PEAK_FINE * scores
+    fine_rate = _MARINE_FINE if water_bottom else 1
+    fines = fine_rate * scores
     left_behind = speeds > (1 + _SAME_VELOCITY) * speeds[:, None]
     totals = scores - np.tril(left_behind) @ fines  # as the first of a chain
     previous = np.full(len(times), -1)
@@ -195,7 +208,7 @@ def best_chain(peaks: Array, period: float, water_bottom: float | None = None) -
         if not starts.size:
             continue
         faster, passed = _along(peaks[starts], peaks[k], peaks)
-        fine = _FASTER_PEAK_FINE * np.sum(passed * (faster > _SAME_VELOCITY), axis=1)
+        fine = fine_rate * np.sum(passed * (faster > _SAME_VELOCITY), axis=1)
         candidates = totals[starts] + scores[k] - fine
         if candidates.max() > totals[k]:
             totals[k] = candidates.max()
@@ -206,37 +219,46 @@ def best_chain(peaks: Array, period: float, water_bottom: float | None = None) -
     return peaks[chain[::-1]]
 
 
-def _bridged(chain: Array) -> VelocityFunction:
-    """A chain's velocities, with each dip towards the multiples spanned by a straight line."""
-    times, speeds, _ = chain.T
-    bridged = speeds.copy()
-    for first, last in combinations(range(len(chain)), 2):
-        if times[last] - times[first] < _LONGEST_BRIDGE:
-            span = slice(first, last + 1)
-            line = np.interp(times[span], times[[first, last]], speeds[[first, last]])
-            bridged[span] = np.maximum(bridged[span], line)
-    return VelocityFunction(times, bridged)
+def doubts_about(chain: Array, prepared: Prepared, water_bottom: float | None = None) -> list[str]:
+    """Reasons not to trust the picks that `best_chain` has made on this gather.
+
+    Returns
+    -------
+    list of str
+    """
+    times, speeds, scores = chain.T
+    distances = np.sort(np.abs(prepared.live_offsets))
+    traces = np.searchsorted(distances, hyperbolic_reach(distances, times * speeds), "right")
+    alike = np.minimum(np.sqrt(scores) + _CHANCE * _by_chance(traces), 1)
+    if ((1 - alike) ** (traces - 1)).min() > _NO_ACCIDENT:
+        return ["the picks cannot be trusted: noise could have made all their peaks"]
+    if water_bottom and times[-1] > 2 * water_bottom:
+        # By Dix, from the first multiple half-way down to the last pick, which may be a stray.
+        top, deeper = 2 * water_bottom, water_bottom + times[-1] / 2
+        water, at_top, there = np.interp([water_bottom, top, deeper], times, speeds)
+        interval = (there**2 * deeper - at_top**2 * top) / (deeper - top)
+        if interval < (_SLOWEST_SEDIMENT * water) ** 2:
+            return [
+                f"the picks cannot be trusted below {top:.3g} s: they are as slow "
+                "as the water's multiples there, which may hide the primaries"
+            ]
+    return []
 
 
-@_units.as_declared
 def primary_peaks(
     operator: LinearOperator, prepared: Prepared, peaks: Array, water_bottom: float = 0.0
 ) -> Array:
-    """The peaks that lie on the primaries' ridge, or above the `water_bottom`'s first multiple.
+    """The peaks that lie along `best_chain`, or above the `water_bottom`'s first multiple.
 
-    Between strong multiples the primaries may make no peak in the semblance for a second or
-    more, and a chain then takes the multiples. A sparse panel still shows them.
+    `operator` and `prepared` are those that the peaks were scanned with.
 
     Returns
     -------
     array
-        Those rows of `peaks`; all of them if the panel is too smeared to show a ridge.
+        Those rows of `peaks`.
     """
     period = 1 / prepared.spectrum.dominant
-    guide = _bridged(best_chain(peaks, period, water_bottom))
-    found, smearing = ridge(quick_fit(operator, prepared, _PICKING_FIT), guide, _CHAIN_REACH)
     times, speeds, _ = peaks.T
-    on_it = np.abs(speeds / found(times) - 1) < _ON_RIDGE
-    if smearing > SMEARED or not on_it.any():
-        return peaks
+    along = np.interp(times, *best_chain(peaks, period, water_bottom).T[:2])
+    on_it = np.abs(speeds / along - 1) < _SAME_VELOCITY
     return peaks[on_it | (times < 2 * water_bottom - period)]

@@ -188,6 +188,8 @@ class _Analysis(NamedTuple):
     picks: VelocityFunction
     unit: str
     spectrum: VelocitySpectrum | None
+    period: float
+    doubts: list[str]
 
 
 def _groups(first_pass: FirstPass, every: int) -> list[Job]:
@@ -218,8 +220,10 @@ def _groups(first_pass: FirstPass, every: int) -> list[Job]:
 def _analysed(gain: float | str, plotted: list[Key], group: Gather) -> _Analysis:
     spectrum = velocity_spectrum(group, gain=gain)
     picks = spectrum.picks()
-    kept = spectrum._for_plotting() if group.key in plotted else None
-    return _Analysis(cast(Location, group.key), picks, group.geometry.lateral.unit, kept)
+    kept = spectrum if group.key in plotted else None
+    place = cast(Location, group.key)
+    unit = group.geometry.lateral.unit
+    return _Analysis(place, picks, unit, kept, spectrum._period, spectrum.warnings)
 
 
 def pick_velocities(
@@ -241,7 +245,14 @@ def pick_velocities(
             f"{path}: {len(jobs) - len(found)} of {len(jobs)} groups by "
             f"{shown(first_pass.placed_by)} take their neighbours' velocities: {first_pass.failure}"
         )
-    functions = consistent(_rows(each.place for each in found), [each.picks for each in found])
+    if doubted := [each for each in found if each.doubts]:
+        _checks.warn(
+            f"{path}: at {len(doubted)} of {len(jobs)} places, the first at {doubted[0].place}, "
+            f"{doubted[0].doubts[0]}"
+        )
+    period = float(np.median([each.period for each in found]))
+    places = _rows(each.place for each in found)
+    functions = consistent(places, [each.picks for each in found], period)
     field = {
         each.place: VelocityFunction(function.times, function.velocities, unit=each.unit)
         for each, function in zip(found, functions, strict=True)
