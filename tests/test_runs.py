@@ -240,7 +240,7 @@ def test_log_has_a_row_for_each_gather_also_after_a_resume_and_is_plotted(interr
     command(demultiple)
     rows = [row.split(",") for row in Path("qc.csv").read_text().splitlines()]
     assert rows[0][:6] == ["key", "traces", "misfit", "energy_removed", "downweighted", "warnings"]
-    assert rows[0][6:] == ["gain", "water_bottom", "water_layer"]
+    assert rows[0][6:] == ["gain", "water_bottom", "water_layer", "primaries_removed"]
     assert [row[:2] for row in rows[1:]] == [["1", "12"], ["2", "12"], ["3", "2"], ["4", "12"]]
     assert "passed through" in rows[3][5]
     assert [float(cell) for cell in rows[1][2:5]] == pytest.approx([0, 0.5, 0], abs=0.06)

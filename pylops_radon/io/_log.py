@@ -15,8 +15,8 @@ from ._lines import decoded, number
 
 #: What a result may say of itself, each as a share from 0 to 1.
 FIGURES = ("misfit", "energy_removed", "downweighted")
-#: What a demultiple has chosen. These come last, as logs of earlier releases do not have them.
-_CHOICES = ("gain", "water_bottom", "water_layer")
+#: What only a demultiple says. These come last, as logs of earlier releases do not have them all.
+_CHOICES = ("gain", "water_bottom", "water_layer", "primaries_removed")
 _COLUMNS = ("key", "traces", *FIGURES, "warnings")
 
 
@@ -44,7 +44,10 @@ def _value(path: Path, line: int, cell: str) -> float:
 
 
 def read_log(path: Path) -> dict[Key, Array]:
-    """For each key: its `FIGURES`, NaN where it has none, and then 1 if it gave a warning."""
+    """For each key: its `FIGURES`, 1 if it gave a warning, and the share of primaries removed.
+
+    A figure that a gather does not have is NaN.
+    """
     lines = decoded(path).splitlines()
     top = next((k for k, line in enumerate(lines) if FIGURES[1] in line.lower()), None)
     if top is None:
@@ -67,5 +70,6 @@ def read_log(path: Path) -> dict[Key, Array]:
         parts = tuple(int(_value(path, line, part)) for part in cells["key"].split())
         key = parts if len(parts) > 1 else parts[0] if parts else None
         figures = [_value(path, line, cells[name]) for name in FIGURES]
-        log[key] = np.array([*figures, bool(cells.get("warnings"))])
+        lost = _value(path, line, cells.get("primaries_removed", ""))
+        log[key] = np.array([*figures, bool(cells.get("warnings")), lost])
     return log

@@ -171,7 +171,10 @@ def _draw_log(axes: Sequence[Axes], x: Array, log: Array) -> None:
 
 
 def sections_figure(
-    sections: dict[str, list[Gather]], gain: float, log: Array | None = None
+    sections: dict[str, list[Gather]],
+    gain: float,
+    log: Array | None = None,
+    primaries_removed: Array | None = None,
 ) -> Figure:
     """Stacks above and near-offset sections below, each row on one scale; then any log."""
     heights = [3, 3] if log is None else [3, 3, 1]
@@ -194,4 +197,7 @@ def sections_figure(
         ax.label_outer()
     if log is not None:
         _draw_log(axes[2], x, log)
+        if primaries_removed is not None and np.isfinite(primaries_removed).any():
+            axes[2, 1].plot(x, primaries_removed, linewidth=0.8, label="Flat events removed")
+            axes[2, 1].legend(fontsize=8)
     return figure

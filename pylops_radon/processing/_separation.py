@@ -21,6 +21,7 @@ from ._conditioning.gain import gain_curve, gain_power
 from ._conditioning.prepare import CannotFit, Prepared
 from ._curves.choose import check_overlap
 from ._inversion.fit import Fitted
+from ._multiples.flatness import primaries_removed
 from ._multiples.noise import erratic_noise
 
 if TYPE_CHECKING:
@@ -37,13 +38,15 @@ class Model:
     region_weights: Array | None = None
     skipped: str | None = None
     water_bottom: float | None = None
+    primaries_removed: float | None = None
 
     @property
     def prepared(self) -> Prepared | None:
         return None if self.fitted is None else self.fitted.prepared
 
     @classmethod
-    def of(cls, fitted: Fitted, region: Region) -> Model:
+    def of(cls, fitted: Fitted, region: Region, picks: VelocityFunction | None = None) -> Model:
+        """What is flat under the primaries' `picks`, or on a panel of moveouts, is measured too."""
         prepared = fitted.prepared
         region = require_region(region).converted(prepared.length_unit)
         weights = region.on_panel(axes_of(fitted.operator))
@@ -54,7 +57,13 @@ class Model:
         events = prepared.restore(modelled)
         if prepared.removed is not None:
             events += prepared.removed
-        return cls(events, region, fitted, weights)
+        lost = None
+        kind = axes_of(fitted.operator).main.kind
+        if kind == "moveouts" or (picks is not None and kind == "velocities"):
+            lost = primaries_removed(
+                prepared, modelled, picks and picks.converted(prepared.length_unit)
+            )
+        return cls(events, region, fitted, weights, primaries_removed=lost)
 
 
 class _Separation:
@@ -99,7 +108,10 @@ class _Separation:
         else:
             region = region.below(model.prepared.start)
             check_overlap(region.converted(model.prepared.length_unit), model.fitted.operator)
-            model = replace(Model.of(model.fitted, region), water_bottom=model.water_bottom)
+            model = replace(
+                Model.of(model.fitted, region, self.velocity_function),
+                water_bottom=model.water_bottom,
+            )
         return type(self)(self.gather, model, self.velocity_function, self.gain)
 
     @property
@@ -244,7 +256,9 @@ class Demultiple(_Separation):
     weights, trace_gains, trace_statics : array
         What the fit made of the input: each sample's weight, and each trace's errors.
     figures : dict
-        The misfit, and the shares of energy removed and of samples down-weighted.
+        The misfit, and the shares of energy removed and of samples down-weighted. Its
+        "primaries_removed" is the share of the flat events' amplitude that went with the multiples,
+        on the inner traces. Over a fifth gives a warning.
     velocity_function : VelocityFunction or None
         The primaries' velocities, if known.
     warnings : list of str
@@ -262,14 +276,26 @@ class Demultiple(_Separation):
             return []
         axes = axes_of(fitted.operator)
         rest = self._rest.data
-        lost = _doubts.lost_primaries(self.gather, rest, axes, self.region_weights, self.gain)
+        lost = list(_doubts.lost_primaries(self.gather, rest, axes, self.region_weights, self.gain))
         picks = self.velocity_function
+        lost = lost or list(_doubts.weakened_primaries(self._model.primaries_removed))
         wrong = _doubts.wrong_picks(fitted, picks)
         doubts = [*lost, *wrong, *super()._reasons_for_doubt()]
         placed = getattr(self.region, "ratio", None) == 1  # as close to the primaries as is safe
         if picks and not (placed or self.water_layer or doubts):
             doubts += _doubts.beyond_the_multiples(fitted, self.region, picks, self.water_bottom)
         return doubts
+
+    @property
+    def figures(self) -> dict[str, float]:
+        lost = self._model.primaries_removed
+        return super().figures | ({} if lost is None else {"primaries_removed": lost})
+
+    def _figure(self, parts: dict[str, Gather], gain: float | None) -> Figure:
+        figure = super()._figure(parts, gain)
+        if (lost := self._model.primaries_removed) is not None:
+            figure.suptitle(f"Flat events removed with the multiples: {lost:.0%}")
+        return figure
 
     @property
     def water_bottom(self) -> float | None:
@@ -366,7 +392,8 @@ def subtract(
     """
     _check_same_gather(prepared, fitted)
     picks = picks or prepared.velocity_function
-    model = replace(Model.of(fitted, region), water_bottom=water_bottom)
+    known = picks or getattr(region, "velocity_function", None)
+    model = replace(Model.of(fitted, region, known), water_bottom=water_bottom)
     return Demultiple(prepared.gather, model, picks, prepared.gain)
 
 

@@ -167,6 +167,7 @@ def demultiple(
             soft_mute=True,
             robust=robust,
             weights=weights,
+            trim=isinstance(plan.curve, str),  # an operator has its own time axis
         )
         prepared = prepared_with()
 

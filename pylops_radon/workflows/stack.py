@@ -126,14 +126,17 @@ class SurveyComparison:
         "near_difference": a list with a one-trace `Gather` for each key, in the keys' order.
     log : array or None
         (keys, 4): the misfit, energy removed and share down-weighted, and 1 after a warning.
+    primaries_removed : array or None
+        From the same log: the share of each gather's flat events that a demultiple removed.
     """
 
     sections: dict[str, list[Gather]]
     log: Array | None = None
+    primaries_removed: Array | None = None
 
     def plot(self, *, gain: float = 0.0) -> Figure:
         """Draw the six sections, times ``t**gain``, and below them the log if there is one."""
-        return sections_figure(self.sections, gain, self.log)
+        return sections_figure(self.sections, gain, self.log, self.primaries_removed)
 
     def write(self, path: PathLike, *, overwrite: bool = False) -> list[Path]:
         """Write the sections: ``qc.su`` gives ``qc_stack_before.su`` and so on."""
@@ -214,7 +217,9 @@ def compare_surveys(
             traces += [first, second, first.with_data(first.data - second.data)]
         for section, trace in zip(sections.values(), traces, strict=True):
             section.append(trace)
-    return SurveyComparison(sections, rows)
+    if rows is None:
+        return SurveyComparison(sections)
+    return SurveyComparison(sections, rows[:, :-1], rows[:, -1])
 
 
 def _log_rows(path: Path, keys: list[Key]) -> Array:

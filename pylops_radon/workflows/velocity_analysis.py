@@ -131,7 +131,7 @@ def velocity_spectrum(
     _checks.choice(method, "method", ["semblance", "sparse"])
     _checks.spread(gather.offsets[gather.seismic | ~gather.seismic.any()])
     try:
-        prepared = prepare(gather, gain=gain, robust=robust, weights=weights)
+        prepared = prepare(gather, gain=gain, robust=robust, weights=weights, trim=True)
     except CannotFit:
         raise ValueError("velocity analysis needs live traces at three or more offsets") from None
     axis = None if velocities is None else np.unique(_checks.velocities(velocities))

@@ -5,6 +5,7 @@ import numpy as np
 from ... import _checks
 from ..._checks import Array
 from ...gather import Gather
+from .mutes import recorded_length
 
 # The gain is constant over this first share of the record, so that it can be removed again.
 _LEAST_GAIN_TIME = 0.01
@@ -75,6 +76,6 @@ def gain_power(gather: Gather, gain: float | str, start: float = -np.inf) -> flo
     if not isinstance(gain, str):
         return gain
     _checks.choice(gain, "gain, if not a power of time,", ["auto"])
-    return balancing_power(
-        gather.data * gather.seismic[:, None], gather.taxis, gather.offsets, start
-    )
+    data = gather.data * gather.seismic[:, None]
+    length = recorded_length(data != 0)
+    return balancing_power(data[:, :length], gather.taxis[:length], gather.offsets, start)

@@ -15,7 +15,7 @@ from ...operators.nmo import NMO
 from ...velocity import VelocityFunction, require_velocity_function
 from .erratic import NoiseFinder
 from .gain import check_weighting, gain_curve, gain_power, offset_scales
-from .mutes import recorded, without_bias, zero_runs
+from .mutes import recorded, recorded_length, without_bias, zero_runs
 from .recording import Recording
 from .spectrum import Spectrum, typical_period
 from .trace_errors import TraceErrors
@@ -89,7 +89,8 @@ class Prepared:
     scale: float
     removed: Array | None
     _recording: Recording
-    _quiet_above: Array  # 0 on noise before the fitted times
+    _window: slice  # the input's samples that are fitted
+    _quiet_outside: Array  # shaped as the input: 0 on the noise that was found at first
     _own_weights: ArrayLike | None
 
     @property
@@ -122,19 +123,20 @@ class Prepared:
         recording = self._recording
         weights = np.ones(self.gather.shape, np.float32)
         counted = recording.weights * recording.quiet
-        weights[:, -len(self.taxis) :] = np.where(recording.live, counted, 1)
+        weights[:, self._window] = np.where(recording.live, counted, 1)
         return weights
 
     @property
     def noisy(self) -> Array:
         """Shaped as the input: 1 on the erratic noise that was found, and 0 elsewhere."""
-        quiet = np.hstack([self._quiet_above, self._recording.quiet])
-        return 1 - quiet
+        noisy = 1 - self._quiet_outside
+        noisy[:, self._window] = 1 - self._recording.quiet
+        return noisy
 
     @property
     def downweighted(self) -> float:
         """The share of the live samples that count for less than half."""
-        counted = self.input_weights[:, -len(self.taxis) :][self._recording.live]
+        counted = self.input_weights[:, self._window][self._recording.live]
         return float(np.mean(counted < 0.5))
 
     @property
@@ -151,7 +153,7 @@ class Prepared:
         """Samples like `data` as part of the input gather, with all that was done undone."""
         as_recorded = self._recording.as_recorded(modelled * self.live if keep_mutes else modelled)
         events = np.zeros_like(self.gather.data)
-        events[:, -len(self.taxis) :] = as_recorded
+        events[:, self._window] = as_recorded
         events *= self.scale / self.gains.astype(events.dtype)
         events[:, self.gather.taxis < self.start] = 0
         if keep_mutes:
@@ -161,7 +163,9 @@ class Prepared:
 
     def whole_record(self) -> Prepared:
         """The same gather with the same gain, from its first sample on and without NMO."""
-        return prepare(self.gather, gain=self.gain, robust=self.robust, weights=self._own_weights)
+        trim = self._window.stop < len(self.gather.taxis)
+        weights = self._own_weights
+        return prepare(self.gather, gain=self.gain, robust=self.robust, weights=weights, trim=trim)
 
     def inspected(self, predicted: Array) -> Prepared:
         """Corrected for the noise and trace errors that a fit of the strongest events shows.
@@ -228,6 +232,7 @@ def prepare(
     weights: ArrayLike | None = None,
     robust: bool = True,
     removed: ArrayLike | None = None,
+    trim: bool = False,
 ) -> Prepared:
     """Find a gather's mutes and erratic noise, apply a gain and NMO, and cut out the times to fit.
 
@@ -257,6 +262,8 @@ def prepare(
     removed : array, optional
         Events that another method has modelled, shaped as the gather. They are taken out before the
         fit, and `subtract` counts them among the multiples.
+    trim : bool
+        Leave out any zeros with which the record is padded at its end.
 
     Returns
     -------
@@ -286,17 +293,19 @@ def prepare(
         removed = _checks.traces(removed, "removed", *gather.shape).astype(data.dtype)
         data -= removed
     data *= gains * live
-    quiet = np.ones_like(own_weights)
+    length = recorded_length(live)
+    quiet_outside = np.ones_like(own_weights)
     if robust:
-        period = typical_period(data * (own_weights > 0), gather.dt)
-        quiet = NoiseFinder(own_weights > 0, offsets, period).in_data(data)
+        samples, counted = data[:, :length], own_weights[:, :length] > 0
+        period = typical_period(samples * counted, gather.dt)
+        quiet_outside[:, :length] = NoiseFinder(counted, offsets, period).in_data(samples)
 
     top = start - (_MARGIN * gather.geometry.second if margin is None else margin)
     first = min(int(np.searchsorted(taxis, top)), len(taxis) - 2)
-    data = data[:, first:]
-    live = live[:, first:]
-    own_weights = own_weights[:, first:]
-    quiet_above, quiet = np.split(quiet, [first], axis=1)
+    window = slice(first, max(length, first + 2) if trim else len(taxis))
+    data, live, own_weights, quiet = (
+        each[:, window] for each in (data, live, own_weights, quiet_outside)
+    )
     scale = float(np.abs(data * (own_weights * quiet > 0)).max())
     if not scale:
         raise CannotFit("all samples in the region's times are zero", empty=True)
@@ -308,7 +317,7 @@ def prepare(
     if velocity_function is not None:
         picks = require_velocity_function(velocity_function).converted(gather.geometry.lateral.unit)
         hard_mute = None if soft_mute else stretch_mute
-        nmo = NMO(taxis[first:], offsets, picks, stretch_mute=hard_mute, dtype="float32")
+        nmo = NMO(taxis[window], offsets, picks, stretch_mute=hard_mute, dtype="float32")
         recording = recording.with_nmo(nmo, stretch_mute if soft_mute else None)
         live = nmo.carry(live)
     data, fit_weights = recording.to_fit()
@@ -319,7 +328,7 @@ def prepare(
     return Prepared(
         gather=gather,
         data=data,
-        taxis=taxis[first:],
+        taxis=taxis[window],
         live=live,
         weights=fit_weights,
         start=start,
@@ -330,7 +339,8 @@ def prepare(
         scale=scale,
         removed=removed,
         _recording=recording,
-        _quiet_above=quiet_above,
+        _window=window,
+        _quiet_outside=quiet_outside,
         _own_weights=weights,
     )
 

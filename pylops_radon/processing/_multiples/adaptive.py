@@ -69,7 +69,7 @@ def match(
     taps = 2 * int(_checks.number(length, "filter_length (in seconds)", 0, record / 2) / dt / 2) + 1
 
     order = np.argsort(prepared.offsets, kind="stable")  # windows hold neighbouring offsets
-    models = (models * prepared.gains * prepared.live)[:, order]
+    models = ((models * prepared.gains)[..., : len(prepared.taxis)] * prepared.live)[:, order]
     models = models / np.abs(models).max(axis=(1, 2), keepdims=True).clip(np.finfo(np.float32).tiny)
     operator = MatchingFilters(models, (traces, samples), taps, dtype="float32")
     fitted = np.empty_like(prepared.data)

@@ -28,7 +28,8 @@ REMOVED = (0.05, 0.12)
 
 def _left_by_radon(prepared: Prepared, picks: VelocityFunction, water_bottom: float) -> Array:
     """(traces, samples), from 0 to 1: where the first peg-leg is too near the primaries."""
-    taus = prepared.gather.taxis[prepared.gather.taxis > 2 * water_bottom]
+    taxis = prepared.gather.taxis
+    taus = taxis[(taxis > 2 * water_bottom) & (taxis <= prepared.taxis[-1])]
     if not taus.size:
         return np.zeros(prepared.gather.shape)
     speeds = picks(taus)
@@ -43,7 +44,7 @@ def _left_by_radon(prepared: Prepared, picks: VelocityFunction, water_bottom: fl
         return np.zeros(prepared.gather.shape)
     nearness = ndimage.uniform_filter1d(nearness, MATCH_PERIODS * prepared.spectrum.period)
     arrivals = np.maximum.accumulate(np.hypot(taus, prepared.offsets[:, None] / speeds), axis=1)
-    return np.array([np.interp(prepared.gather.taxis, times, nearness) for times in arrivals])
+    return np.array([np.interp(taxis, times, nearness) for times in arrivals])
 
 
 def trial(
@@ -60,8 +61,9 @@ def trial(
     matched = match(record, layer.multiples.data[None], filter_length=0)
 
     # Every trace counts alike, or the loud waves beyond the critical angle would decide alone.
-    weights = share * record.weights**2
-    left = record.data - matched * record.gains / record.scale
+    fitted = np.s_[:, : len(record.taxis)]
+    weights = share[fitted] * record.weights**2
+    left = record.data - (matched * record.gains)[fitted] / record.scale
     before, after = (np.sum(weights * samples**2, axis=1) for samples in (record.data, left))
     removed = 1 - np.median(after[before > 0] / before[before > 0]) if before.any() else 0.0
     return (share * matched).astype(matched.dtype), float(removed)

@@ -163,7 +163,7 @@ def _trial(
     picks = require_velocity_function(picks_of(gather)).converted(gather.geometry.lateral.unit)
     bottom = water_bottom_time(gather, bottom_of(gather), picks)
     start = below_water_bottom(SlowerThan(picks), gather, bottom).start
-    prepared = prepare(gather, gain="auto", start=start)
+    prepared = prepare(gather, gain="auto", start=start, trim=True)
     found = trial(prepared, picks, bottom) if deconvolve and bottom else None
     return Trial(place_of(gather, placed_by), prepared.gain, np.nan if found is None else found[1])
 
