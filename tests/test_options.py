@@ -111,8 +111,8 @@ def test_the_region_keeps_its_distance_on_a_smeared_panel():
         data = sum(ricker_event(t, np.hypot(t0, x / v), size) for t0, v, size in events)
         edge = pr.demultiple(pr.Gather(data, t, x), picks, None).region.velocity_function
         shares.append(np.median(edge(t[200:500]) / picks(t[200:500])))
-    assert shares[0] > 0.96
-    assert shares[1] < 0.935
+    assert 0.9 < shares[0] < 0.975
+    assert shares[1] == pytest.approx(0.925, abs=0.01)
 
 
 def test_adaptive_subtraction_gains_the_model_as_it_does_the_data(raw):

@@ -140,6 +140,7 @@ def test_the_axis_reaches_a_far_event_whatever_the_rate_and_fold(curve, dt, fold
     assert alone.max() < 1.9 if curve == "parabolic" else alone.min() > 700
 
 
+@pytest.mark.filterwarnings("ignore:.*what is flat")  # as the diffraction is, about its apex
 def test_diffractions_too_leave_what_lies_above_the_band():
     t, x = 0.001 * np.arange(1400), np.linspace(50, 1200, 30)
     primaries = ricker_event(t, np.hypot(0.5, x / 2500))

@@ -90,7 +90,7 @@ class Where:
     ] = None
     start: Annotated[float | None, Option(help="Remove no earlier zero-offset time.")] = None
     water_bottom: Annotated[
-        str | None, Option(help="Its two-way time, or 'auto': start at twice that.")
+        str | None, Option(help="Its two-way time, or 'auto': start at twice that. Or 'land'.")
     ] = None
 
     diffracted: Annotated[
@@ -110,11 +110,11 @@ class Where:
         )
 
     def _water_bottom(self) -> float | str | None:
-        if self.water_bottom is None or self.water_bottom == "auto":
+        if self.water_bottom in (None, "auto", "land"):
             return self.water_bottom
-        times = numbers(self.water_bottom, "--water-bottom")
+        times = numbers(str(self.water_bottom), "--water-bottom")
         if len(times) > 1:
-            raise ValueError("--water-bottom takes one time, or 'auto'")
+            raise ValueError("--water-bottom takes one time, 'auto' or 'land'")
         return float(times[0])
 
     def regions(self, kind: str, reference: float, picked: bool) -> RegionField | None:

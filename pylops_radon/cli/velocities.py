@@ -53,5 +53,5 @@ def velocities(
         assert line.velocities is not None
         write_velocities(destination, line.velocities, overwrite=overwrite)
         if plot is not None:
-            with_water_bottom(first_pass, line).plot().savefig(plot, dpi=100)
+            with_water_bottom(first_pass, line, warn=False).plot().savefig(plot, dpi=100)
     typer.echo(f"velocities picked at {len(line.velocities.functions)} places")

@@ -22,6 +22,7 @@ from ._inversion.fit import Fitted, fit
 from ._inversion.plan import Plan
 from ._multiples.adaptive import Matched, subtract_adaptively
 from ._multiples.azimuth import fit_azimuthal, offset_vectors
+from ._multiples.clear import clear_of_noise
 from ._multiples.diffractions import fit_diffractions
 from ._multiples.region import place_region
 from ._multiples.ringing import ringing_to_remove
@@ -69,6 +70,7 @@ __all__ = [
     "best_chain",
     "check_separable",
     "choose_operator",
+    "clear_of_noise",
     "coherent_part",
     "doubts_about",
     "fill_locally",

@@ -12,6 +12,7 @@ from ..velocity import VelocityFunction
 from ._conditioning.gain import gain_curve
 from ._conditioning.prepare import Prepared
 from ._inversion.fit import Fitted
+from ._multiples.flatness import Loss
 from ._multiples.region import peg_leg_velocities
 from ._velocity.water_bottom import first_reflection, start_in_water
 
@@ -23,8 +24,6 @@ _MOST_ENERGY_LEFT = 1.05
 _FLAT_MOVEOUT = 0.02
 # The primaries keep at least this share of the energy: multiples are seldom 15 dB stronger.
 _LEAST_ENERGY_LEFT = 0.03
-# Good results lose up to an eighth of what is flat, in shallow water, where multiples nearly are.
-_MOST_PRIMARIES_REMOVED = 0.2
 # Neither rough picks nor ordinary dips put events beyond this many times the picks' velocity.
 _BEYOND_PICKS = 1.2
 # The share of a panel's energy that may lie there. Right picks leave under a fifth; a wrong unit,
@@ -109,12 +108,11 @@ def lost_primaries(
         )
 
 
-def weakened_primaries(share: float | None) -> Iterator[str]:
-    """From the share of the flat events' amplitude that was removed."""
-    if share is not None and share > _MOST_PRIMARIES_REMOVED:
+def weakened_primaries(loss: Loss | None) -> Iterator[str]:
+    if loss is not None and loss.is_large:
         yield (
-            f"{share:.0%} of what is flat under the primaries' velocities was removed; check that "
-            "the picks are not the multiples', or move the region's edge away from them"
+            f"{loss.share:.0%} of what is flat under the primaries' velocities was removed; check "
+            "that the picks are not too fast, or move the region's edge away from them"
         )
 
 

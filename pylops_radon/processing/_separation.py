@@ -14,14 +14,14 @@ from ..gather import Gather
 from ..panel import axes_of
 from ..plotting.picker import RegionPicker
 from ..plotting.reports import separation_figure
-from ..regions import Region, require_region
+from ..regions import Region, SlowerThan, require_region
 from ..velocity import VelocityFunction
 from . import _doubts
 from ._conditioning.gain import gain_curve, gain_power
 from ._conditioning.prepare import CannotFit, Prepared
 from ._curves.choose import check_overlap
 from ._inversion.fit import Fitted
-from ._multiples.flatness import primaries_removed
+from ._multiples.flatness import Loss, primaries_removed
 from ._multiples.noise import erratic_noise
 
 if TYPE_CHECKING:
@@ -38,7 +38,7 @@ class Model:
     region_weights: Array | None = None
     skipped: str | None = None
     water_bottom: float | None = None
-    primaries_removed: float | None = None
+    primaries_removed: Loss | None = None
 
     @property
     def prepared(self) -> Prepared | None:
@@ -258,7 +258,7 @@ class Demultiple(_Separation):
     figures : dict
         The misfit, and the shares of energy removed and of samples down-weighted. Its
         "primaries_removed" is the share of the flat events' amplitude that went with the multiples,
-        on the inner traces. Over a fifth gives a warning.
+        on the inner traces. Over a fifth gives a warning; on a short or sparse spread, over half.
     velocity_function : VelocityFunction or None
         The primaries' velocities, if known.
     warnings : list of str
@@ -289,12 +289,12 @@ class Demultiple(_Separation):
     @property
     def figures(self) -> dict[str, float]:
         lost = self._model.primaries_removed
-        return super().figures | ({} if lost is None else {"primaries_removed": lost})
+        return super().figures | ({} if lost is None else {"primaries_removed": lost.share})
 
     def _figure(self, parts: dict[str, Gather], gain: float | None) -> Figure:
         figure = super()._figure(parts, gain)
         if (lost := self._model.primaries_removed) is not None:
-            figure.suptitle(f"Flat events removed with the multiples: {lost:.0%}")
+            figure.suptitle(f"Flat events removed with the multiples: {lost.share:.0%}")
         return figure
 
     @property
@@ -392,7 +392,9 @@ def subtract(
     """
     _check_same_gather(prepared, fitted)
     picks = picks or prepared.velocity_function
-    known = picks or getattr(region, "velocity_function", None)
+    known = picks
+    if picks is None and isinstance(region, SlowerThan) and region.ratio < 1:
+        known = region.velocity_function  # with a ratio of 1, that is the edge itself
     model = replace(Model.of(fitted, region, known), water_bottom=water_bottom)
     return Demultiple(prepared.gather, model, picks, prepared.gain)
 

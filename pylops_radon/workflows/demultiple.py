@@ -14,6 +14,7 @@ from ..processing import (
     Plan,
     below_water_bottom,
     check_separable,
+    clear_of_noise,
     fit,
     fit_azimuthal,
     fit_diffractions,
@@ -52,7 +53,7 @@ def _check_options(
     if plan.kind == "velocities" and not has_picks and water_bottom == "auto":
         raise ValueError("picking the water bottom on a raw gather needs its velocities")
     insisting = water_layer and water_layer != "auto"
-    if insisting and water_bottom is None:
+    if insisting and water_bottom in (None, "land"):
         raise ValueError("water_layer needs the water bottom: give its time, or 'auto'")
     if insisting and not has_picks:
         raise ValueError("water_layer needs a raw gather and its velocities")
@@ -86,9 +87,10 @@ def demultiple(
         Before NMO.
     picks : VelocityFunction or None
         The primaries' stacking velocities. They may be a few percent off. None needs a `region`.
-    water_bottom : float, "auto" or None
+    water_bottom : float, "auto", "land" or None
         Its two-way time in seconds, given or picked. Nothing is removed until 0.1 s before twice
-        that time. None, as on land, removes from the top.
+        that time. None removes from the top. So does "land", but only events that stand clear of
+        the noise, which is gentler; "auto" turns to that, with a warning, if it finds no water.
     gain : float or "auto"
         Fit the data times ``t**gain``, and remove that again. "auto" balances the data's own decay,
         whether they have had no gain, t**2 or AGC.
@@ -194,6 +196,8 @@ def demultiple(
     # 6. Model the events beside the primaries, and subtract them.
     if placed and picks:
         region = place_region(fitted, picks, bottom).below(region.start)
+    if bottom is None and water_bottom is not None:  # on land, there may be no multiples at all
+        fitted = clear_of_noise(fitted)
     return subtract(prepared, fitted, region, picks, bottom)
 
 

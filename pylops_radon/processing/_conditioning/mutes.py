@@ -36,7 +36,7 @@ def zero_runs(data: Array) -> Array:
 
 
 def recorded(data: ArrayLike) -> Array:
-    """False in the mute zones of (traces, samples), and on traces that are dead or stuck.
+    """False in the mute zones and dead traces of (traces, samples).
 
     A run of zeros is a mute if the signal next to it is cut off. One that the signal fades into,
     as between the events of a noise-free synthetic, is recorded silence.
@@ -48,8 +48,7 @@ def recorded(data: ArrayLike) -> Array:
     """
     data = np.asarray(data)
     peaks = np.abs(data).max(axis=1)
-    stuck = (data == data[:, :1]).all(axis=1) & (data.shape[1] >= _SHORTEST_MUTE)
-    live = np.repeat(((peaks > 0) & ~stuck)[:, None], data.shape[1], axis=1)
+    live = np.repeat(peaks[:, None] > 0, data.shape[1], axis=1)
     rows, edges = np.nonzero(np.diff(zero_runs(data), axis=1, prepend=False, append=False))
     rows = rows[::2]
     starts = edges[::2]
@@ -65,9 +64,14 @@ def recorded(data: ArrayLike) -> Array:
     return live
 
 
+def working(data: Array) -> Array:
+    """As `recorded`, but also false on a channel that is stuck at one value."""
+    return recorded(data) & (data != data[:, :1]).any(axis=1, keepdims=True)
+
+
 def recorded_length(live: Array) -> int:
     """The number of samples before any padding: the last times, at which no trace is `live`."""
-    return live.shape[1] - int(live.any(axis=0)[::-1].argmax())
+    return live.shape[1] - int(np.argmax(live[:, ::-1].any(axis=0)))
 
 
 def without_bias(data: Array, live: Array) -> Array:

@@ -15,7 +15,7 @@ from ...operators.nmo import NMO
 from ...velocity import VelocityFunction, require_velocity_function
 from .erratic import NoiseFinder
 from .gain import check_weighting, gain_curve, gain_power, offset_scales
-from .mutes import recorded, recorded_length, without_bias, zero_runs
+from .mutes import recorded_length, without_bias, working, zero_runs
 from .recording import Recording
 from .spectrum import Spectrum, typical_period
 from .trace_errors import TraceErrors
@@ -286,7 +286,7 @@ def prepare(
     gains = gains * offset_scales(offsets, weighting)
 
     # Noise is found on the whole record, since an event may be above the region on nearer traces.
-    live = recorded(gather.data) & gather.seismic[:, None]
+    live = working(gather.data) & gather.seismic[:, None]
     own_weights = (live * _checks.sample_weights(weights, gather.shape)).astype(np.float32)
     data = without_bias(gather.data, live)
     if removed is not None:
@@ -303,9 +303,8 @@ def prepare(
     top = start - (_MARGIN * gather.geometry.second if margin is None else margin)
     first = min(int(np.searchsorted(taxis, top)), len(taxis) - 2)
     window = slice(first, max(length, first + 2) if trim else len(taxis))
-    data, live, own_weights, quiet = (
-        each[:, window] for each in (data, live, own_weights, quiet_outside)
-    )
+    data, live = data[:, window], live[:, window]
+    own_weights, quiet = own_weights[:, window], quiet_outside[:, window]
     scale = float(np.abs(data * (own_weights * quiet > 0)).max())
     if not scale:
         raise CannotFit("all samples in the region's times are zero", empty=True)

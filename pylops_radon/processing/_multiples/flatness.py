@@ -7,6 +7,8 @@ they are no hyperbolas, and it is there that an edge too near them takes them fi
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
 import numpy as np
 from scipy import ndimage
 
@@ -27,6 +29,18 @@ _EVENING_PERIODS = 12
 _FAINT = 1e-3
 # If under this share of the energy is flat, the loss is measured against this share instead.
 _LEAST_FLAT = 0.1
+# A loss over this share is large. Good results show up to an eighth, in shallow water.
+_LARGE = 0.2
+# Multiples partly stack too on fewer traces than this, or if that offset is this many times the
+# spread's length. Good results then show up to 0.4, so the last share is large.
+_FEWEST_TO_RESOLVE = 16
+_SHORT_SPREAD = 1.3
+_LARGE_IF_UNRESOLVED = 0.5
+
+
+class Loss(NamedTuple):
+    share: float  # of the flat events' amplitude
+    is_large: bool
 
 
 def _taper(distances: Array, reach: Array) -> Array:
@@ -40,8 +54,8 @@ def _taper(distances: Array, reach: Array) -> Array:
     return taper / np.maximum(taper.sum(axis=0), np.finfo(float).tiny)
 
 
-def primaries_removed(prepared: Prepared, modelled: Array, picks: VelocityFunction | None) -> float:
-    """The share of the flat events' amplitude that is in `modelled`, from the region's top down.
+def primaries_removed(prepared: Prepared, modelled: Array, picks: VelocityFunction | None) -> Loss:
+    """How much of the flat events is in `modelled`, from the region's top down.
 
     With `picks`, events are flat after NMO with them. Otherwise the data are flat as they are.
     """
@@ -54,8 +68,10 @@ def primaries_removed(prepared: Prepared, modelled: Array, picks: VelocityFuncti
     weights = prepared.weights[traces]
     data, removed = weights * prepared.data[traces], weights * modelled[traces]
     reach = np.full(len(taxis), distances[-1])
+    resolved = len(traces) >= _FEWEST_TO_RESOLVE
     if picks is not None:
         inner = picks(taxis) * np.sqrt(_APERTURE * taxis.clip(0) / prepared.spectrum.dominant)
+        resolved &= np.median(inner[taxis >= prepared.start]) < _SHORT_SPREAD * distances[-1]
         reach = inner.clip(distances[:fewest][-1], reach)
         if prepared.velocity_function is None:
             nmo = NMO(taxis, distances, picks, stretch_mute=None, dtype="float32")
@@ -66,11 +82,12 @@ def primaries_removed(prepared: Prepared, modelled: Array, picks: VelocityFuncti
     width = _EVENING_PERIODS * prepared.spectrum.period
     usual = ndimage.uniform_filter1d(power, width, mode="constant")
     if not usual.any():
-        return 0.0
+        return Loss(0.0, False)
     evening = 1 / np.maximum(usual, _FAINT * usual.max())
     data, removed = taper * data, taper * removed
     stack = data.sum(axis=0)
     # Each trace's product with itself is left out: noise and aliased multiples have that too.
     lost = evening @ (stack * removed.sum(axis=0) - np.sum(data * removed, axis=0))
     flat = evening @ (stack**2 - np.sum(data**2, axis=0))
-    return float(np.clip(lost / max(flat, _LEAST_FLAT * (evening @ power)), 0, 1))
+    share = float(np.clip(lost / max(flat, _LEAST_FLAT * (evening @ power)), 0, 1))
+    return Loss(share, share > (_LARGE if resolved else _LARGE_IF_UNRESOLVED))

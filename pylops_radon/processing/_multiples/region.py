@@ -17,8 +17,8 @@ _RESOLUTION = 0.4
 # The edge is never nearer than this share of the primaries' velocity. At near offsets, they are
 # that much slower than their best hyperbola.
 _CLOSEST_EDGE = 0.972
-# Beyond this offset over velocity times time, about 50 degrees, no event is a hyperbola.
-_WIDEST_ANGLE = 1.2
+#: Beyond this offset over velocity times time, about 50 degrees, no event is a hyperbola.
+WIDEST_ANGLE = 1.2
 # A spread is taken to reach at least this quantile of the offsets, even where fewer are seen.
 _SHORTEST_SPREAD = 0.25
 # A panel is sharp if beyond the ridge it has under this share of the amplitude on it.
@@ -66,7 +66,7 @@ def resolved_from(
     arrivals = np.hypot(times, distances / speeds)
     samples = np.searchsorted(prepared.taxis, arrivals).clip(0, len(prepared.taxis) - 1)
     seen = np.take_along_axis(prepared.live, samples, axis=1)
-    seen &= distances <= _WIDEST_ANGLE * speeds * times
+    seen &= distances <= WIDEST_ANGLE * speeds * times
     far = np.where(seen, distances, 0).max(axis=0)
     far = np.maximum(far, np.quantile(distances[distances > 0], _SHORTEST_SPREAD))
     late = np.hypot(times, far / speeds) + _RESOLUTION * period

@@ -12,6 +12,7 @@ from ..._checks import Array
 from ...panel import axes_of
 from ...solvers._amplitude import envelope
 from .._conditioning.balance import automatic_gain
+from .._conditioning.gain import gain_curve
 from .._conditioning.prepare import Prepared
 from .semblance import NearStacks, hyperbolic_reach, near_stacks, semblance
 
@@ -19,6 +20,8 @@ from .semblance import NearStacks, hyperbolic_reach, near_stacks, semblance
 _LEAST_FOLD = 1 / 3
 # Semblance is not measured where the energy is under this share of its peak.
 _SILENCE = 1e-7
+# A first arrival has this share of its trace's peak, even after a gain of t**2.
+_FIRST_ARRIVAL = 0.02
 # A peak is the largest value over so many rows, and over one period.
 _PEAK_ROWS = 7
 # A peak has this share of the largest value within _PEAK_PERIODS. Side lobes and tails have less.
@@ -37,6 +40,9 @@ _CHANCE = 0.7
 _WOBBLE = 0.015
 # Peaks whose velocities differ by less than this share may lie on one ridge.
 _SAME_VELOCITY = 0.03
+# A chain does not begin with a peak of under this share of its usual score, since its first
+# velocity is taken for the water's.
+_FAINT_START = 0.2
 # The water bottom needs a peak within so many periods, which gives the water's velocity.
 _BOTTOM_PEAK = 3
 # A chain passes over at most so many peaks at once, which bounds its cost.
@@ -83,12 +89,13 @@ def scan_velocities(
 
     .. math:: S(\tau, v) = \frac{\sum_t (\sum_x d)^2}{N \sum_t \sum_x d^2}.
 
-    It is taken after an AGC, and out to an offset of :math:`0.7 v \tau`, where events are still
+    It is taken after an AGC, and out to an offset of :math:`1.1 v \tau`, where events are still
     hyperbolas. A peak needs half a period of moveout there.
     """
     period = prepared.spectrum.period
     weights = prepared.weights
-    data = prepared.data * automatic_gain(prepared.data, weights > 0, period)
+    data = prepared.data * _after_the_silence(prepared)
+    data *= automatic_gain(data, weights > 0, period)
     parts = [weights * data, weights * data**2, weights]
     near = near_stacks(operator, prepared.offsets, np.asarray(weights.any(axis=1)), parts)
     stack, energy, fold = near.sums
@@ -101,6 +108,13 @@ def scan_velocities(
     sizes = envelope(panel, period)
     strength = ndimage.gaussian_filter1d(sizes, 1, axis=0)  # an event between rows is split
     return VelocityScan(sizes / sizes.max(), _peaks(strength, alike, near, operator, prepared))
+
+
+def _after_the_silence(prepared: Prepared) -> Array:
+    """False before a trace's first arrival, where an AGC would make peaks of the faintest noise."""
+    sizes = np.abs(prepared.data) / gain_curve(prepared.taxis, prepared.gain)
+    first = np.argmax(sizes >= _FIRST_ARRIVAL * sizes.max(axis=1, keepdims=True), axis=1)
+    return np.arange(sizes.shape[1]) >= first[:, None] - 2 * prepared.spectrum.period
 
 
 def _by_chance(traces: Array) -> Array:
@@ -216,7 +230,8 @@ def best_chain(peaks: Array, period: float, water_bottom: float | None = None) -
     chain = [int(np.argmax(totals - np.triu(left_behind) @ fines))]
     while previous[chain[-1]] >= 0:
         chain.append(int(previous[chain[-1]]))
-    return peaks[chain[::-1]]
+    picks = peaks[chain[::-1]]
+    return picks[np.argmax(picks[:, 2] >= _FAINT_START * np.median(picks[:, 2])) :]
 
 
 def doubts_about(chain: Array, prepared: Prepared, water_bottom: float | None = None) -> list[str]:

@@ -13,9 +13,9 @@ from ...operators import HyperbolicRadon
 from ...operators._engines.rows import filtered
 from ...panel import axes_of
 
-# An event is a hyperbola out to this offset over velocity times time, about 35 degrees. Beyond,
-# layering and anisotropy bend it, and its best hyperbola is too fast.
-_HYPERBOLIC = 0.7
+# An event is a hyperbola out to this offset over velocity times time, which is as far as a stack
+# with the usual stretch mute goes. Beyond, layering and anisotropy bend it.
+_HYPERBOLIC = 1.1
 # However shallow an event is, it is stacked over this many of the nearest offsets.
 _FEWEST_OFFSETS = 8
 # The traces are stacked in this many bands of offset, which enter one by one as the event deepens.
@@ -73,7 +73,7 @@ def near_stacks(
 
     sums = _stacked(operator, offsets, alive & (distances <= nearest), parts)
     traces = np.full(reach.shape, np.count_nonzero(alive & (distances <= nearest)), np.float32)
-    edges = np.geomspace(nearest, farthest, _BANDS) if nearest < farthest else []
+    edges = np.unique(np.geomspace(nearest, farthest, _BANDS))
     for low, high in pairwise(edges):
         band = alive & (distances > low) & (distances <= high)
         if band.any():

@@ -13,7 +13,7 @@ from ...gather import Gather, require_gather
 from ...regions import Region, require_region
 from ...solvers._amplitude import envelope
 from ...velocity import VelocityFunction, require_velocity_function
-from .._conditioning.mutes import recorded, recorded_length, without_bias
+from .._conditioning.mutes import recorded_length, without_bias, working
 from .._conditioning.prepare import CannotFit
 from .._conditioning.spectrum import Spectrum
 
@@ -39,8 +39,8 @@ _SAME_STACK = 1.01
 _MULTIPLE_LEAD = 0.1
 
 ON_LAND = (
-    "shows no sea floor, and the picks do not start in water, so multiples are removed from the "
-    "top, as on land; give water_bottom=None or --start to say so, or else the water bottom's time"
+    "shows no sea floor, and the picks do not start in water; as with water_bottom='land', only "
+    "slow events that stand clear of the noise are removed. At sea, give the water bottom's time"
 )
 
 
@@ -65,7 +65,7 @@ def _near_traces(gather: Gather) -> tuple[Array, Array]:
     alive = np.flatnonzero(gather.data.any(axis=1) & gather.seismic)
     near = alive[np.argsort(np.abs(gather.offsets[alive]), kind="stable")[:_NEAR_TRACES]]
     data = gather.data[near]
-    live = recorded(data)
+    live = working(data)
     data = without_bias(data, live) * live
     return np.abs(gather.offsets[near]), normalised(data[:, : recorded_length(live)])[0]
 
@@ -104,7 +104,7 @@ def _onset_out_of_silence(
     for k in np.flatnonzero(loud):
         before = nearest[halves[k] : max(k - wavelet, 0)]
         if before.size and sizes[k] > _OUT_OF_SILENCE * before.max():
-            return _peak_up_to(min(k + period, len(sizes) - 1), sizes, period)
+            return _peak_up_to(min(int(k) + period, len(sizes) - 1), sizes, period)
     return None
 
 
@@ -219,7 +219,8 @@ def water_bottom_time(
     float or None
         For "auto", the time of the first reflection that can be seen. If the direct wave hides the
         true one, that is too late, which spares the earliest multiples; such a pick warns.
-        None if the argument is None or the gather is all zero, and with a warning, on land.
+        None if the argument is None or "land", or the gather is all zero. "auto" also gives None,
+        with a warning, if neither the gather nor the picks show any water.
 
     Raises
     ------
@@ -227,11 +228,11 @@ def water_bottom_time(
         If "auto" finds no reflection.
     """
     require_gather(gather)
-    if water_bottom is None or not gather.data[gather.seismic].any():
+    if water_bottom in (None, "land") or not gather.data[gather.seismic].any():
         return None
     if not isinstance(water_bottom, str):
         return _checks.number(water_bottom, "water_bottom", 0, above=True)
-    _checks.choice(water_bottom, "water_bottom, if not a time,", ["auto"])
+    _checks.choice(water_bottom, "water_bottom, if not a time,", ["auto", "land"])
     found = first_reflection(gather, picks)
     if on_land(found, picks):
         _checks.warn(f"the gather {ON_LAND}")

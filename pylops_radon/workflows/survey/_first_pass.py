@@ -21,7 +21,7 @@ from ...io._matching import place_of
 from ...processing import below_water_bottom, prepare, water_bottom_time
 from ...processing._multiples.ringing import trial
 from ...processing._velocity.along_line import Sounding, consistent, water_bottoms
-from ...processing._velocity.water_bottom import ON_LAND, first_reflection, on_land
+from ...processing._velocity.water_bottom import first_reflection, on_land
 from ...regions import SlowerThan
 from ...velocity import Location, VelocityField, VelocityFunction, require_velocity_function
 from ..velocity_analysis import VelocitySpectrum, velocity_spectrum
@@ -138,7 +138,6 @@ def pick_water_bottoms(first_pass: FirstPass, picks_of: PicksOf) -> tuple[Array,
         return np.empty((0, 1)), np.empty(0)
     keys, soundings, dry = zip(*found, strict=True)
     if np.mean(dry) > _ON_LAND:
-        _checks.warn(f"the line {ON_LAND}")
         return None
     places = _rows(keys)
     times = water_bottoms(places, soundings)
@@ -155,7 +154,7 @@ class Trial(NamedTuple):
 
 def _trial(
     picks_of: PicksOf,
-    bottom_of: Callable[[Gather], float | str | None],
+    bottom_of: Callable[[Gather], float | str],
     placed_by: Names,
     deconvolve: bool,
     gather: Gather,
@@ -171,7 +170,7 @@ def _trial(
 def try_settings(
     first_pass: FirstPass,
     picks_of: PicksOf,
-    bottom_of: Callable[[Gather], float | str | None],
+    bottom_of: Callable[[Gather], float | str],
     deconvolve: bool,
 ) -> tuple[float | None, Array, Array]:
     """The line's gain, and the places and outcomes of any trials of deconvolution."""

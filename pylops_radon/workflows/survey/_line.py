@@ -17,6 +17,7 @@ from ...io.reading import PathLike
 from ...plotting.velocities import velocity_figure
 from ...processing._multiples.ringing import REMOVED
 from ...processing._velocity.along_line import carried, local_median
+from ...processing._velocity.water_bottom import ON_LAND
 from ...velocity import Location, VelocityField, VelocityFunction
 from ..demultiple import demultiple
 from ..results import Demultiple
@@ -68,10 +69,10 @@ class LineAnalysis:
     def _picks_if_any(self, gather: Gather) -> VelocityFunction | None:
         return None if self.velocities is None else self.picks(gather)
 
-    def water_bottom(self, gather: Gather) -> float | str | None:
-        """Its two-way time at a gather; None on land, and "auto" if it was nowhere found at sea."""
+    def water_bottom(self, gather: Gather) -> float | str:
+        """Its two-way time at a gather; or "land", or "auto" if it was nowhere found at sea."""
         if self._on_land:
-            return None
+            return "land"
         if not self.water_bottoms.size:
             return "auto"
         place = np.atleast_1d(place_of(gather, self._places_by) or 0)
@@ -121,10 +122,12 @@ def with_velocities(
     return LineAnalysis(velocities, lookup_fields(velocities, survey.source, survey.ranges))
 
 
-def with_water_bottom(first_pass: FirstPass, line: LineAnalysis) -> LineAnalysis:
-    """The same analysis with the water bottom too."""
+def with_water_bottom(first_pass: FirstPass, line: LineAnalysis, warn: bool = True) -> LineAnalysis:
+    """The same analysis with the water bottom too. It can `warn` that the line is on land."""
     found = pick_water_bottoms(first_pass, line._picks_if_any)
     if found is None:
+        if warn:
+            _checks.warn(f"the line {ON_LAND}")
         return replace(line, _on_land=True)
     places, times = found
     return replace(line, places=places, water_bottoms=times, _places_by=first_pass.placed_by)
