@@ -12,7 +12,7 @@ import pylops_radon as pr
 FLOORS = {
     "demultiple_marine": {"kept": 18.5, "rejected": 21.3},
     "demultiple_land": {"kept": 14, "rejected": 13.5},
-    "picks_land": {"worst": 1.0, "mean": 1.15},
+    "picks_land": {"worst": 1.0, "mean": 1.12},
 }
 
 

@@ -40,9 +40,9 @@ _CHANCE = 0.7
 _WOBBLE = 0.015
 # Peaks whose velocities differ by less than this share may lie on one ridge.
 _SAME_VELOCITY = 0.03
-# A chain does not begin with a peak of under this share of its usual score, since its first
-# velocity is taken for the water's.
-_FAINT_START = 0.2
+# A chain takes up any peak that lies on its way. Those with under this share of its usual score are
+# dropped again, as they are mostly noise or multiples.
+_FAINT_PICK = 0.3
 # The water bottom needs a peak within so many periods, which gives the water's velocity.
 _BOTTOM_PEAK = 3
 # A chain passes over at most so many peaks at once, which bounds its cost.
@@ -231,7 +231,9 @@ def best_chain(peaks: Array, period: float, water_bottom: float | None = None) -
     while previous[chain[-1]] >= 0:
         chain.append(int(previous[chain[-1]]))
     picks = peaks[chain[::-1]]
-    return picks[np.argmax(picks[:, 2] >= _FAINT_START * np.median(picks[:, 2])) :]
+    kept = picks[:, 2] >= _FAINT_PICK * np.median(picks[:, 2])
+    kept[-1] = True  # however faint, it says more of the depths than a constant velocity would
+    return picks[kept]
 
 
 def doubts_about(chain: Array, prepared: Prepared, water_bottom: float | None = None) -> list[str]:
