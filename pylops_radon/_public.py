@@ -1,9 +1,13 @@
 """The names of the package's top level."""
 
-from . import datasets, processing
+from . import datasets, gather, geometry, metrics, panel, processing, regions, velocity  # noqa: F401
 from ._version import __version__
-from .gather import Gather
-from .geometry import Geometry, Measure
+from .core.gather import Gather
+from .core.geometry import Geometry, Measure
+from .core.metrics import quality
+from .core.panel import PanelAxes, PanelAxis
+from .core.regions import MoveoutAbove, Polygon, Region, RegionField, Slopes, SlowerThan
+from .core.velocity import VelocityField, VelocityFunction
 from .io.reading import read_gathers
 from .io.text import (
     read_firing_times,
@@ -13,7 +17,6 @@ from .io.text import (
     write_velocities,
 )
 from .io.writing import write_gathers
-from .metrics import quality
 from .operators import (
     NMO,
     ApexShiftedRadon,
@@ -40,14 +43,11 @@ from .operators import (
     dithered_times,
     layer_moments,
 )
-from .panel import PanelAxes, PanelAxis
 from .plotting.axes import plot_convergence, plot_gather, plot_panel
 from .plotting.picker import RegionPicker
 from .processing import register_curve
-from .regions import MoveoutAbove, Polygon, Region, RegionField, Slopes, SlowerThan
 from .solvers import CGLS, FISTA, IRLS, ISTA, Direct, Problem, PyLopsIRLS, Solver
 from .solvers.invert import Inversion, invert
-from .velocity import VelocityField, VelocityFunction
 from .workflows import (
     Deblending,
     Demultiple,

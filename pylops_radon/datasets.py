@@ -8,12 +8,12 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._checks import Array
-from .gather import Gather
+from .core._checks import Array
+from .core.gather import Gather
+from .core.velocity import VelocityFunction
 from .io._encoding import new_headers
 from .io._headers import SHOTS
 from .io.reading import PathLike, read_gathers
-from .velocity import VelocityFunction
 
 __all__ = [
     "LandShot",

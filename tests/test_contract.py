@@ -15,7 +15,7 @@ from pylops.optimization import basic, sparsity
 from pyproximal.optimization.primal import ProximalGradient
 
 import pylops_radon as pr
-from pylops_radon import _threads
+from pylops_radon.core import _threads
 
 T, X = 0.2 + DT * np.arange(40), np.array([0.0, 40, 90, -130, 200])
 V, Q = [1500, 2500], [0, 0.03]

@@ -104,6 +104,10 @@ def test_a_program_on_the_steps_gives_much_the_same_results():
         assert not [each for each in surface["attributes"][name] if not hasattr(instance, each)]
 
 
+def test_a_workflow_carries_only_its_modules_own_names():
+    assert not hasattr(pr.demultiple, "partial")
+
+
 def test_flags_are_kept(surface):
     flags = release.flags()
     for name, old in surface["flags"].items():
@@ -154,11 +158,12 @@ def test_a_call_that_the_release_began(version, stored):
     np.testing.assert_array_equal(gathers_of("call.su"), 2 * gathers_of("line.su"))
 
 
-def test_a_stack_that_the_release_began_goes_on_in_the_files_order(stored):
+def test_a_stack_that_the_release_began_goes_on_in_that_releases_order(version, stored):
     assert command(release.INTERRUPTED_STACK + " --resume-anyway") == 0
     stacks = list(pr.read_gathers("stack.su"))
-    assert [stack.key for stack in stacks] == [5, 4, 3, 2]
-    assert [stack.data.max() for stack in stacks] == pytest.approx([5, 4, 3, 2], rel=0.02)
+    keys = [5, 4, 3, 2] if version in ("0.1.0", "0.2.0") else [2, 3, 4, 5]
+    assert [stack.key for stack in stacks] == keys
+    assert [stack.data.max() for stack in stacks] == pytest.approx(keys, rel=0.02)
 
 
 def test_such_a_run_can_be_restarted_but_not_resumed_on_other_input(stored, capsys):

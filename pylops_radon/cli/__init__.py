@@ -8,7 +8,7 @@ from importlib import import_module
 
 import typer
 
-from .._messages import out_of_memory, without_folders
+from ..core._messages import out_of_memory, without_folders
 
 # Each command's module, and the line that lists it. Only a command that is run is imported.
 _COMMANDS = {

@@ -7,8 +7,8 @@ from typing import Annotated
 import numpy as np
 from typer import Option
 
-from .. import _checks
-from .._checks import Array
+from ..core import _checks
+from ..core._checks import Array
 from ..processing import CURVES, Plan
 from ..solvers.invert import NAMES
 

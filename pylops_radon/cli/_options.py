@@ -11,11 +11,11 @@ from typing import Annotated
 import numpy as np
 from typer import Argument, Option
 
-from .. import _checks
-from .._checks import Array
+from ..core import _checks
+from ..core._checks import Array
+from ..core.velocity import VelocityField
 from ..io.text import read_velocities
 from ..io.writing import check_output
-from ..velocity import VelocityField
 
 Input = Annotated[Path, Argument(metavar="IN", help="A SEG-Y or SU file, or - for standard input.")]
 Output = Annotated[

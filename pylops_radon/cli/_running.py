@@ -16,14 +16,14 @@ import numpy as np
 import typer
 from typer import Option
 
-from ..gather import Gather
+from ..core.gather import Gather
+from ..core.regions import RegionField
+from ..core.velocity import VelocityField
 from ..io._keys import Names
 from ..io._matching import lookup_fields, varies
 from ..io._pipe import PIPE, NotSU, Pipe
 from ..io._rereading import Rereadable
 from ..io.reading import Index
-from ..regions import RegionField
-from ..velocity import VelocityField
 from ..workflows.panel_traces import is_panel
 from ..workflows.survey._executors import Workers
 from ..workflows.survey._first_pass import FirstPass

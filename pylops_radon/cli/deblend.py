@@ -8,8 +8,8 @@ import numpy as np
 import typer
 from typer import Argument, Option
 
-from .. import _checks
-from .._checks import Array
+from ..core import _checks
+from ..core._checks import Array
 from ..io._continuous import continuous_record
 from ..io._pipe import PIPE
 from ..io._shot_log import ShotLog, read_shot_log

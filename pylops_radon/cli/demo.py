@@ -5,10 +5,10 @@ from typing import Annotated
 
 import typer
 
+from ..core.metrics import quality
+from ..core.regions import SlowerThan
 from ..datasets import marine_cmp, marine_shots
 from ..io.writing import write_gathers
-from ..metrics import quality
-from ..regions import SlowerThan
 from ..workflows.demultiple import demultiple_hyperbolic
 from ._options import Overwrite, check_plot
 

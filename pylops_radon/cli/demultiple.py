@@ -8,14 +8,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 from typer import Option
 
-from .._checks import Array
-from ..gather import Gather
+from ..core._checks import Array
+from ..core.gather import Gather
+from ..core.regions import MoveoutAbove, Region, RegionField, SlowerThan
+from ..core.velocity import VelocityFunction
 from ..io._keys import Names
 from ..io._matching import place_of
 from ..io.text import read_polygons
 from ..processing import CannotFit, Plan
-from ..regions import MoveoutAbove, Region, RegionField, SlowerThan
-from ..velocity import VelocityFunction
 from ..workflows.demultiple import demultiple as demultiple_gather
 from ..workflows.demultiple import recipe_fit
 from ..workflows.panel_traces import to_traces

@@ -6,8 +6,8 @@ from typing import Annotated
 
 from typer import Option
 
-from .. import _checks
-from ..gather import Gather
+from ..core import _checks
+from ..core.gather import Gather
 from ..workflows.denoise import denoise as denoise_gather
 from ..workflows.survey._stacked import Stacked
 from ..workflows.survey._survey import Survey

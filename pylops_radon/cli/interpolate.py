@@ -6,8 +6,8 @@ from functools import partial
 
 import numpy as np
 
-from .._checks import Array
-from ..gather import Gather
+from ..core._checks import Array
+from ..core.gather import Gather
 from ..io._headers import require_headers
 from ..workflows.interpolate import interpolate as interpolate_gather
 from ..workflows.survey._stacked import Stacked

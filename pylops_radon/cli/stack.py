@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 from typer import Argument, Option
 
-from ..gather import Gather
+from ..core.gather import Gather
 from ..io._headers import require_headers
 from ..io.writing import check_output
 from ..workflows.stack import compare_surveys, section_paths

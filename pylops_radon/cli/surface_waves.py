@@ -7,8 +7,8 @@ from typing import Annotated
 
 from typer import Option
 
-from .. import _checks
-from ..gather import Gather
+from ..core import _checks
+from ..core.gather import Gather
 from ..workflows.surface_waves import remove_surface_waves as remove_from_gather
 from ..workflows.survey._survey import Survey
 from ._options import Input, KeepGoing, Output, Plot, check_plot

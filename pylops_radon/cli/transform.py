@@ -9,9 +9,9 @@ from typing import Annotated
 import numpy as np
 from typer import Option
 
-from .. import _checks
-from .._checks import Array
-from ..gather import Gather
+from ..core import _checks
+from ..core._checks import Array
+from ..core.gather import Gather
 from ..io._encoding import has_time_scalar
 from ..io._headers import require_headers
 from ..io._keys import Key

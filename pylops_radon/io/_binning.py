@@ -8,8 +8,8 @@ from pathlib import Path
 
 import numpy as np
 
-from .. import _checks
-from .._checks import Array
+from ..core import _checks
+from ..core._checks import Array
 from . import _fields
 from ._geometry import FileGeometry
 from ._headers import Headers

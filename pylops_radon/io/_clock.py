@@ -6,7 +6,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from .._checks import Array
+from ..core._checks import Array
 from ._headers import Headers
 
 _DAY = 86_400

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .. import _checks
-from .._checks import Array
+from ..core import _checks
+from ..core._checks import Array
 from . import _fields, _samples
 from ._clock import clock_times, mended, piece_starts
 from ._headers import Headers

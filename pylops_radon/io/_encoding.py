@@ -7,8 +7,8 @@ from pathlib import Path
 
 import numpy as np
 
-from .._checks import Array
-from ..gather import Gather
+from ..core._checks import Array
+from ..core.gather import Gather
 from . import _fields, _headers, _layout, _samples
 from ._fields import Order
 from ._headers import Headers, headers_of

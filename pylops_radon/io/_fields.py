@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from segyio.su import words
 
-from .._checks import Array
+from ..core._checks import Array
 
 Order = Literal["<", ">"]
 SIZE = 240

@@ -9,8 +9,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .. import _checks
-from .._checks import Array
+from ..core import _checks
+from ..core._checks import Array
 from . import _fields
 from ._fields import Order
 

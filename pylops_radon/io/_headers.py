@@ -7,9 +7,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._checks import Array
-from ..gather import Gather
-from ..geometry import line_direction, nearest_traces
+from ..core._checks import Array
+from ..core.gather import Gather
+from ..core.geometry import line_direction, nearest_traces
 from . import _fields, _geometry
 from ._geometry import FileGeometry
 from ._layout import Layout

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from .._checks import Array
+from ..core._checks import Array
 from . import _fields
 from ._fields import Order
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._checks import Array
+from ..core._checks import Array
 from . import _fields, _samples
 from ._fields import Order
 

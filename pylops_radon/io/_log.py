@@ -9,7 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
-from .._checks import Array
+from ..core._checks import Array
 from ._keys import Key
 from ._lines import decoded, number
 

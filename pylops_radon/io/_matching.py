@@ -6,10 +6,10 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from .. import _checks
-from ..gather import Gather
-from ..regions import RegionField
-from ..velocity import VelocityField
+from ..core import _checks
+from ..core.gather import Gather
+from ..core.regions import RegionField
+from ..core.velocity import VelocityField
 from . import _fields
 from ._keys import Names, shown
 from .reading import Source

@@ -8,9 +8,9 @@ from pathlib import Path
 
 import numpy as np
 
-from .. import _units
-from .._checks import Array
-from ..velocity import Location, VelocityField, VelocityFunction
+from ..core import _units
+from ..core._checks import Array
+from ..core.velocity import Location, VelocityField, VelocityFunction
 from . import _quantities as names
 from ._headings import plain
 from ._lines import Line, number

@@ -10,7 +10,7 @@ from typing import BinaryIO, NamedTuple
 
 import numpy as np
 
-from .._checks import Array
+from ..core._checks import Array
 from . import _fields
 from ._binning import natural_size
 from ._detecting import ORDERS, likelier_su, looks_like_su, stated_samples, truncated

@@ -5,8 +5,8 @@ from pathlib import Path
 
 import numpy as np
 
-from .. import _units
-from .._checks import Array
+from ..core import _units
+from ..core._checks import Array
 from ._headings import LENGTHS, SLOWNESS, SPEED, TIMES, factor
 from ._lines import Line
 from ._table import Column

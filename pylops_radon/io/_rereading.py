@@ -8,7 +8,7 @@ import weakref
 from pathlib import Path
 from typing import BinaryIO
 
-from .._messages import COPY_PREFIX
+from ..core._messages import COPY_PREFIX
 
 # Names in these folders stand for what one process has open. A worker would find another file.
 _OF_THIS_PROCESS = ("/dev/fd/", "/dev/std", "/proc/")

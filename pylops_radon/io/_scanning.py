@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from .. import _checks
-from .._checks import Array
+from ..core import _checks
+from ..core._checks import Array
 from . import _fields, _geometry, _headers, _samples
 from ._detecting import lengths_really_vary
 from ._geometry import FileGeometry, GeometryCheck

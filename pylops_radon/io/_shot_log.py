@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .. import _units
-from .._checks import Array
+from ..core import _units
+from ..core._checks import Array
 from . import _quantities as names
 from ._lines import read_lines
 from ._table import Column, table

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from .._checks import Array
+from ..core._checks import Array
 from .reading import Index
 
 _SAME_INTERVAL = 1e-3  # as a share

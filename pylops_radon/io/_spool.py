@@ -10,7 +10,7 @@ from typing import TypedDict
 
 import numpy as np
 
-from .._checks import Array
+from ..core._checks import Array
 from . import _headers, _layout
 from ._encoding import Encoded, renumbered
 from ._fields import Order

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._checks import Array
+from ..core._checks import Array
 from ._headings import TIMES, Heading, factor, heading, is_unit, spaced_headings
 from ._lines import Line, number
 

@@ -10,9 +10,9 @@ from typing import Protocol
 
 import numpy as np
 
-from .. import _checks
-from .._checks import Array
-from ..gather import Gather
+from ..core import _checks
+from ..core._checks import Array
+from ..core.gather import Gather
 from . import _fields, _geometry, _headers, _samples
 from ._binning import Binning, find_binning, natural_size
 from ._detecting import detect

@@ -7,10 +7,10 @@ from pathlib import Path
 
 import numpy as np
 
-from .. import _units
-from .._checks import Array
-from ..regions import Polygon, Region, RegionField
-from ..velocity import VelocityField, VelocityFunction
+from ..core import _units
+from ..core._checks import Array
+from ..core.regions import Polygon, Region, RegionField
+from ..core.velocity import VelocityField, VelocityFunction
 from . import _quantities as names
 from ._lines import read_lines
 from ._picks import UNIT_COMMENT, parse_picks

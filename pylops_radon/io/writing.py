@@ -7,8 +7,8 @@ from pathlib import Path
 
 import numpy as np
 
-from .._checks import Array
-from ..gather import Gather
+from ..core._checks import Array
+from ..core.gather import Gather
 from ._encoding import encode
 from ._headers import headers_of
 from ._safety import beside, check_output, lock, replacing, sync

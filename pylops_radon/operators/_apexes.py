@@ -4,8 +4,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import spatial
 
-from .. import _checks
-from .._checks import Array
+from ..core import _checks
+from ..core._checks import Array
 
 _EVEN = 1e-6  # of a step: by how much the steps of an even axis may differ
 _NEIGHBOURS = 64  # include one on the next line, even if the lines are 30 shots apart

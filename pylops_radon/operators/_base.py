@@ -9,10 +9,10 @@ import numpy as np
 from numpy.typing import DTypeLike
 from pylops import LinearOperator
 
-from .. import _checks
-from .._checks import Array
-from ..geometry import Geometry, Measure
-from ..panel import PanelAxes, PanelAxis
+from ..core import _checks
+from ..core._checks import Array
+from ..core.geometry import Geometry, Measure
+from ..core.panel import PanelAxes, PanelAxis
 from ._engines.arrays import as_type, is_traced, library
 
 

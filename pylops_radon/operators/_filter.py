@@ -2,7 +2,7 @@
 
 from numpy.typing import DTypeLike
 
-from .._checks import Array
+from ..core._checks import Array
 from ._base import RealOperator
 from ._engines.rows import filtered
 

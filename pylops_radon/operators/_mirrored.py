@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 from scipy.sparse import csr_array
 
-from .._checks import Array
+from ..core._checks import Array
 from ._engines.time import TimeEngine
 
 

@@ -9,8 +9,8 @@ from __future__ import annotations
 import numpy as np
 from scipy import fft
 
-from .. import _checks, _threads
-from .._checks import Array
+from ..core import _checks, _threads
+from ..core._checks import Array
 
 _ROUNDING = 1e-9  # of a window
 _STEPS_PER_VALUE = 8  # what a matrix product costs for each value, in steps of `_threads.each`

@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.typing import DTypeLike
 
-from .. import _checks
-from .._checks import Array
+from ..core import _checks
+from ..core._checks import Array
 from ._base import RealOperator
 from ._engines import chosen, resample
 

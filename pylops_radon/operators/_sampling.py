@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 from scipy import sparse
 
-from .._checks import Array
+from ..core._checks import Array
 from ._base import RealOperator
 from ._engines.resample import windowed_sinc
 

@@ -8,8 +8,8 @@ from typing import Self
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
 
-from .._checks import Array
-from ..panel import PanelAxes, PanelAxis
+from ..core._checks import Array
+from ..core.panel import PanelAxes, PanelAxis
 from ._base import RadonOperator
 from ._engines import chosen
 from ._engines.arrays import added

@@ -5,8 +5,8 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
 
-from .. import _checks, _units
-from .._checks import Array
+from ..core import _checks, _units
+from ..core._checks import Array
 from ._base import RadonOperator
 from ._engines import chosen
 from ._engines.frequency import Spectra, frequency_engine

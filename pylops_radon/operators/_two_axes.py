@@ -5,10 +5,10 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
 
-from .. import _checks, _units
-from .._checks import Array
-from ..geometry import Geometry
-from ..panel import PanelAxis
+from ..core import _checks, _units
+from ..core._checks import Array
+from ..core.geometry import Geometry
+from ..core.panel import PanelAxis
 from ._base import RadonOperator, band_text
 from ._engines import chosen
 from ._engines.frequency import Spectra, frequency_engine

@@ -5,8 +5,8 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
 
-from .. import _checks, _units
-from ..panel import PanelAxis
+from ..core import _checks, _units
+from ..core.panel import PanelAxis
 from ._apexes import apex_axis
 from ._engines.time.traveltimes import Hyperbolas
 from .time_variant import TimeVariantRadon

@@ -8,9 +8,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 from pylops import LinearOperator
 
-from .. import _checks
-from .._checks import Array
-from ..panel import PanelAxis
+from ..core import _checks
+from ..core._checks import Array
+from ..core.panel import PanelAxis
 from ._base import RadonOperator
 from .protocols import Restrictable, packing_of
 from .restricted import RestrictedRadon

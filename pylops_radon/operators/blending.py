@@ -8,8 +8,8 @@ from typing import Self
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
 
-from .. import _checks, _units
-from .._checks import Array
+from ..core import _checks, _units
+from ..core._checks import Array
 from ._base import RealOperator, span
 from ._engines import chosen
 from ._engines.blending import BlendingEngine

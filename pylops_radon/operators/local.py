@@ -10,8 +10,8 @@ from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import ArrayLike, DTypeLike
 from scipy import fft
 
-from .. import _checks, _threads, _units
-from .._checks import Array
+from ..core import _checks, _threads, _units
+from ..core._checks import Array
 from ._apexes import usual_spacings
 from ._base import RealOperator, band_text
 from ._patches import Pass, crossings, grid_axes, strips, taper

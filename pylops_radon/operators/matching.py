@@ -8,8 +8,8 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import ArrayLike, DTypeLike
 
-from .. import _checks
-from .._checks import Array
+from ..core import _checks
+from ..core._checks import Array
 from ._base import RealOperator
 
 _FEW_TAPS = 4  # BLAS is slow on a product of matrices that have fewer rows than this

@@ -7,8 +7,8 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
 
-from .. import _checks, _units
-from .._checks import Array
+from ..core import _checks, _units
+from ..core._checks import Array
 from ._resample import Resample
 
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
 
-from .. import _checks, _units
+from ..core import _checks, _units
 from ._two_axes import SeparableRadon
 
 

@@ -8,7 +8,7 @@ from typing import Protocol, runtime_checkable
 from numpy.typing import ArrayLike
 from pylops import LinearOperator
 
-from .._checks import Array
+from ..core._checks import Array
 
 
 @runtime_checkable

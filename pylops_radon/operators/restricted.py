@@ -7,9 +7,9 @@ from typing import Protocol, Self, runtime_checkable
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._checks import Array
-from ..geometry import Geometry
-from ..panel import PanelAxes
+from ..core._checks import Array
+from ..core.geometry import Geometry
+from ..core.panel import PanelAxes
 from ._base import RadonOperator, RealOperator
 from ._engines.arrays import added, library
 

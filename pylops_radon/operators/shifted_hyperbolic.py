@@ -6,7 +6,7 @@ from collections.abc import Callable
 
 from numpy.typing import ArrayLike, DTypeLike
 
-from .._checks import Array
+from ..core._checks import Array
 from ._engines.time.traveltimes import ShiftedHyperbolas
 from .fourth_order import heterogeneities
 from .time_variant import VelocityRadon

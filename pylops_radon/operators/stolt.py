@@ -9,9 +9,9 @@ import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
 from scipy import fft
 
-from .. import _checks, _threads, _units
-from .._checks import Array
-from ..panel import PanelAxis
+from ..core import _checks, _threads, _units
+from ..core._checks import Array
+from ..core.panel import PanelAxis
 from ._apexes import apex_axis, is_even
 from ._base import RadonOperator, band_text
 from ._engines.arrays import library

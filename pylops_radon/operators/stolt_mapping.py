@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
 from pylops import LinearOperator
 
-from .. import _checks, _units
-from .._checks import Array
+from ..core import _checks, _units
+from ..core._checks import Array
 from ._base import span
 from ._engines import chosen
 from ._engines.fk import FastEngine, Mapping, ReferenceEngine, fk_engine

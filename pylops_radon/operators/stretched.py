@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from numpy.typing import ArrayLike, DTypeLike
 
-from .. import _checks, _units
-from .._checks import Array
+from ..core import _checks, _units
+from ..core._checks import Array
 from ._engines import chosen
 from ._engines.stretch import lag_engine
 from ._shifted import SHALLOWEST_SHARE, ShiftedOperator

@@ -9,9 +9,9 @@ from typing import Self
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
 
-from .. import _checks, _units
-from .._checks import Array
-from ..panel import CURVE_KINDS
+from ..core import _checks, _units
+from ..core._checks import Array
+from ..core.panel import CURVE_KINDS
 from ._base import RadonOperator, band_text
 from ._engines import chosen
 from ._engines.frequency import ReferenceEngine, Spectra, frequency_engine

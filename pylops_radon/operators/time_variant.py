@@ -9,9 +9,9 @@ import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
 from pylops import LinearOperator
 
-from .. import _checks, _units
-from .._checks import Array
-from ..panel import CURVE_KINDS
+from ..core import _checks, _units
+from ..core._checks import Array
+from ..core.panel import CURVE_KINDS
 from ._engines import chosen
 from ._engines.time.own_curves import OwnCurve, compiled_or_tabulated, evaluated
 from ._time_operator import TimeOperator

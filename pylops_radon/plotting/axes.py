@@ -9,15 +9,15 @@ import numpy as np
 from numpy.typing import ArrayLike
 from pylops import LinearOperator
 
-from .. import _checks
-from .._checks import Array
-from .._drawing import clip_level, draw_traces, image, new_axes, places_of
-from ..gather import Gather, require_gather
-from ..geometry import Measure
+from ..core import _checks
+from ..core._checks import Array
+from ..core._drawing import clip_level, draw_traces, image, new_axes, places_of
+from ..core.gather import Gather, require_gather
+from ..core.geometry import Measure
+from ..core.panel import PanelAxes, PanelAxis, axes_of
+from ..core.regions import Region
+from ..core.velocity import VelocityFunction
 from ..operators import Packed
-from ..panel import PanelAxes, PanelAxis, axes_of
-from ..regions import Region
-from ..velocity import VelocityFunction
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

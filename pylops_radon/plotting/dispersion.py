@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING, Protocol
 
 import numpy as np
 
-from .._checks import Array
-from .._drawing import clip_level, image, new_axes, new_figure
-from ..gather import Gather
-from ..geometry import Measure
+from ..core._checks import Array
+from ..core._drawing import clip_level, image, new_axes, new_figure
+from ..core.gather import Gather
+from ..core.geometry import Measure
 from .reports import CLIP_PERCENTILE, gather_row
 
 if TYPE_CHECKING:

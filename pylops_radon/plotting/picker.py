@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING, Protocol, Self
 
 import numpy as np
 
-from .. import _checks
-from .._checks import Array
-from ..panel import axes_of
-from ..regions import MoveoutAbove, Polygon, Region, SlowerThan
+from ..core import _checks
+from ..core._checks import Array
+from ..core.panel import axes_of
+from ..core.regions import MoveoutAbove, Polygon, Region, SlowerThan
 from .axes import clip_level, plot_panel
 from .reports import CLIP_PERCENTILE, Separation, gather_row, row_of_axes
 

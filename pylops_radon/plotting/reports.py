@@ -8,12 +8,12 @@ from typing import TYPE_CHECKING, Protocol
 import numpy as np
 from pylops import LinearOperator
 
-from .._checks import Array
-from .._drawing import new_figure
-from ..gather import Gather
-from ..geometry import Measure
+from ..core._checks import Array
+from ..core._drawing import new_figure
+from ..core.gather import Gather
+from ..core.geometry import Measure
+from ..core.velocity import VelocityFunction
 from ..operators.nmo import NMO
-from ..velocity import VelocityFunction
 from .axes import clip_level, image, plot_gather, plot_panel, tint_map, trace_places
 
 if TYPE_CHECKING:

@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from .._checks import Array
-from .._drawing import new_figure
-from ..velocity import Location, VelocityField
+from ..core._checks import Array
+from ..core._drawing import new_figure
+from ..core.velocity import Location, VelocityField
 from .axes import HasVelocitySpectrum, image, plot_spectrum
 
 if TYPE_CHECKING:

@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 from scipy import ndimage
 
-from .._checks import Array
-from .._drawing import clip_level, image, places_of
-from ..gather import Gather
+from ..core._checks import Array
+from ..core._drawing import clip_level, image, places_of
+from ..core.gather import Gather
 from ..operators._apexes import usual_spacings
 from .reports import CLIP_PERCENTILE, gather_row, row_of_axes
 

@@ -4,11 +4,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from .._checks import Array
-from ..gather import Gather
-from ..panel import PanelAxes, axes_of
-from ..regions import Region
-from ..velocity import VelocityFunction
+from ..core._checks import Array
+from ..core.gather import Gather
+from ..core.panel import PanelAxes, axes_of
+from ..core.regions import Region
+from ..core.velocity import VelocityFunction
 from ._conditioning.gain import gain_curve
 from ._conditioning.prepare import Prepared
 from ._inversion.fit import Fitted

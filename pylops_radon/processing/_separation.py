@@ -8,14 +8,14 @@ from typing import TYPE_CHECKING, Self
 
 import numpy as np
 
-from .. import _checks, _units
-from .._checks import Array
-from ..gather import Gather
-from ..panel import axes_of
+from ..core import _checks, _units
+from ..core._checks import Array
+from ..core.gather import Gather
+from ..core.panel import axes_of
+from ..core.regions import Region, SlowerThan, require_region
+from ..core.velocity import VelocityFunction
 from ..plotting.picker import RegionPicker
 from ..plotting.reports import separation_figure
-from ..regions import Region, SlowerThan, require_region
-from ..velocity import VelocityFunction
 from . import _doubts
 from ._conditioning.gain import gain_curve, gain_power
 from ._conditioning.prepare import CannotFit, Prepared

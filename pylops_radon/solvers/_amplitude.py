@@ -4,7 +4,7 @@ from functools import cache
 
 import numpy as np
 
-from .._checks import Array
+from ..core._checks import Array
 from ..operators._engines import rows
 
 

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from .. import _threads
-from .._checks import Array
+from ..core import _threads
+from ..core._checks import Array
 from .invert import Inversion, _inversion
 from .problem import Problem
 from .proximal import ISTA

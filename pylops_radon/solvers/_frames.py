@@ -9,7 +9,7 @@ from typing import Generic, TypeVar
 import numpy as np
 from pyproximal import ProxOperator
 
-from .._checks import Array
+from ..core._checks import Array
 from ..operators._engines import rows
 from ..operators.protocols import _InStrips
 from ._amplitude import envelope, triangle

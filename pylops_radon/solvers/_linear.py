@@ -3,7 +3,7 @@
 import numpy as np
 from pylops import LinearOperator
 
-from .._checks import Array
+from ..core._checks import Array
 
 Factor = Array | float | None
 

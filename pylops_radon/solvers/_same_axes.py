@@ -5,8 +5,8 @@ from __future__ import annotations
 import numpy as np
 from pylops import LinearOperator
 
-from .. import _checks
-from .._checks import Array
+from ..core import _checks
+from ..core._checks import Array
 
 # Offsets count as the same within this share of the largest, since headers round them.
 _OFFSET_SLACK = 0.005

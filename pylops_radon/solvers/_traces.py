@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 from pylops import LinearOperator, Restriction
 
-from .._checks import Array
+from ..core._checks import Array
 
 
 def kept_traces(op: LinearOperator) -> tuple[LinearOperator, Array] | None:

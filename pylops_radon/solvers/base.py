@@ -6,8 +6,8 @@ import math
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
 
-from .. import _checks
-from .._checks import Array
+from ..core import _checks
+from ..core._checks import Array
 from .problem import Problem
 
 _RANGES = {"mu": (0, math.inf), "p": (1, 2), "q": (1, 2), "tolerance": (0, 1)}

@@ -9,8 +9,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from pylops import LinearOperator, aslinearoperator
 
-from .. import _checks, _threads
-from .._checks import Array
+from ..core import _checks, _threads
+from ..core._checks import Array
 from ._linear import norm
 from ._same_axes import warn_of_other_axes
 from ._traces import among_zeros, kept_traces

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from pylops.optimization.cls_sparsity import IRLS as PyLopsSolver
 
-from .._checks import Array
+from ..core._checks import Array
 from ._amplitude import amplitude
 from ._linear import Scaled, norm, release
 from .base import Solver

@@ -9,7 +9,7 @@ import numpy as np
 from pylops import LinearOperator
 from pylops.optimization.cls_basic import CGLS as PyLopsCGLS
 
-from .._checks import Array
+from ..core._checks import Array
 from ..operators.protocols import DirectlySolvable
 from ._linear import Scaled, release
 from .base import Solver

@@ -10,8 +10,8 @@ from numpy.typing import ArrayLike
 from pylops import LinearOperator
 from tqdm.auto import tqdm
 
-from .. import _checks, _threads
-from .._checks import Array
+from ..core import _checks, _threads
+from ..core._checks import Array
 from ._linear import Scaled, norm
 
 

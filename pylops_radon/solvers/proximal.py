@@ -11,8 +11,8 @@ import numpy as np
 from pyproximal import ProxOperator
 from pyproximal.optimization.cls_primal import ProximalGradient
 
-from .. import _checks
-from .._checks import Array
+from ..core import _checks
+from ..core._checks import Array
 from ..operators.protocols import Restrictable, _Maskable, packing_of
 from ._amplitude import amplitude, shrunk
 from ._linear import Scaled, norm, release

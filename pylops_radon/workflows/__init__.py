@@ -1,6 +1,6 @@
 """Whole jobs on gathers and files. Each is a short recipe over `pylops_radon.processing`."""
 
-from .._compat import stand_in_for_module
+from ..core._compat import stand_in_for_module
 from .deblend import Deblending, deblend
 from .demultiple import demultiple, demultiple_hyperbolic, demultiple_parabolic
 from .denoise import Denoising, denoise
@@ -46,5 +46,5 @@ __all__ = [
     "velocity_spectrum",
 ]
 
-for _function in (deblend, demultiple, interpolate, isolate, stack):
+for _function in (deblend, demultiple, denoise, interpolate, isolate, stack, transform):
     stand_in_for_module(_function)

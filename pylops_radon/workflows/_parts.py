@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.spatial import KDTree
 
-from .._checks import Array
+from ..core._checks import Array
 from ..operators._apexes import usual_spacings
 from ._shooting import Record, Shooting
 

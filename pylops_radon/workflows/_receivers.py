@@ -9,9 +9,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 from pylops import LinearOperator
 
-from .. import _threads
-from .._checks import Array
-from .._scaling import normalised
+from ..core import _threads
+from ..core._checks import Array
+from ..core._scaling import normalised
 from ..operators import LocalPlaneWaves, StoltRadon
 from ..operators._apexes import usual_spacings
 from ..processing import (

@@ -9,9 +9,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import _checks, _units
-from .._checks import Array
-from ..geometry import line_direction
+from ..core import _checks, _units
+from ..core._checks import Array
+from ..core.geometry import line_direction
 from ..operators import Blending
 
 _LEAST_DITHER = 2  # samples, RMS

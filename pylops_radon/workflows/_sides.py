@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..gather import Gather
+from ..core.gather import Gather
 
 # Coordinates are used if they give the offsets to within this share of the largest, in any unit.
 _AGREEMENT = 0.15

@@ -10,10 +10,10 @@ from numpy.typing import ArrayLike
 from pylops import LinearOperator
 from tqdm.auto import tqdm
 
-from .. import _checks
-from .._checks import Array
-from ..gather import Gather
-from ..geometry import Measure
+from ..core import _checks
+from ..core._checks import Array
+from ..core.gather import Gather
+from ..core.geometry import Measure
 from ..plotting.reports import comparison_figure
 from ..solvers.invert import SolverLike
 from ._receivers import Recipe
@@ -21,6 +21,8 @@ from ._shooting import Record, Shooting, along_their_line
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+
+__all__ = ["Deblending", "deblend", "on_a_line"]
 
 #: The distance of points along their line, under its released name.
 on_a_line = along_their_line

@@ -7,8 +7,10 @@ from functools import partial
 
 from numpy.typing import ArrayLike
 
-from .. import _checks, _units
-from ..gather import Gather, require_gather
+from ..core import _checks, _units
+from ..core.gather import Gather, require_gather
+from ..core.regions import Region, SlowerThan, require_region
+from ..core.velocity import VelocityFunction, require_velocity_function
 from ..processing import (
     CannotFit,
     Plan,
@@ -24,10 +26,8 @@ from ..processing import (
     subtract,
     water_bottom_time,
 )
-from ..regions import Region, SlowerThan, require_region
 from ..solvers import CGLS
 from ..solvers.invert import SolverLike
-from ..velocity import VelocityFunction, require_velocity_function
 from ._released import Fit, Transform, joined
 from .results import Demultiple
 

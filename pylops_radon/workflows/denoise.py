@@ -7,14 +7,16 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import _checks, _units
-from .._checks import Array
-from ..gather import Gather, require_gather
+from ..core import _checks, _units
+from ..core._checks import Array
+from ..core.gather import Gather, require_gather
 from ..plotting.wavefields import denoising_figure
 from ..processing import CannotFit, LocalWaveFit, coherent_part, prepare_locally, trace_positions
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+
+__all__ = ["Denoising", "denoise"]
 
 # With fewer traces, a window has too few wavenumbers to tell the noise's from the events'.
 _FEWEST_TRACES = 8

@@ -10,9 +10,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 from pylops import LinearOperator
 
-from .. import _checks
-from .._checks import Array
-from ..gather import Gather, require_gather
+from ..core import _checks
+from ..core._checks import Array
+from ..core.gather import Gather, require_gather
 from ..io._headers import headers_of
 from ..plotting.wavefields import filling_figure
 from ..processing import (
@@ -35,6 +35,8 @@ from ..solvers.invert import SolverLike
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+
+__all__ = ["Interpolation", "interpolate"]
 
 Fitter = Callable[[Prepared], Fitted]
 _CANDIDATES = ("parabolic", "hyperbolic", "linear")

@@ -9,12 +9,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 from pylops import LinearOperator
 
-from ..gather import Gather
+from ..core.gather import Gather
+from ..core.regions import Region, require_region
+from ..core.velocity import VelocityFunction
 from ..processing import CannotFit, Plan, fit, prepare, separate
-from ..regions import Region, require_region
 from ..solvers.invert import SolverLike
-from ..velocity import VelocityFunction
 from .results import Isolation
+
+__all__ = ["isolate"]
 
 
 def isolate(

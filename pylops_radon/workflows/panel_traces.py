@@ -11,13 +11,13 @@ from dataclasses import replace
 import numpy as np
 from pylops import LinearOperator
 
-from .. import _checks
-from .._checks import Array
-from ..gather import Gather
+from ..core import _checks
+from ..core._checks import Array
+from ..core.gather import Gather
+from ..core.panel import axes_of
 from ..io import _fields
 from ..io._headers import OTHER_SORTING, Headers, require_headers
 from ..operators.avo import AVORadon
-from ..panel import axes_of
 from ..processing._curves.registry import CURVES, RETIRED, curve_of
 
 FORMAT = 3

@@ -10,9 +10,10 @@ from typing import TYPE_CHECKING
 import numpy as np
 from tqdm.auto import tqdm
 
-from .. import _checks
-from .._checks import Array
-from ..gather import Gather, require_gather
+from ..core import _checks
+from ..core._checks import Array
+from ..core.gather import Gather, require_gather
+from ..core.velocity import VelocityField, VelocityFunction, require_velocity_function
 from ..io import _headers
 from ..io._keys import Key, KeyNames
 from ..io._log import read_log
@@ -22,10 +23,11 @@ from ..io.writing import check_output, write_gathers
 from ..operators.nmo import NMO
 from ..plotting.reports import sections_figure
 from ..processing import recorded
-from ..velocity import VelocityField, VelocityFunction, require_velocity_function
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+
+__all__ = ["SurveyComparison", "cdp_of", "compare_surveys", "section_paths", "stack"]
 
 _SECTIONS = [
     f"{kind}_{stage}" for kind in ("stack", "near") for stage in ("before", "after", "difference")

@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import _checks
-from .._checks import Array
-from ..gather import Gather, require_gather
+from ..core import _checks
+from ..core._checks import Array
+from ..core.gather import Gather, require_gather
 from ..plotting.dispersion import plot_dispersion, surface_waves_figure
 from ..processing import CannotFit, Modes, Prepared, fit_modes, prepare, slow_plane_waves
 from ._sides import about_the_source

@@ -11,11 +11,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 from pylops import LinearOperator
 
-from .. import _checks, _units
-from .._checks import Array
-from ..gather import Gather
-from ..metrics import quality
-from ..panel import axes_of
+from ..core import _checks, _units
+from ..core._checks import Array
+from ..core.gather import Gather
+from ..core.metrics import quality
+from ..core.panel import axes_of
 from ..plotting.axes import plot_panel
 from ..processing import CURVES, Fitted, Plan, Prepared, fit, prepare
 from ..solvers import CGLS
@@ -23,6 +23,8 @@ from ..solvers.invert import SolverLike, invert
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+
+__all__ = ["Panel", "transform"]
 
 # What a sparse panel misses is added by least squares. Each step costs about 2% of the fit.
 _COMPLETION = CGLS(mu=1e-6, iterations=60)

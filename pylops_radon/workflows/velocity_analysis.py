@@ -9,10 +9,11 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import _checks, _units
-from .._checks import Array
-from ..gather import Gather, require_gather
-from ..panel import axes_of
+from ..core import _checks, _units
+from ..core._checks import Array
+from ..core.gather import Gather, require_gather
+from ..core.panel import axes_of
+from ..core.velocity import VelocityFunction
 from ..plotting.axes import plot_spectrum
 from ..processing import (
     CannotFit,
@@ -25,7 +26,6 @@ from ..processing import (
     scan_velocities,
     water_bottom_time,
 )
-from ..velocity import VelocityFunction
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

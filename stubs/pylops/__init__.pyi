@@ -6,7 +6,7 @@ from typing import overload
 import numpy as np
 from numpy.typing import DTypeLike
 
-from pylops_radon._checks import Array
+from pylops_radon.core._checks import Array
 
 class LinearOperator:
     shape: tuple[int, int]

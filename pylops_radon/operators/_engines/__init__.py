@@ -5,7 +5,7 @@ Read the reference first. It says what is computed; the kernels only say how to 
 
 import numba
 
-from ... import _checks
+from ...core import _checks
 
 ENGINES = ("numba", "numpy")
 

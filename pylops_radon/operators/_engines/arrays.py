@@ -14,7 +14,7 @@ from types import ModuleType
 import numpy as np
 from numpy.typing import DTypeLike
 
-from ..._checks import Array
+from ...core._checks import Array
 
 #: Takes one row of each table.
 Turn = Callable[..., Array]

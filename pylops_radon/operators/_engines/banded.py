@@ -12,8 +12,8 @@ from typing import NamedTuple
 import numba
 import numpy as np
 
-from ... import _threads
-from ..._checks import Array
+from ...core import _threads
+from ...core._checks import Array
 from .arrays import added, as_type, each, library
 from .compiling import kernel
 from .intrinsics import LANES, Pointer, Span, Sum, Value, counting, in_spans, only_if, vector_step

@@ -11,8 +11,8 @@ from types import ModuleType
 
 import numpy as np
 
-from ... import _threads
-from ..._checks import Array
+from ...core import _threads
+from ...core._checks import Array
 from .arrays import added, each, library
 from .compiling import kernel
 from .resample import windowed_sinc

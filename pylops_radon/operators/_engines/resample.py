@@ -11,8 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ... import _threads
-from ..._checks import Array
+from ...core import _threads
+from ...core._checks import Array
 from .compiling import kernel
 from .sharing import tasks
 

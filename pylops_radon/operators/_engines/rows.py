@@ -5,8 +5,8 @@ from collections.abc import Callable
 import numpy as np
 from scipy import ndimage
 
-from ... import _threads
-from ..._checks import Array
+from ...core import _threads
+from ...core._checks import Array
 from . import chosen
 from .compiling import kernel
 from .intrinsics import LANES, Pointer, Span, Sum, Value, counting, in_spans, vector_step

@@ -8,7 +8,7 @@ import numpy as np
 from llvmlite import ir
 from numba.extending import register_jitable
 
-from ..._checks import Array
+from ...core._checks import Array
 from .compiling import kernel
 from .intrinsics import INT64, Pointer, Span, Sum, Value, in_spans, vector_step
 

@@ -15,8 +15,8 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from ... import _checks
-from ..._checks import Array
+from ...core import _checks
+from ...core._checks import Array
 from . import resample
 from .banded import Banded
 from .resample import Entries

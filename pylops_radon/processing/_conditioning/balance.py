@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 from scipy import ndimage
 
-from ..._checks import Array
+from ...core._checks import Array
 
 # Loudness is measured over this many periods, so that no single reflection counts as a loud patch.
 _PERIODS = 12

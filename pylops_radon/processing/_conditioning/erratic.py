@@ -10,8 +10,8 @@ from __future__ import annotations
 import numpy as np
 from scipy import ndimage
 
-from ..._checks import Array
-from ...regions import ramp
+from ...core._checks import Array
+from ...core.regions import ramp
 from .gain import median_slope
 
 # Among fewer traces than this, a burst on one cannot be told from an event.

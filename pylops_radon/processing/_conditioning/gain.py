@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from ... import _checks
-from ..._checks import Array
-from ...gather import Gather
+from ...core import _checks
+from ...core._checks import Array
+from ...core.gather import Gather
 from .mutes import recorded_length
 
 # The gain is constant over this first share of the record, so that it can be removed again.

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..._checks import Array
+from ...core._checks import Array
 
 # A share of a peak that keeps a ratio of two small numbers from meaning anything.
 SILENCE = 1e-6

@@ -8,11 +8,11 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ... import _checks, _units
-from ..._checks import Array
-from ...gather import Gather, require_gather
+from ...core import _checks, _units
+from ...core._checks import Array
+from ...core.gather import Gather, require_gather
+from ...core.velocity import VelocityFunction, require_velocity_function
 from ...operators.nmo import NMO
-from ...velocity import VelocityFunction, require_velocity_function
 from .erratic import NoiseFinder
 from .gain import check_weighting, gain_curve, gain_power, offset_scales
 from .mutes import recorded_length, without_bias, working, zero_runs

@@ -7,8 +7,8 @@ from functools import cached_property
 import numpy as np
 from scipy import ndimage
 
-from ... import _checks
-from ..._checks import Array
+from ...core import _checks
+from ...core._checks import Array
 from ...operators._engines import chosen, resample
 from ...operators._engines.banded import Banded
 

@@ -10,9 +10,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 from pylops import LinearOperator
 
-from ... import _checks
-from ..._checks import Array
-from ..._scaling import SUBNORMAL
+from ...core import _checks
+from ...core._checks import Array
+from ...core._scaling import SUBNORMAL
 from ...operators.nmo import NMO
 from . import trace_errors
 from .balance import noise_weights

@@ -8,9 +8,9 @@ from functools import cached_property, lru_cache
 import numpy as np
 from scipy import fft, ndimage
 
-from ..._checks import Array
+from ...core._checks import Array
+from ...core.regions import ramp
 from ...operators.local import LocalPlaneWaves
-from ...regions import ramp
 
 # So many traces, spread through a gather, are enough for a median spectrum.
 _TYPICAL_TRACES = 16

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import fft, ndimage
 
-from ..._checks import Array
+from ...core._checks import Array
 from ...operators._engines import chosen, resample
 from .mutes import SILENCE
 from .spectrum import SPECTRUM_SMOOTHING

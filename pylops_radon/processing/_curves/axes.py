@@ -11,11 +11,11 @@ from collections.abc import Callable
 import numpy as np
 from pylops import LinearOperator
 
-from ... import _checks, _units
-from ..._checks import Array
+from ...core import _checks, _units
+from ...core._checks import Array
+from ...core.regions import Region
 from ...operators.parabolic import ParabolicRadon
 from ...operators.time_invariant import TimeInvariantRadon
-from ...regions import Region
 from .._conditioning.prepare import Prepared
 from .._velocity.focusing import focusing_velocities
 from .events import rows_with_events, velocities_with_events

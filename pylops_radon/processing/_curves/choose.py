@@ -8,12 +8,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 from pylops import LinearOperator
 
-from ... import _checks, _units
-from ..._checks import Array
+from ...core import _checks, _units
+from ...core._checks import Array
+from ...core.panel import HasPanel, axes_of
+from ...core.regions import Region, require_region
 from ...operators import AVORadon, TimeInvariantRadon
 from ...operators._base import RadonOperator
-from ...panel import HasPanel, axes_of
-from ...regions import Region, require_region
 from .._conditioning.prepare import CannotFit, Prepared, check_start
 from . import axes as _axes
 from .registry import Curve, named

@@ -8,8 +8,8 @@ from __future__ import annotations
 import numpy as np
 from pylops import LinearOperator
 
-from ... import _units
-from ..._checks import Array
+from ...core import _units
+from ...core._checks import Array
 from ...operators._engines.rows import filtered
 from ...operators.stretched import StretchedRadon
 from ...operators.time_invariant import TimeInvariantRadon

@@ -11,8 +11,9 @@ from types import MappingProxyType
 from numpy.typing import ArrayLike, DTypeLike
 from pylops import LinearOperator
 
-from ... import _checks, _units
-from ..._checks import Array
+from ...core import _checks, _units
+from ...core._checks import Array
+from ...core.panel import CURVE_KINDS
 from ...operators import (
     FosterMosherRadon,
     FourthOrderRadon,
@@ -27,7 +28,6 @@ from ...operators import (
 )
 from ...operators._angles import TanSquaredRadon
 from ...operators._stretched_fft import FourierStretchedRadon
-from ...panel import CURVE_KINDS
 from .axes import CHOOSERS, AxisChooser, stolt_axis
 
 _OWN_CODES = range(128, 256)

@@ -11,7 +11,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import sparse
 
-from ..._checks import Array
+from ...core._checks import Array
 from ...solvers import ISTA
 from .._conditioning.mutes import SILENCE
 from .reduced import Samples

@@ -9,9 +9,9 @@ from functools import cached_property, partial
 import numpy as np
 from pylops import LinearOperator
 
-from ... import _checks, _units
-from ..._checks import Array
-from ...regions import ramp
+from ...core import _checks, _units
+from ...core._checks import Array
+from ...core.regions import ramp
 from ...solvers import CGLS, ISTA, Direct
 from ...solvers.invert import SolverLike
 from .._conditioning.prepare import FEWEST_OFFSETS, Prepared

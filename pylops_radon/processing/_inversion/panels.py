@@ -10,12 +10,12 @@ from typing import NamedTuple
 import numpy as np
 from pylops import LinearOperator
 
-from ..._checks import Array
+from ...core._checks import Array
+from ...core.panel import axes_of
 from ...operators import AVORadon, DirectlySolvable, Restrictable
 from ...operators._filter import WeightedFilter
 from ...operators.protocols import packing_of
 from ...operators.time_variant import strongest
-from ...panel import axes_of
 from ...solvers import CGLS, IRLS, ISTA, Direct
 from ...solvers.invert import SolverLike, invert
 from .._conditioning.prepare import Prepared

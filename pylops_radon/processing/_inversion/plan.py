@@ -9,8 +9,8 @@ from numbers import Real
 from numpy.typing import ArrayLike
 from pylops import LinearOperator
 
-from ... import _checks
-from ...regions import Region
+from ...core import _checks
+from ...core.regions import Region
 from ...solvers import CGLS, FISTA, IRLS, ISTA, Direct, Solver
 from ...solvers.invert import NAMES, SolverLike
 from .._conditioning.prepare import Prepared

@@ -14,8 +14,8 @@ import numpy as np
 from pylops import LinearOperator
 from scipy import ndimage, sparse
 
-from ... import _checks, _units
-from ..._checks import Array
+from ...core import _checks, _units
+from ...core._checks import Array
 from ...operators import AVORadon, Restrictable, StretchedRadon, TimeInvariantRadon
 from ...operators._base import RealOperator
 from ...operators._filter import WeightedFilter

@@ -8,9 +8,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ... import _checks
-from ..._checks import Array
-from ...gather import Gather, require_gather
+from ...core import _checks
+from ...core._checks import Array
+from ...core.gather import Gather, require_gather
 from ...operators.matching import MatchingFilters
 from ...solvers._amplitude import envelope
 from .._conditioning.prepare import CannotFit, Prepared, prepare

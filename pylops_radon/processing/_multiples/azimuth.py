@@ -13,14 +13,14 @@ from itertools import pairwise, product
 import numpy as np
 from pylops import LinearOperator
 
-from ... import _units
-from ..._checks import Array
-from ...gather import Gather
+from ...core import _units
+from ...core._checks import Array
+from ...core.gather import Gather
+from ...core.panel import PanelAxes, PanelAxis
 from ...operators import AzimuthalRadon, ParabolicRadon
 from ...operators._filter import WeightedFilter
 from ...operators._shifted import DelayRadon
 from ...operators.azimuthal import elliptical_shapes
-from ...panel import PanelAxes, PanelAxis
 from ...solvers import FISTA
 from ...solvers._amplitude import envelope
 from .._conditioning.prepare import Prepared

@@ -7,8 +7,8 @@ from dataclasses import replace
 import numpy as np
 from scipy import ndimage
 
-from ..._checks import Array
-from ...panel import axes_of
+from ...core._checks import Array
+from ...core.panel import axes_of
 from ...solvers._amplitude import envelope
 from .._conditioning.mutes import SILENCE
 from .._inversion.fit import Fitted

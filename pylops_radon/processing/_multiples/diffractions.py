@@ -14,11 +14,11 @@ import numpy as np
 from pylops import LinearOperator
 from scipy import ndimage
 
-from ... import _checks, _units
-from ..._checks import Array
+from ...core import _checks, _units
+from ...core._checks import Array
+from ...core.panel import PanelAxes, PanelAxis
 from ...operators import StretchedRadon
 from ...operators._shifted import LagRadon
-from ...panel import PanelAxes, PanelAxis
 from ...solvers import FISTA
 from ...solvers.invert import Inversion
 from .._inversion.fit import Fitted

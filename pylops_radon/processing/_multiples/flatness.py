@@ -12,9 +12,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy import ndimage
 
-from ..._checks import Array
+from ...core._checks import Array
+from ...core.velocity import VelocityFunction
 from ...operators.nmo import NMO
-from ...velocity import VelocityFunction
 from .._conditioning.mutes import SILENCE
 from .._conditioning.prepare import Prepared
 

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from ... import _units
-from ..._checks import Array
+from ...core import _units
+from ...core._checks import Array
 from .._conditioning.prepare import CannotFit
 from .._curves.choose import choose_operator, panel_kind
 from .._inversion.fit import Fitted, fit

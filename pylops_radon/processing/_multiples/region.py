@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import numpy as np
 
-from ... import _units
-from ..._checks import Array
-from ...regions import SlowerThan, ramp
-from ...velocity import VelocityFunction, require_velocity_function
+from ...core import _units
+from ...core._checks import Array
+from ...core.regions import SlowerThan, ramp
+from ...core.velocity import VelocityFunction, require_velocity_function
 from .._conditioning.prepare import Prepared
 from .._inversion.fit import Fitted
 from .._velocity.ridge import PICK_REACH, SMEARED, best_path, ridge, strip_beside

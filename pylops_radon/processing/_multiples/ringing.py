@@ -5,10 +5,10 @@ from __future__ import annotations
 import numpy as np
 from scipy import ndimage
 
-from ... import _checks, _units
-from ..._checks import Array
-from ...regions import ramp
-from ...velocity import VelocityFunction, require_velocity_function
+from ...core import _checks, _units
+from ...core._checks import Array
+from ...core.regions import ramp
+from ...core.velocity import VelocityFunction, require_velocity_function
 from .._conditioning.mutes import SILENCE
 from .._conditioning.prepare import Prepared
 from .._velocity.water_bottom import first_reflection

@@ -11,9 +11,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy import fft, ndimage
 
-from ... import _checks, _units
-from ..._checks import Array
-from ...gather import Gather
+from ...core import _checks, _units
+from ...core._checks import Array
+from ...core.gather import Gather
 from ...operators import LinearRadon
 from ...operators.matching import MatchingFilters
 from ...solvers import FISTA

@@ -5,8 +5,8 @@ from __future__ import annotations
 import numpy as np
 from scipy import linalg
 
-from ..._checks import Array
-from ...regions import ramp
+from ...core._checks import Array
+from ...core.regions import ramp
 from .spread import Spread
 from .tracking import phasors
 

@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ... import _checks, _threads, _units
-from ..._checks import Array
-from ...regions import ramp
+from ...core import _checks, _threads, _units
+from ...core._checks import Array
+from ...core.regions import ramp
 from .._conditioning.prepare import CannotFit, Prepared
 from .mode import Mode
 from .refining import ModeFit

@@ -9,7 +9,7 @@ from __future__ import annotations
 import numpy as np
 from scipy import fft, linalg, ndimage
 
-from ..._checks import Array
+from ...core._checks import Array
 from .mode import Mode
 from .spread import Spread
 

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from ... import _units
-from ..._checks import Array
-from ...regions import ramp
+from ...core import _units
+from ...core._checks import Array
+from ...core.regions import ramp
 from ...solvers import FISTA
 from ...solvers.invert import invert
 from .._conditioning.prepare import Prepared

@@ -7,7 +7,7 @@ from numpy.polynomial.chebyshev import chebvander
 from scipy import fft
 from scipy.interpolate import BSpline
 
-from ..._checks import Array
+from ...core._checks import Array
 from .._conditioning.prepare import Prepared
 from .._conditioning.spectrum import Spectrum
 

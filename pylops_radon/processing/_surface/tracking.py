@@ -6,7 +6,7 @@ alias's slowness falls steeply as the frequency rises, and a mode's never does.
 
 import numpy as np
 
-from ..._checks import Array
+from ...core._checks import Array
 from .spread import Spread
 
 # Neighbouring slownesses differ by this share: about a ridge's half width on a long spread.

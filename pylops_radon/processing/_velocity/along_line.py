@@ -11,9 +11,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy.spatial import KDTree
 
-from ... import _checks
-from ..._checks import Array
-from ...velocity import VelocityFunction
+from ...core import _checks
+from ...core._checks import Array
+from ...core.velocity import VelocityFunction
 
 # A water bottom is compared with this many around it, so a run of seven wrong ones stands out.
 _BOTTOM_NEIGHBOURS = 15

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..._checks import Array
+from ...core._checks import Array
 from ...operators import StoltRadon
 from ...operators._apexes import usual_spacing
 from .._conditioning.spectrum import Spectrum

@@ -8,8 +8,8 @@ import numpy as np
 from pylops import LinearOperator
 from scipy import ndimage
 
-from ..._checks import Array
-from ...panel import axes_of
+from ...core._checks import Array
+from ...core.panel import axes_of
 from ...solvers._amplitude import envelope
 from .._conditioning.balance import automatic_gain
 from .._conditioning.gain import gain_curve

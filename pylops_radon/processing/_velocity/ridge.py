@@ -12,11 +12,11 @@ from typing import NamedTuple
 import numpy as np
 from scipy import ndimage
 
-from ... import _units
-from ..._checks import Array
-from ...panel import axes_of
+from ...core import _units
+from ...core._checks import Array
+from ...core.panel import axes_of
+from ...core.velocity import VelocityFunction, require_velocity_function
 from ...solvers._amplitude import envelope
-from ...velocity import VelocityFunction, require_velocity_function
 from .._conditioning.mutes import SILENCE
 from .._inversion.fit import Fitted
 

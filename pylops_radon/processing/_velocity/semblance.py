@@ -8,10 +8,10 @@ from typing import NamedTuple
 import numpy as np
 from pylops import LinearOperator
 
-from ..._checks import Array
+from ...core._checks import Array
+from ...core.panel import axes_of
 from ...operators import HyperbolicRadon
 from ...operators._engines.rows import filtered
-from ...panel import axes_of
 
 # An event is a hyperbola out to this offset over velocity times time, which is as far as a stack
 # with the usual stretch mute goes. Beyond, layering and anisotropy bend it.

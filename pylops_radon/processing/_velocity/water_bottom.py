@@ -6,13 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ... import _checks, _units
-from ..._checks import Array
-from ..._scaling import normalised
-from ...gather import Gather, require_gather
-from ...regions import Region, require_region
+from ...core import _checks, _units
+from ...core._checks import Array
+from ...core._scaling import normalised
+from ...core.gather import Gather, require_gather
+from ...core.regions import Region, require_region
+from ...core.velocity import VelocityFunction, require_velocity_function
 from ...solvers._amplitude import envelope
-from ...velocity import VelocityFunction, require_velocity_function
 from .._conditioning.mutes import recorded_length, without_bias, working
 from .._conditioning.prepare import CannotFit
 from .._conditioning.spectrum import Spectrum

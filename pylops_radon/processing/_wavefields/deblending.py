@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 from pylops import LinearOperator
 
-from ..._checks import Array
+from ...core._checks import Array
 from ...operators import Blending
 from .._conditioning.erratic import NoiseFinder
 from .._conditioning.spectrum import Spectrum, typical_period

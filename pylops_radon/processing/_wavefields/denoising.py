@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from ... import _checks, _units
-from ..._checks import Array
+from ...core import _checks, _units
+from ...core._checks import Array
 from ...operators import LocalPlaneWaves
 from .._inversion.plan import FIRST_MU
 from .local_fit import LocalWaveFit

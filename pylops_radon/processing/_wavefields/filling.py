@@ -9,11 +9,11 @@ from typing import NamedTuple
 import numpy as np
 from scipy import ndimage, optimize
 
-from ... import _units
-from ..._checks import Array
-from ...geometry import comparable
-from ...metrics import quality as quality_of
-from ...regions import ramp
+from ...core import _units
+from ...core._checks import Array
+from ...core.geometry import comparable
+from ...core.metrics import quality as quality_of
+from ...core.regions import ramp
 from ...solvers import FISTA
 from ...solvers.invert import invert
 from .._conditioning.mutes import SILENCE

@@ -5,9 +5,9 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..._checks import Array
-from ...gather import Gather
-from ...geometry import line_direction
+from ...core._checks import Array
+from ...core.gather import Gather
+from ...core.geometry import line_direction
 from ...operators._apexes import usual_spacings
 from .._conditioning.prepare import Prepared, prepare
 

@@ -7,9 +7,9 @@ from collections import deque
 import numpy as np
 from scipy import ndimage, spatial
 
-from ... import _units
-from ..._checks import Array
-from ...metrics import quality
+from ...core import _units
+from ...core._checks import Array
+from ...core.metrics import quality
 from .._conditioning.prepare import Prepared
 from .filling import Filled
 from .local_fit import LocalWaveFit

@@ -14,8 +14,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from pylops import LinearOperator
 
-from ... import _checks
-from ..._checks import Array
+from ...core import _checks
+from ...core._checks import Array
 from ...operators import LocalPlaneWaves
 from ...operators._apexes import usual_spacings
 from ...operators._sampling import GridAxis, Sampling

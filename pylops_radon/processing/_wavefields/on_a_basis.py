@@ -8,7 +8,7 @@ import numpy as np
 from pylops import LinearOperator
 from scipy import ndimage
 
-from ..._checks import Array
+from ...core._checks import Array
 from ...operators import Blending, LocalPlaneWaves
 from ...solvers import FISTA, IRLS
 from ...solvers._amplitude import envelope

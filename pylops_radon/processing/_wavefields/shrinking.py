@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 from scipy import ndimage
 
-from ..._checks import Array
+from ...core._checks import Array
 from ...operators import LocalPlaneWaves
 
 # Events fill few of a window's wavenumbers, so this quantile of their powers is the noise's.

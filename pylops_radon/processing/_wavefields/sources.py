@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 from scipy import fft
 
-from ..._checks import Array
+from ...core._checks import Array
 from ...operators import Blending
 from .._conditioning.mutes import recorded
 

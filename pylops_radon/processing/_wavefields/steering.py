@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 from scipy import fft, ndimage
 
-from ..._checks import Array
+from ...core._checks import Array
 
 # So many gates share the record, each with a moveout of its own. More gain under 0.2 dB.
 _GATES = 4

@@ -18,7 +18,7 @@ from typing import TYPE_CHECKING, Self
 import cloudpickle
 import numpy as np
 
-from ... import _checks
+from ...core import _checks
 from ._memory import workers_that_fit
 from ._task import Job, Outcome, Task
 

@@ -17,7 +17,7 @@ import cloudpickle
 import numpy as np
 from pylops import LinearOperator
 
-from ...gather import Gather
+from ...core.gather import Gather
 
 _PLAIN = (type(None), bool, int, float, complex, str, bytes, range, slice, type(...))
 _NAMED = (np.dtype, np.generic, np.ufunc, enum.Enum, os.PathLike)

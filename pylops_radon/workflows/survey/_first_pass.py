@@ -11,9 +11,11 @@ import numpy as np
 from scipy.spatial import KDTree
 from tqdm.auto import tqdm
 
-from ... import _checks, _units
-from ..._checks import Array
-from ...gather import Gather
+from ...core import _checks, _units
+from ...core._checks import Array
+from ...core.gather import Gather
+from ...core.regions import SlowerThan
+from ...core.velocity import Location, VelocityField, VelocityFunction, require_velocity_function
 from ...io import _fields
 from ...io._headers import require_headers
 from ...io._keys import Key, Names, shown
@@ -22,8 +24,6 @@ from ...processing import below_water_bottom, prepare, water_bottom_time
 from ...processing._multiples.ringing import trial
 from ...processing._velocity.along_line import Sounding, consistent, water_bottoms
 from ...processing._velocity.water_bottom import first_reflection, on_land
-from ...regions import SlowerThan
-from ...velocity import Location, VelocityField, VelocityFunction, require_velocity_function
 from ..velocity_analysis import VelocitySpectrum, velocity_spectrum
 from ._executors import Workers
 from ._survey import Survey

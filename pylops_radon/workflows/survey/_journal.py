@@ -14,8 +14,8 @@ from pathlib import Path
 
 import numpy as np
 
-from ... import _checks
-from ..._checks import Array
+from ...core import _checks
+from ...core._checks import Array
 from ...io import _log
 from ...io._safety import beside, check_output, replacing, sync
 from ...io._spool import Spool, WorkingFile

@@ -8,9 +8,10 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ... import _checks
-from ..._checks import Array
-from ...gather import Gather
+from ...core import _checks
+from ...core._checks import Array
+from ...core.gather import Gather
+from ...core.velocity import Location, VelocityField, VelocityFunction
 from ...io._keys import KeyNames, Names
 from ...io._matching import lookup_fields, place_of
 from ...io.reading import PathLike
@@ -18,7 +19,6 @@ from ...plotting.velocities import velocity_figure
 from ...processing._multiples.ringing import REMOVED
 from ...processing._velocity.along_line import carried, local_median
 from ...processing._velocity.water_bottom import ON_LAND
-from ...velocity import Location, VelocityField, VelocityFunction
 from ..demultiple import demultiple
 from ..results import Demultiple
 from ..velocity_analysis import VelocitySpectrum

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import psutil
 
-from ... import _checks
+from ...core import _checks
 
 # The bytes that a worker holds before it has any data: Python, the libraries and the kernels.
 _AT_REST = 350e6

@@ -8,8 +8,8 @@ from pathlib import Path
 
 import numpy as np
 
-from ..._checks import Array
-from ...gather import Gather
+from ...core._checks import Array
+from ...core.gather import Gather
 from ...io import _fields
 from ...io._continuous import ContinuousRecord
 from ...io._encoding import encode

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from ... import _checks
+from ...core import _checks
 from ...io._keys import Key
 
 _MOST_RANGES = 4  # of keys in one line; the log and the report have them all

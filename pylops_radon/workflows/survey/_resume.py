@@ -6,8 +6,8 @@ import json
 from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 
-from ... import _checks
 from ..._version import __version__
+from ...core import _checks
 from ...io._spool import SpoolState
 
 FORMAT = 3
@@ -70,9 +70,9 @@ def resumed(path: Path, fresh: Record, anyway: bool) -> Record:
         raise ValueError(f"{path}: the input has changed since the interrupted run; {AGAIN}")
     same_release = old.release == fresh.release
     comparable = same_release or (old.by_value and fresh.by_value)
-    # After a colon come settings that earlier releases could not tell from their defaults.
-    same_settings = old.settings == (
-        fresh.settings if same_release else fresh.settings.split(":")[0]
+    # After a colon come settings that releases before 0.3.0 could not tell from their defaults.
+    same_settings = old.settings == fresh.settings or (
+        not same_release and old.settings == fresh.settings.split(":")[0]
     )
     if (comparable and not same_settings) or len(old.outputs) != len(fresh.outputs):
         raise ValueError(f"{path}: the settings have changed since the interrupted run; {AGAIN}")

@@ -11,7 +11,7 @@ from typing import Protocol
 
 from tqdm.auto import tqdm
 
-from ..._checks import Array
+from ...core._checks import Array
 from ...io import _log
 from ...io._encoding import Encoded, renumbered
 from ...io._pipe import PIPE

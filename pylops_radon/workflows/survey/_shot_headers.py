@@ -6,9 +6,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ... import _checks, _units
-from ..._checks import Array
-from ...geometry import line_direction
+from ...core import _checks, _units
+from ...core._checks import Array
+from ...core.geometry import line_direction
 from ...io import _fields
 from ...io._clock import put_clock_times
 from ...io._continuous import ContinuousRecord

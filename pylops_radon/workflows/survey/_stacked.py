@@ -7,8 +7,8 @@ from itertools import product
 
 import numpy as np
 
-from ..._checks import Array
-from ...gather import Gather
+from ...core._checks import Array
+from ...core.gather import Gather
 from ...io import _fields
 from ...io._encoding import encode
 from ...io._headers import Headers, require_headers

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
-from ..._checks import Array
+from ...core._checks import Array
 from ...io._keys import KeyNames
 from ...io._rereading import Rereadable
 from ...io.reading import Index

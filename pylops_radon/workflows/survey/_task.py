@@ -11,10 +11,10 @@ from typing import NamedTuple
 import numba
 import numpy as np
 
-from ... import _checks, _threads
-from ..._checks import Array
-from ..._messages import out_of_memory
-from ...gather import Gather
+from ...core import _checks, _threads
+from ...core._checks import Array
+from ...core._messages import out_of_memory
+from ...core.gather import Gather
 from ...io._encoding import Encoded, encode, encode_unchanged
 from ...io._headers import Headers, require_headers
 from ...io._keys import Key

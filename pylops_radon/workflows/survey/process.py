@@ -7,7 +7,7 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from ...gather import Gather
+from ...core.gather import Gather
 from ...io.reading import KeyNames, PathLike
 from ._executors import Workers
 from ._report import SurveyReport

@@ -1,6 +1,6 @@
 from pylops import LinearOperator
 
-from pylops_radon._checks import Array
+from pylops_radon.core._checks import Array
 
 class CGLS:
     s: Array  # the residual

@@ -7,7 +7,7 @@ columns are the lanes of a vector, so every butterfly works on whole rows.
 import numpy as np
 from scipy import fft
 
-from ...._checks import Array
+from ....core._checks import Array
 from ..compiling import kernel
 from ..frequency.fft_passes import has_a_plan, plan_for, transform
 from ..frequency.lanes import fill, keep, load, recall, store

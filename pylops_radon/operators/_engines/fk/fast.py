@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from .... import _threads
-from ...._checks import Array
+from ....core import _threads
+from ....core._checks import Array
 from . import kernels
 from .reference import TAPS, Mapping
 

@@ -6,7 +6,7 @@ a drawing. Models come as real arrays, in which real and imaginary parts alterna
 
 import numpy as np
 
-from ...._checks import Array
+from ....core._checks import Array
 from ..compiling import kernel
 from ..intrinsics import LANES, Pointer, Value, vector_step
 from ..sharing import scratch, tasks

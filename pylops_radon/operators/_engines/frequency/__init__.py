@@ -1,6 +1,6 @@
 """The frequency engine: delays that are the same at every tau, applied as phase shifts."""
 
-from ...._checks import Array
+from ....core._checks import Array
 from .fast import FastEngine
 from .reference import ReferenceEngine
 from .spectra import Spectra

@@ -6,7 +6,7 @@ There the phase of row ``p`` at trace ``j`` is ``first[j] * step[j]**p``. Spectr
 
 from functools import reduce
 
-from ...._checks import Array
+from ....core._checks import Array
 from ..compiling import kernel
 from ..intrinsics import LANES, WIDE_REGISTERS, Pointer, Value, counting, vector_step
 from ..sharing import clear_rows, tasks

@@ -6,8 +6,8 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import DTypeLike
 
-from .... import _threads
-from ...._checks import Array
+from ....core import _threads
+from ....core._checks import Array
 from ..intrinsics import LANES
 from ..sharing import with_space
 from . import even, kernels

@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import fft
 
-from ...._checks import Array
+from ....core._checks import Array
 from ..intrinsics import Pointer, Value, counting, only_if, vector_step
 from .complex_vector import ComplexVector
 

@@ -5,7 +5,7 @@ Spectra are complex (rows or traces, frequencies), with a multiple of 16 frequen
 
 import numpy as np
 
-from ...._checks import Array
+from ....core._checks import Array
 from ..compiling import kernel
 from ..intrinsics import LANES
 from ..sharing import tasks

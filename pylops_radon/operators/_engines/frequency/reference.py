@@ -7,7 +7,7 @@ from types import ModuleType
 import numpy as np
 from scipy import linalg
 
-from ...._checks import Array
+from ....core._checks import Array
 from ..arrays import each, library
 from .spectra import Spectra
 

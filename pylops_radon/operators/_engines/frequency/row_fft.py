@@ -13,8 +13,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .... import _threads
-from ...._checks import Array
+from ....core import _threads
+from ....core._checks import Array
 from ..compiling import kernel
 from ..intrinsics import LANES, Pointer, Value, counting, vector_step
 from ..sharing import aligned, clear_rows, tasks, with_space

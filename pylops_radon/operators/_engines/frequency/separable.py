@@ -9,8 +9,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from .... import _checks, _threads
-from ...._checks import Array
+from ....core import _checks, _threads
+from ....core._checks import Array
 from .row_fft import FastSpectra
 from .spectra import Spectra
 

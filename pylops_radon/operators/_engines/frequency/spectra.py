@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from .... import _checks
-from ...._checks import Array
+from ....core import _checks
+from ....core._checks import Array
 from ..arrays import as_type, library
 from ..intrinsics import LANES
 from .fft_passes import real_length

@@ -8,8 +8,8 @@ from typing import Self
 
 import numpy as np
 
-from .... import _threads
-from ...._checks import Array
+from ....core import _threads
+from ....core._checks import Array
 from ..intrinsics import LANES
 from ..sharing import aligned
 from . import kernels

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from itertools import pairwise
 
-from ...._checks import Array
+from ....core._checks import Array
 from ..compiling import kernel
 from ..intrinsics import LANES, WIDE_REGISTERS, Pointer, Sum, Value, counting, only_if, vector_step
 from ..sharing import clear_rows, tasks

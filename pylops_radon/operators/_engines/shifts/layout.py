@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...._checks import Array
+from ....core._checks import Array
 from ..intrinsics import LANES
 
 TAPS = 4

@@ -7,7 +7,7 @@ from types import ModuleType
 
 import numpy as np
 
-from ...._checks import Array
+from ....core._checks import Array
 from ..arrays import added, as_type, each, library, summed
 from .layout import TAPS, Layout, Piece
 

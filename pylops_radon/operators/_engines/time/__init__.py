@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...._checks import Array
+from ....core._checks import Array
 from .fast import FastEngine
 from .reference import ReferenceEngine
 from .traveltimes import Traveltimes

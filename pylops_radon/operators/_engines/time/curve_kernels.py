@@ -16,7 +16,7 @@ import numpy as np
 from numba import types
 from numba.core.ccallback import CFunc
 
-from ...._checks import Array
+from ....core._checks import Array
 from ..compiling import OPTIONS, c_function
 
 # The numbers in a row of hyperbolas.

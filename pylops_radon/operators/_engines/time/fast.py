@@ -4,8 +4,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from .... import _checks, _threads
-from ...._checks import Array
+from ....core import _checks, _threads
+from ....core._checks import Array
 from ..sharing import scratch
 from . import kernels, slots
 from .couples import PAD

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...._checks import Array
+from ....core._checks import Array
 from ..compiling import kernel
 from ..sharing import scratch, tasks
 from .couples import PAD, QUAD, Clock, call_curve, gather, locate, scatter, split

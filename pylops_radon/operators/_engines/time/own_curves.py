@@ -10,8 +10,8 @@ import numpy as np
 from numba.core.ccallback import CFunc
 from numpy.typing import ArrayLike
 
-from .... import _checks
-from ...._checks import Array
+from ....core import _checks
+from ....core._checks import Array
 from . import curve_kernels
 from .traveltimes import Traveltimes
 

@@ -4,8 +4,8 @@ from types import ModuleType
 
 import numpy as np
 
-from .... import _checks
-from ...._checks import Array
+from ....core import _checks
+from ....core._checks import Array
 from ..arrays import added, as_type, each, library, summed
 from .traveltimes import Traveltimes
 

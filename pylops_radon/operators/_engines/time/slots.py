@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...._checks import Array
+from ....core._checks import Array
 from ..compiling import kernel
 from ..intrinsics import LANES
 

@@ -5,7 +5,7 @@ from types import ModuleType
 
 import numpy as np
 
-from ...._checks import Array
+from ....core._checks import Array
 from . import curve_kernels
 
 _ROUNDING = 1e-9  # seconds: a tau this little below zero counts as zero
