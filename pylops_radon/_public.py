@@ -25,6 +25,7 @@ from .operators import (
     Blending,
     FosterMosherRadon,
     FourthOrderRadon,
+    GridSampling,
     HyperbolicRadon,
     HyperbolicRadon3D,
     LinearRadon,
@@ -40,13 +41,26 @@ from .operators import (
     StretchedRadon,
     TimeInvariantRadon,
     TimeVariantRadon,
+    WeightedFilter,
     dithered_times,
     layer_moments,
 )
 from .plotting.axes import plot_convergence, plot_gather, plot_panel
 from .plotting.picker import RegionPicker
-from .processing import register_curve
-from .solvers import CGLS, FISTA, IRLS, ISTA, Direct, Problem, PyLopsIRLS, Solver
+from .processing import Result, register_curve
+from .solvers import (
+    CGLS,
+    FISTA,
+    IRLS,
+    ISTA,
+    Direct,
+    EnvelopeThreshold,
+    Job,
+    PlaneWaveShrinkage,
+    Problem,
+    PyLopsIRLS,
+    Solver,
+)
 from .solvers.invert import Inversion, invert
 from .workflows import (
     Deblending,
@@ -94,15 +108,18 @@ __all__ = [
     "Denoising",
     "Direct",
     "DispersionImage",
+    "EnvelopeThreshold",
     "FosterMosherRadon",
     "FourthOrderRadon",
     "Gather",
     "Geometry",
+    "GridSampling",
     "HyperbolicRadon",
     "HyperbolicRadon3D",
     "Interpolation",
     "Inversion",
     "Isolation",
+    "Job",
     "LineAnalysis",
     "LinearRadon",
     "LinearRadon3D",
@@ -115,6 +132,7 @@ __all__ = [
     "PanelAxis",
     "ParabolicRadon",
     "ParabolicRadon3D",
+    "PlaneWaveShrinkage",
     "Polygon",
     "Problem",
     "PyLopsIRLS",
@@ -122,6 +140,7 @@ __all__ = [
     "RegionField",
     "RegionPicker",
     "RestrictedRadon",
+    "Result",
     "ShiftedHyperbolicRadon",
     "Slopes",
     "SlowerThan",
@@ -137,6 +156,7 @@ __all__ = [
     "VelocityField",
     "VelocityFunction",
     "VelocitySpectrum",
+    "WeightedFilter",
     "__version__",
     "analyse_line",
     "compare_surveys",

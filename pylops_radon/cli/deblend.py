@@ -139,9 +139,9 @@ def deblend(
         taxis = interval * np.arange(_samples(duration, interval, record.samples))
         recipe = _recipe(log, wavelets, record, taxis, method, basis, places)
         if destination.suffix == ".npy":
-            data = _separated(recipe, record, shows(progress)).data
+            data = _separated(recipe, record, len(shape) == 2, shows(progress)).data
             with replacing(destination, beside(destination, ".writing")) as output:
-                np.save(output, data[:, 0] if len(shape) == 1 else data)
+                np.save(output, data)
         else:
             headers = ShotHeaders.of(continuous, log)
             paths = (destination if destination == PIPE else destination.absolute(),)

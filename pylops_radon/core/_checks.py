@@ -3,7 +3,9 @@
 import math
 import sys
 import warnings
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from numbers import Integral
 from typing import Any
 
@@ -18,8 +20,26 @@ _UNEVENNESS = 1e-3  # of a sample: what an even axis may be off its grid, as whe
 _SINGLE_ROUNDING = 2e-7  # and of its largest value, as when it was stored as float32
 
 
+_notes: ContextVar[tuple[tuple[list[str], bool], ...]] = ContextVar("notes", default=())
+
+
+@contextmanager
+def noted(silently: bool = False) -> Iterator[list[str]]:
+    """The list of the warnings that are given inside. `silently` does not issue them."""
+    said: list[str] = []
+    token = _notes.set((*_notes.get(), (said, silently)))
+    try:
+        yield said
+    finally:
+        _notes.reset(token)
+
+
 def warn(message: str) -> None:
     """Warn at the first caller outside this package."""
+    for said, silently in reversed(_notes.get()):
+        said.append(message)
+        if silently:
+            return
     frame = sys._getframe()
     level = 1
     while frame.f_back and frame.f_globals.get("__name__", "").startswith("pylops_radon."):

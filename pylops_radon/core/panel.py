@@ -115,3 +115,7 @@ def axes_of(operator: object) -> PanelAxes:
             "panel_axes to a PanelAxes"
         )
     return operator.panel_axes
+
+
+def has_panel(operator: object) -> bool:
+    return isinstance(operator, HasPanel)

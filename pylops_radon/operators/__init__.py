@@ -17,12 +17,14 @@ from .parabolic import ParabolicRadon
 from .parabolic_3d import ParabolicRadon3D
 from .protocols import DirectlySolvable, Packed, Restrictable
 from .restricted import RestrictedRadon
+from .sampling import GridSampling
 from .shifted_hyperbolic import ShiftedHyperbolicRadon
 from .stolt import StoltRadon
 from .stolt_mapping import StoltMapping
 from .stretched import StretchedRadon
 from .time_invariant import TimeInvariantRadon
 from .time_variant import TimeVariantRadon
+from .weighted_filter import WeightedFilter
 
 __all__ = [
     "NMO",
@@ -33,6 +35,7 @@ __all__ = [
     "DirectlySolvable",
     "FosterMosherRadon",
     "FourthOrderRadon",
+    "GridSampling",
     "HyperbolicRadon",
     "HyperbolicRadon3D",
     "LinearRadon",
@@ -50,6 +53,7 @@ __all__ = [
     "StretchedRadon",
     "TimeInvariantRadon",
     "TimeVariantRadon",
+    "WeightedFilter",
     "dithered_times",
     "layer_moments",
 ]

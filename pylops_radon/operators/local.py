@@ -144,12 +144,13 @@ class LocalPlaneWaves(RealOperator):
         overlapped = halves[:, 1:, 0] + halves[:, :-1, 1]
         return overlapped.reshape(len(halves), -1)[:, : len(self.taxis)]
 
-    def _by_strips(self, data: Array, action: Callable[[Array], Array | None]) -> Array:
+    def by_strips(self, data: Array, action: Callable[[Array], Array | None]) -> Array:
         """Show `action` the coefficients of the data in parts, and return what its answers make.
 
         A part has the rows of the model that lie in one window along the first axis. So the whole
         model, which is ten times the size of the data over an area, is never held.
         """
+        data = np.asarray(data, self.dtype)
         first, *others = self._passes
         by_line = data.reshape(first.traces, -1, len(self.taxis))
         rest = self._frames * self.dims[-1] // 2

@@ -57,10 +57,11 @@ def packing_of(restricted: LinearOperator) -> Packed:
     return restricted
 
 
-class _InStrips(Protocol):
+@runtime_checkable
+class InStrips(Protocol):
     """A frame whose coefficients can be gone through without holding them all."""
 
-    shape: tuple[int, int]
     dimsd: tuple[int, ...]
 
-    def _by_strips(self, data: Array, action: Callable[[Array], Array | None]) -> Array: ...
+    def by_strips(self, data: Array, action: Callable[[Array], Array | None]) -> Array:
+        """Show `action` the data's coefficients in parts, and return what its answers make."""

@@ -18,7 +18,8 @@ from ._conditioning.prepare import CannotFit, Prepared, prepare
 from ._conditioning.spectrum import Spectrum
 from ._curves.choose import check_separable, choose_operator, panel_kind
 from ._curves.registry import CURVES, Curve, register_curve
-from ._inversion.fit import Fitted, fit
+from ._inversion.fit import fit
+from ._inversion.panels import Fitted
 from ._inversion.plan import Plan
 from ._multiples.adaptive import Matched, subtract_adaptively
 from ._multiples.azimuth import fit_azimuthal, offset_vectors
@@ -27,9 +28,10 @@ from ._multiples.diffractions import fit_diffractions
 from ._multiples.region import place_region
 from ._multiples.ringing import ringing_to_remove
 from ._multiples.water_layer import WaterLayer, predict_water_layer
+from ._result import Result
 from ._separation import Demultiple, Isolation, separate, subtract
 from ._surface.modes import Modes, fit_modes
-from ._surface.scattered import slow_plane_waves
+from ._surface.scattered import slow_plane_wave_job, slow_plane_waves
 from ._velocity.focusing import focusing_velocities
 from ._velocity.picking import (
     VelocityScan,
@@ -41,12 +43,13 @@ from ._velocity.picking import (
 from ._velocity.ridge import find_primaries
 from ._velocity.water_bottom import below_water_bottom, pick_water_bottom, water_bottom_time
 from ._wavefields.deblending import GridSeparator, without_erratic_noise
-from ._wavefields.denoising import coherent_part
-from ._wavefields.filling import Filled, fill_traces
+from ._wavefields.denoising import coherent_part, denoising_job
+from ._wavefields.filling import Filled, fill_traces, filled_and_its_job
 from ._wavefields.layout import prepare_locally, trace_positions
-from ._wavefields.local_filling import fill_locally
+from ._wavefields.local_filling import fill_locally, local_filling_job
 from ._wavefields.local_fit import LocalWaveFit
 from ._wavefields.on_a_basis import ShotSeparator
+from ._wavefields.shrinking import NoiseShrinkage
 
 __all__ = [
     "CURVES",
@@ -60,8 +63,10 @@ __all__ = [
     "LocalWaveFit",
     "Matched",
     "Modes",
+    "NoiseShrinkage",
     "Plan",
     "Prepared",
+    "Result",
     "ShotSeparator",
     "Spectrum",
     "VelocityScan",
@@ -72,15 +77,18 @@ __all__ = [
     "choose_operator",
     "clear_of_noise",
     "coherent_part",
+    "denoising_job",
     "doubts_about",
     "fill_locally",
     "fill_traces",
+    "filled_and_its_job",
     "find_primaries",
     "fit",
     "fit_azimuthal",
     "fit_diffractions",
     "fit_modes",
     "focusing_velocities",
+    "local_filling_job",
     "offset_vectors",
     "panel_kind",
     "pick_water_bottom",
@@ -94,6 +102,7 @@ __all__ = [
     "ringing_to_remove",
     "scan_velocities",
     "separate",
+    "slow_plane_wave_job",
     "slow_plane_waves",
     "subtract",
     "subtract_adaptively",

@@ -11,7 +11,7 @@ from ..core.regions import Region
 from ..core.velocity import VelocityFunction
 from ._conditioning.gain import gain_curve
 from ._conditioning.prepare import Prepared
-from ._inversion.fit import Fitted
+from ._inversion.panels import Fitted
 from ._multiples.flatness import Loss
 from ._multiples.region import peg_leg_velocities
 from ._velocity.water_bottom import first_reflection, start_in_water

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
+from operator import methodcaller
 from typing import TYPE_CHECKING, Self
 
 import numpy as np
@@ -20,9 +21,10 @@ from . import _doubts
 from ._conditioning.gain import gain_curve, gain_power
 from ._conditioning.prepare import CannotFit, Prepared
 from ._curves.choose import check_overlap
-from ._inversion.fit import Fitted
+from ._inversion.panels import Fitted
 from ._multiples.flatness import Loss, primaries_removed
 from ._multiples.noise import erratic_noise
+from ._result import Result
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -66,7 +68,7 @@ class Model:
         return cls(events, region, fitted, weights, primaries_removed=lost)
 
 
-class _Separation:
+class _Separation(Result[Gather]):
     _titles: tuple[str, str]
     _noise_is_unexpected = True
 
@@ -92,7 +94,7 @@ class _Separation:
         self.panel = None
         if fitted is not None and model.prepared is not None:
             self.panel = fitted.model.astype(gather.data.dtype) * model.prepared.scale
-        self.warnings = self._reasons_for_doubt()
+        self.warnings.extend(self._reasons_for_doubt())
         for doubt in self.warnings:
             _checks.warn(doubt)
 
@@ -112,7 +114,10 @@ class _Separation:
                 Model.of(model.fitted, region, self.velocity_function),
                 water_bottom=model.water_bottom,
             )
-        return type(self)(self.gather, model, self.velocity_function, self.gain)
+        result = type(self)(self.gather, model, self.velocity_function, self.gain)
+        if self.job is not None:
+            result._made_by(self.job._then(methodcaller("with_region", region)))
+        return result
 
     @property
     def diffractions(self) -> Fitted | None:
@@ -231,7 +236,8 @@ class Demultiple(_Separation):
     Attributes
     ----------
     gather, primaries, multiples : Gather
-        The input, and two parts that add up to it. Erratic noise stays in the primaries.
+        The input, and two parts that add up to it. Erratic noise stays in the primaries. They are
+        also its `output` and what it has `removed`, as in any `Result`.
     denoised, noise : Gather
         Two parts that add up to the primaries.
     gain : float
@@ -341,6 +347,9 @@ class Demultiple(_Separation):
         """The input less the multiples."""
         return self._rest
 
+    output = primaries
+    removed = multiples
+
 
 class Isolation(_Separation):
     """What `isolate` returns.
@@ -362,6 +371,9 @@ class Isolation(_Separation):
         """The input less the event."""
         return self._rest
 
+    output = event
+    removed = rest
+
 
 def _check_same_gather(prepared: Prepared, fitted: Fitted) -> None:
     if fitted.prepared.gather is not prepared.gather:
@@ -369,6 +381,24 @@ def _check_same_gather(prepared: Prepared, fitted: Fitted) -> None:
 
 
 @_units.as_declared
+def _demultiple(
+    region: Region, picks: VelocityFunction | None, water_bottom: float | None, fitted: Fitted
+) -> Demultiple:
+    prepared = fitted.prepared
+    known = picks = picks or prepared.velocity_function
+    if picks is None and isinstance(region, SlowerThan) and region.ratio < 1:
+        known = region.velocity_function  # with a ratio of 1, that is the edge itself
+    model = replace(Model.of(fitted, region, known), water_bottom=water_bottom)
+    return Demultiple(prepared.gather, model, picks, prepared.gain)
+
+
+@_units.as_declared
+def _isolation(region: Region, fitted: Fitted) -> Isolation:
+    prepared = fitted.prepared
+    model = Model.of(fitted, region)
+    return Isolation(prepared.gather, model, prepared.velocity_function, prepared.gain)
+
+
 def subtract(
     prepared: Prepared,
     fitted: Fitted,
@@ -391,15 +421,9 @@ def subtract(
     their gain and NMO undone, and the rest of the gather is never transformed.
     """
     _check_same_gather(prepared, fitted)
-    picks = picks or prepared.velocity_function
-    known = picks
-    if picks is None and isinstance(region, SlowerThan) and region.ratio < 1:
-        known = region.velocity_function  # with a ratio of 1, that is the edge itself
-    model = replace(Model.of(fitted, region, known), water_bottom=water_bottom)
-    return Demultiple(prepared.gather, model, picks, prepared.gain)
+    return fitted._followed_by(partial(_demultiple, region, picks, water_bottom))
 
 
-@_units.as_declared
 def separate(prepared: Prepared, fitted: Fitted, region: Region) -> Isolation:
     """As `subtract`, for events of any kind, which may well be most of the gather.
 
@@ -408,5 +432,4 @@ def separate(prepared: Prepared, fitted: Fitted, region: Region) -> Isolation:
     Isolation
     """
     _check_same_gather(prepared, fitted)
-    model = Model.of(fitted, region)
-    return Isolation(prepared.gather, model, prepared.velocity_function, prepared.gain)
+    return fitted._followed_by(partial(_isolation, region))

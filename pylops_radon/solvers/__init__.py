@@ -2,8 +2,25 @@
 
 from .base import Solver
 from .irls import IRLS, PyLopsIRLS
+from .job import Job
 from .least_squares import CGLS, Direct
+from .presets import SPARSE_PANEL, SPARSE_WAVEFIELD
 from .problem import Problem
 from .proximal import FISTA, ISTA
+from .shrinkage import EnvelopeThreshold, PlaneWaveShrinkage
 
-__all__ = ["CGLS", "FISTA", "IRLS", "ISTA", "Direct", "Problem", "PyLopsIRLS", "Solver"]
+__all__ = [
+    "CGLS",
+    "FISTA",
+    "IRLS",
+    "ISTA",
+    "SPARSE_PANEL",
+    "SPARSE_WAVEFIELD",
+    "Direct",
+    "EnvelopeThreshold",
+    "Job",
+    "PlaneWaveShrinkage",
+    "Problem",
+    "PyLopsIRLS",
+    "Solver",
+]

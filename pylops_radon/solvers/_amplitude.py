@@ -25,21 +25,16 @@ def envelope(values: Array, window: int) -> Array:
     return np.sqrt(energy, out=energy)
 
 
-def amplitude(z: Array, length: int, window: int) -> Array:
-    """The `envelope` of a flat model whose rows have this `length`."""
-    return envelope(z.reshape(-1, length), window).ravel()
-
-
-def shrunk(z: Array, length: int, window: int, threshold: float, firmness: float) -> Array:
-    """`z` with `threshold` taken off its `amplitude`, or zero where that is smaller.
+def shrunk(panel: Array, window: int, threshold: float, firmness: float) -> Array:
+    """Rows with `threshold` taken off their `envelope`, or zero where that is smaller.
 
     Cells far above the threshold get the share `firmness` of it back.
     """
-    if not np.iscomplexobj(z):
+    if not np.iscomplexobj(panel):
         if window > 1:
-            return rows.shrunk(z.reshape(-1, length), triangle(window), threshold, firmness).ravel()
+            return rows.shrunk(panel, triangle(window), threshold, firmness)
         if not firmness:
-            return z - np.clip(z, -threshold, threshold)
-    least = max(threshold, float(np.finfo(z.dtype).tiny))
-    share = threshold / np.maximum(amplitude(z, length, window), least)
-    return z * ((1 - share) * (1 + firmness * share))
+            return panel - np.clip(panel, -threshold, threshold)
+    least = max(threshold, float(np.finfo(panel.dtype).tiny))
+    share = threshold / np.maximum(envelope(panel, window), least)
+    return panel * ((1 - share) * (1 + firmness * share))

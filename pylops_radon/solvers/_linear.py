@@ -47,6 +47,12 @@ class Scaled(LinearOperator):
         return (model if self.right is None else self.right * model).astype(self.dtype, copy=False)
 
 
+def factors_of(operator: LinearOperator) -> list[LinearOperator]:
+    """The two factors of a PyLops product, or none of any other operator."""
+    is_product = type(operator).__name__ == "_ProductLinearOperator"  # PyLops does not export it
+    return list(vars(operator)["args"]) if is_product else []
+
+
 def norm(values: Array) -> float:
     """The Euclidean norm."""
     return float(np.sqrt(np.vdot(values, values).real))

@@ -6,15 +6,15 @@ import numpy as np
 from pylops import LinearOperator, Restriction
 
 from ..core._checks import Array
+from ._linear import factors_of
 
 
 def kept_traces(op: LinearOperator) -> tuple[LinearOperator, Array] | None:
     """The inner operator and the samples that are kept of it, if `op` is such a product."""
-    factors = list(getattr(op, "args", []))
-    product = type(op).__name__ == "_ProductLinearOperator"  # PyLops does not export the class
-    if not product or len(factors) != 2 or not isinstance(factors[0], Restriction):
+    factors = factors_of(op)
+    if not factors or not isinstance(restriction := factors[0], Restriction):
         return None
-    restriction, inner = factors
+    inner = factors[1]
     numbers = np.arange(inner.shape[0]).reshape(restriction.dims)
     kept = np.take(numbers, restriction.iava, axis=restriction.axis).ravel()
     return (inner, kept) if len(np.unique(kept)) == len(kept) else None

@@ -4,7 +4,9 @@ from __future__ import annotations
 
 import math
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+
+from numpy.typing import ArrayLike
 
 from ..core import _checks
 from ..core._checks import Array
@@ -12,7 +14,7 @@ from .problem import Problem
 
 _RANGES = {"mu": (0, math.inf), "p": (1, 2), "q": (1, 2), "tolerance": (0, 1)}
 _COUNTS = ("iterations", "rounds", "window", "data_window")
-_POSITIVE = ("floor", "first_mu")
+_POSITIVE = ("floor", "first_mu", "step")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -22,6 +24,12 @@ class Solver(ABC):
     `invert` and every workflow then take an instance. Fields with the names that the built-in
     solvers use, such as `mu` and `iterations`, are checked alike; a workflow's ``mu=`` replaces
     the field `mu`.
+
+    Parameters
+    ----------
+    x0, model_weights : array, optional
+        What `invert` takes for its arguments of these names, if it is given none. In a `Job` they
+        hold what earlier stages have found.
 
     Examples
     --------
@@ -39,6 +47,9 @@ class Solver(ABC):
     >>> pr.invert(pylops.Diagonal(np.array([2.0, 3.0])), [4, 3], Landweber()).model.round(3)
     array([2., 1.])
     """
+
+    x0: ArrayLike | None = field(default=None, compare=False, repr=False)
+    model_weights: ArrayLike | None = field(default=None, compare=False, repr=False)
 
     def __post_init__(self) -> None:
         for name, value in vars(self).items():

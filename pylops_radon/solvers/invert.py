@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -17,7 +18,7 @@ from ._traces import among_zeros, kept_traces
 from .base import Solver
 from .irls import IRLS, PyLopsIRLS
 from .least_squares import CGLS, Direct
-from .problem import Problem, flat
+from .problem import Problem, _Stopped, flat
 from .proximal import FISTA, ISTA
 
 SolverFunction = Callable[[LinearOperator, Array], ArrayLike | tuple[ArrayLike, ...]]
@@ -50,6 +51,8 @@ class Inversion:
         The trade-off as it stands in the cost function.
     mask : array of bool or None
         The cells last worked on, if the solver restricted the operator.
+    cost : array or None
+        The cost function of `invert` at the same steps, with the last `mu` throughout.
     """
 
     model: Array
@@ -57,6 +60,7 @@ class Inversion:
     misfit: Array
     mu: float | None
     mask: Array | None
+    cost: Array | None = None
 
     def __repr__(self) -> str:
         return f"<Inversion {self.model.shape}, misfit {self.misfit[-1]:.3g}>"
@@ -82,7 +86,8 @@ def _checked_answer(answer: ArrayLike, problem: Problem) -> Array:
     return z.ravel()
 
 
-def _as_solver(solver: SolverLike) -> Solver:
+def as_solver(solver: SolverLike) -> Solver:
+    """The solver that a name or a function stands for."""
     if isinstance(solver, str):
         return NAMES[_checks.choice(solver, "solver", NAMES)]()
     if isinstance(solver, Solver):
@@ -102,6 +107,7 @@ def invert(
     x0: ArrayLike | None = None,
     callback: Callable[[Array], object] | None = None,
     progress: bool = False,
+    cost: bool = True,
 ) -> Inversion:
     r"""Find the model of a PyLops operator that fits the data.
 
@@ -116,10 +122,10 @@ def invert(
         :math:`d`, shaped as ``op.dimsd`` or flat. The operator's axes count, not the gather's. If
         they differ, and the operator is not a composed one, you get a warning.
     solver : str, Solver or callable
-        "cgls", "direct", "irls", "pylops-irls", "ista" or "fista" with its defaults; a `Solver`
-        such as ``FISTA(mu=0.1)``; or ``solver(op, data)``, which returns the model or a tuple that
-        starts with it. A callable gets the operator with the weights folded in, and flat data
-        scaled to a peak of 1.
+        "cgls", "direct", "irls", "pylops-irls", "ista" or "fista" with its class's defaults; a
+        `Solver` such as ``FISTA(mu=0.1)``, or the workflows' `solvers.SPARSE_PANEL`; or
+        ``solver(op, data)``, which returns the model or a tuple that starts with it. A callable
+        gets the operator with the weights folded in, and flat data scaled to a peak of 1.
     data_weights : array or operator, optional
         :math:`W_d`: 0 for mute zones and dead traces. (traces, 1) weights whole traces.
     model_weights : array, optional
@@ -127,9 +133,12 @@ def invert(
     x0 : array, optional
         The model to start from. It does not change the cost, so `Direct` has no use for it.
     callback : callable, optional
-        Called with the model, shaped as ``op.dims``, after each step (for IRLS, each round).
+        Called with the model, shaped as ``op.dims``, after each step (for IRLS, each round). It
+        can raise `StopIteration` to end the run there.
     progress : bool
         Show a progress bar.
+    cost : bool
+        False saves the work of evaluating the cost at each step.
 
     Returns
     -------
@@ -158,9 +167,11 @@ def invert(
     """
     if not (hasattr(op, "matvec") and hasattr(op, "rmatvec")):
         raise TypeError(f"op must be a linear operator, got {type(op).__name__}")
-    solver = _as_solver(solver)
+    solver = as_solver(solver)
     warn_of_other_axes(op, data)
     op = aslinearoperator(op)
+    x0 = solver.x0 if x0 is None else x0
+    model_weights = solver.model_weights if model_weights is None else model_weights
     needs_the_radon = isinstance(solver, Direct) or getattr(solver, "restrict", False)
     if (
         needs_the_radon
@@ -181,10 +192,18 @@ def invert(
             x0=x0,
             callback=callback,
             progress=progress,
+            cost=cost,
         )
         return replace(result, predicted=result.predicted.ravel()[kept].reshape(np.shape(data)))
     problem = Problem(
-        op, data, data_weights, model_weights, x0=x0, callback=callback, progress=progress
+        op,
+        data,
+        data_weights,
+        model_weights,
+        x0=x0,
+        callback=callback,
+        progress=progress,
+        cost=cost,
     )
     return solved(problem, solver, np.shape(data))
 
@@ -196,6 +215,8 @@ def solved(problem: Problem, solver: Solver, data_shape: tuple[int, ...]) -> Inv
             z = np.zeros(problem.matrix.shape[1], problem.dtype)
             if problem._pulls:
                 z = _checked_answer(solver.solve(problem), problem)
+        except _Stopped as stopped:
+            (z,) = stopped.args
         finally:
             problem._close()
         return _inversion(problem, z, data_shape)
@@ -207,11 +228,14 @@ def _inversion(problem: Problem, z: Array, data_shape: tuple[int, ...]) -> Inver
     predicted = op.matvec(model)
     left_over = norm(problem.target - problem.matrix.weigh(predicted / problem._scale))
     if not problem._misfit:  # a solver without steps: its answer counts as one
-        problem.record(z, left_over)
+        with suppress(_Stopped):
+            problem.record(z, left_over)
+    costs = problem._costs
     return Inversion(
         model=model.reshape(op.dims),
         predicted=predicted.reshape(data_shape),
         misfit=np.array([*problem._misfit[:-1], left_over / problem._size]),
         mu=problem._mu,
         mask=problem._domain,
+        cost=None if costs is None else np.array([*costs[:-1], problem._cost(z, left_over)]),
     )

@@ -8,7 +8,7 @@ import numpy as np
 from pylops.optimization.cls_sparsity import IRLS as PyLopsSolver
 
 from ..core._checks import Array
-from ._amplitude import amplitude
+from ._amplitude import envelope
 from ._linear import Scaled, norm, release
 from .base import Solver
 from .least_squares import conjugate_gradients
@@ -44,6 +44,16 @@ class IRLS(Solver):
         Amplitudes below this share of the largest are weighted alike.
     relative : bool
         False takes `mu` as it stands in the cost function.
+
+    Notes
+    -----
+    Each round is a damped least-squares fit, with the residual :math:`r` weighted by
+    :math:`|r|^{p/2 - 1}` and the model by :math:`|m|^{q/2 - 1}`, both from the round before.
+
+    References
+    ----------
+    - Ibrahim, A., and Sacchi, M. D. Eliminating blending noise using fast apex shifted hyperbolic
+      Radon transform.
     """
 
     p: float = 2.0
@@ -91,10 +101,10 @@ class IRLS(Solver):
         left: Array | float = 1.0
         right: Array | float = 1.0
         if self.p < 2 and residual.any():
-            sizes = amplitude(residual, problem.dimsd[-1], self.data_window)
+            sizes = envelope(residual.reshape(-1, problem.dimsd[-1]), self.data_window).ravel()
             left = self._floored(sizes) ** (self.p / 2 - 1)
         if self.q < 2:
-            sizes = amplitude(z, problem.dims[-1], self.window)
+            sizes = problem._envelope(self.window).amplitude(z)
             right = self._floored(sizes) ** (1 - self.q / 2)
         return left, right
 
@@ -116,6 +126,16 @@ class PyLopsIRLS(Solver):
         Reweightings, and LSQR steps in each. With p = 2, a step costs two operator pairs.
     relative : bool
         False takes `mu` as it stands in the cost function.
+
+    Notes
+    -----
+    Each round weights the residual :math:`r` by :math:`|r|^{p/2 - 1}`, and the model by
+    :math:`|m|^{q/2 - 1}`.
+
+    References
+    ----------
+    - Chartrand, R., and Yin, W. (2008). Iteratively reweighted algorithms for compressive sensing.
+      IEEE.
     """
 
     p: float = 2.0

@@ -68,7 +68,7 @@ def conjugate_gradients(
 
 @dataclass(frozen=True, kw_only=True)
 class CGLS(Solver):
-    """Damped least squares (p = q = 2) by PyLops' conjugate gradients.
+    r"""Damped least squares (p = q = 2) by PyLops' conjugate gradients.
 
     Parameters
     ----------
@@ -80,6 +80,17 @@ class CGLS(Solver):
         Stop when the gradient has fallen to this share of its first size.
     relative : bool
         False takes `mu` as it stands in the cost function.
+
+    Notes
+    -----
+    With the weighted operator :math:`A`, it solves
+
+    .. math:: (A^H A + \mu I)\,m = A^H d.
+
+    References
+    ----------
+    - Sabbione, J. I., and Sacchi, M. D. (2017). Attenuating multiples with the restricted domain
+      hyperbolic Radon transform. 15th International Congress of the Brazilian Geophysical Society.
     """
 
     mu: float = 1e-3
@@ -103,7 +114,7 @@ class CGLS(Solver):
 
 @dataclass(frozen=True, kw_only=True)
 class Direct(Solver):
-    """Damped least squares (p = q = 2), solved at each frequency, for time-invariant transforms.
+    r"""Damped least squares (p = q = 2), solved at each frequency, for time-invariant transforms.
 
     On an even parameter axis the normal matrix is Toeplitz, and Levinson's recursion solves it;
     other axes use Cholesky's method. The solve treats the time beyond the record as zeros, and
@@ -118,6 +129,16 @@ class Direct(Solver):
         The trade-off, above 0; see `invert`.
     relative : bool
         False takes `mu` as it stands in the cost function.
+
+    Notes
+    -----
+    With the weighted matrix :math:`A_f` of the transform at each frequency,
+
+    .. math:: m_f = (A_f^H A_f + \mu I)^{-1} A_f^H d_f.
+
+    References
+    ----------
+    - Oppert, S. K., and Brown, R. J. Methods for isolating coherent noise in the Radon domain.
     """
 
     mu: float = 1e-3

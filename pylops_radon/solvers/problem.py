@@ -12,7 +12,9 @@ from tqdm.auto import tqdm
 
 from ..core import _checks, _threads
 from ..core._checks import Array
-from ._linear import Scaled, norm
+from ..operators.protocols import Packed
+from ._linear import Scaled, factors_of, norm
+from .shrinkage import EnvelopeThreshold
 
 
 def flat(values: Array, dims: tuple[int, ...], name: str, broadcast: bool = False) -> Array:
@@ -30,6 +32,10 @@ def _peak(values: Array) -> float:
     """The largest size, or 1 if all are zero."""
     exact = values.astype(float) if values.dtype.kind in "biu" else values
     return float(np.abs(exact).max()) or 1.0
+
+
+class _Stopped(Exception):
+    """Carries the last z out of a solver whose callback has stopped it."""
 
 
 class Problem:
@@ -63,6 +69,7 @@ class Problem:
         callback: Callable[[Array], object] | None = None,
         progress: bool = False,
         weighted_data: Array | None = None,
+        cost: bool = True,
     ) -> None:
         data = flat(_checks.finite(data, "data"), tuple(operator.dimsd), "data")
         self.operator = operator
@@ -89,7 +96,10 @@ class Problem:
         self.start = None if x0 is None else self._scaled(x0)
         self._callback = callback
         self._misfit: list[float] = []
+        self._costs: list[float] | None = [] if cost else None
         self._mu: float | None = None
+        self._exponents = (2.0, 2.0)
+        self._penalty: Callable[[Array], float] | None = None  # of a z, in the caller's scale
         self._domain: Array | None = None
         self._bar = tqdm(unit="step", leave=False) if progress else None
 
@@ -162,7 +172,29 @@ class Problem:
         else:
             mu *= self._scale ** (q - p)
         self._mu = mu * self._scale ** (p - q)
+        self._exponents = (p, q)
         return mu
+
+    def _envelope(self, window: int, firmness: float = 0.0) -> EnvelopeThreshold:
+        """That of z. The cells of a restricted operator keep their places in the panel."""
+        last = self.operator
+        while factors := factors_of(last):
+            last = factors[-1]
+        if isinstance(last, Packed) and window > 1:
+            return EnvelopeThreshold(last.mask.shape, window, firmness=firmness, mask=last.mask)
+        return EnvelopeThreshold(self.dims, window, firmness=firmness)
+
+    def _cost(self, z: Array, residual_norm: float) -> float:
+        """The cost function of `invert`, in the caller's scale."""
+        p, q = self._exponents
+        misfit = residual_norm**2
+        if p != 2:
+            misfit = float(np.sum(np.abs(self.target - self.matrix.matvec(z)) ** p))
+        if self._penalty is None:
+            penalty = float(np.sum(np.abs(z) ** q, dtype=float)) * self._scale**q
+        else:
+            penalty = self._penalty(z)
+        return misfit * self._scale**p + (self._mu or 0.0) * penalty
 
     def expect(self, steps: int) -> None:
         """Tell the progress bar how many steps there will be."""
@@ -185,7 +217,12 @@ class Problem:
                 "the solver diverged; check the operator with pylops.utils.dottest"
             )
         self._misfit.append(residual_norm / self._size)
+        if self._costs is not None:
+            self._costs.append(self._cost(z, residual_norm))
         if self._bar is not None:
             self._bar.update()
         if self._callback is not None:
-            self._callback(self._unscaled(z).reshape(self.dims))
+            try:
+                self._callback(self._unscaled(z).reshape(self.dims))
+            except StopIteration:
+                raise _Stopped(z) from None

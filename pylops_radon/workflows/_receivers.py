@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -21,6 +23,7 @@ from ..processing import (
     focusing_velocities,
     without_erratic_noise,
 )
+from ..solvers import Job
 from ..solvers.invert import SolverLike
 from ._parts import PART_SAMPLES, Part, excerpt, parts_of
 from ._shooting import Record, Shooting
@@ -37,6 +40,19 @@ _WIDEST_GAP = 40
 _WHOLE_MODEL = 4
 # A fit needs so many bytes for each sample of its shots, as measured with the default method.
 _BYTES_PER_SAMPLE = 120
+
+
+class UsualPlaneWaves(LocalPlaneWaves):
+    """The first of the windows that the default method takes in turn. It stands for them all."""
+
+
+class Piece(NamedTuple):
+    """Some of a part's receivers, and the job whose result is their (shots, receivers, samples)."""
+
+    receivers: Array
+    job: Job[Array]
+    shots: Array
+    basis: LinearOperator | None
 
 
 class Separated(NamedTuple):
@@ -72,14 +88,14 @@ class Recipe:
 
     @property
     def default(self) -> bool:
-        return (
-            self.method == "inversion" and self.basis in ("auto", "local") and self.solver is None
-        )
+        """Whether it is the inversion in local plane waves on a grid."""
+        in_plane_waves = self.basis in ("auto", "local") or isinstance(self.basis, LocalPlaneWaves)
+        return self.method == "inversion" and in_plane_waves and self.solver is None
 
     def parts(self, receivers: int, split_shots: bool = True) -> list[Part]:
         samples = PART_SAMPLES / (1 if self.default else _WHOLE_MODEL)
         # An operator of the user's makes all the shots at once.
-        split_shots = split_shots and isinstance(self.basis, str)
+        split_shots = split_shots and (self.default or isinstance(self.basis, str))
         places = self.receiver_positions
         return parts_of(self.shooting, receivers, places, samples if split_shots else np.inf)
 
@@ -88,21 +104,27 @@ class Recipe:
         samples = len(part.shots) * len(part.receivers) * len(self.shooting.blending.taxis)
         return samples * _BYTES_PER_SAMPLE * (1 if self.default else _WHOLE_MODEL)
 
-    def separated(self, record: Record, part: Part) -> Separated:
-        """What a part keeps."""
+    def pieces(self, record: Record, part: Part) -> Iterator[Piece]:
+        """Solve a part: its receivers together if they make a cube, and else one by one."""
         shooting, records, present = excerpt(self.shooting, record, part)
         if self.method == "inversion":
             for k, trace in enumerate(records):
                 records[k] = without_erratic_noise(shooting.blending, trace, shooting.positions)
         own = replace(self, shooting=shooting)
-        with _threads.serial_blas():
-            if self.receiver_positions is None:
-                data, basis = own._one_by_one(records, present)
-            else:
-                data, basis = own._together(
-                    records, present, self.receiver_positions[part.receivers]
-                )
-        return Separated(data[np.ix_(part.kept_shots, part.kept_receivers)] / shooting.scale, basis)
+        places = (
+            None if self.receiver_positions is None else self.receiver_positions[part.receivers]
+        )
+        cube = None if places is None else own._together(records, present, places)
+        yield from [cube] if cube else own._one_by_one(records, present)
+
+    def separated(self, record: Record, part: Part) -> Separated:
+        """What a part keeps."""
+        shape = (len(part.shots), len(part.receivers), len(self.shooting.blending.taxis))
+        data = np.zeros(shape, record.read(part.receivers[:1], 0, 1)[0].dtype)
+        basis = None
+        for piece in self.pieces(record, part):
+            data[:, piece.receivers], basis = piece.shots, piece.basis
+        return Separated(data[np.ix_(part.kept_shots, part.kept_receivers)], basis)
 
     def pseudo(self, record: Array) -> Array:
         """One receiver's pseudo-deblended shots, in the record's precision."""
@@ -114,10 +136,12 @@ class Recipe:
 
     def for_all_shots(self, basis: LinearOperator | None) -> LinearOperator | None:
         """For one receiver's gather: plane waves in the windows of a part's, or its other basis."""
-        if not isinstance(basis, LocalPlaneWaves) or basis is self.basis:
+        if not isinstance(self.basis, str):
+            return self.basis
+        if not isinstance(basis, LocalPlaneWaves):
             return basis
         positions = self.shooting.positions
-        return LocalPlaneWaves(
+        return (UsualPlaneWaves if self.default else LocalPlaneWaves)(
             basis.taxis,
             positions,
             window=(*basis.window[: positions.ndim], basis.window[-1]),
@@ -129,11 +153,26 @@ class Recipe:
     def _spectrum(self, record: Array) -> Spectrum:
         return Spectrum(self.shooting.blending.H @ record, self.shooting.dt)
 
-    def _on(self, basis: LinearOperator, period: int, record: Array, present: Array) -> Array:
+    def _on(self, basis: LinearOperator, period: int) -> Callable[..., Job[Array]]:
         separator = ShotSeparator(self.shooting.blending, basis, period, self.solver)
         if self.method == "inversion":
-            return separator.inversion(record, present=present)
-        return separator.robust(record, self.p, self.q, self.reweight, present=present)
+            return separator.inversion_job
+        return partial(separator.robust_job, p=self.p, q=self.q, reweight=self.reweight)
+
+    def _windows(self, spectrum: Spectrum, receivers_too: bool = False) -> list[tuple] | None:
+        """That of the user's own plane waves, with its length in periods."""
+        basis = self.basis
+        if not isinstance(basis, LocalPlaneWaves) or isinstance(basis, UsualPlaneWaves):
+            return None
+        *traces, samples = basis.window
+        return [(*traces * (1 + receivers_too), samples * spectrum.dt * spectrum.dominant)]
+
+    def _solved(
+        self, job: Job[Array], receivers: Array, peak: float, basis: LinearOperator | None
+    ) -> Piece:
+        job = job._then(partial(_in_true_amplitude, peak / self.shooting.scale))
+        with _threads.serial_blas():
+            return Piece(receivers, job, job.run(), basis)
 
     def _bases(self, spectrum: Spectrum, record: Array) -> list[LinearOperator]:
         """The candidates, made to suit one receiver's record."""
@@ -141,11 +180,6 @@ class Recipe:
         positions = self.shooting.positions
         basis = self.basis
         if not isinstance(basis, str):
-            if not isinstance(basis, LinearOperator) or basis.shape[0] != blending.shape[1]:
-                raise ValueError(
-                    f"basis must be a name, or a PyLops operator that makes a (shots, samples) = "
-                    f"{blending.dims} gather; got {basis!r}"
-                )
             return [basis]
         local = spectrum.plane_waves(blending.taxis, positions, _DEBLENDING_PERIODS)
         only_local = self.method == "inversion" or positions.ndim == 2
@@ -165,55 +199,58 @@ class Recipe:
         )
         return [stolt] if basis == "stolt" else [stolt, local]
 
-    def _one_by_one(self, records: Array, present: Array) -> Separated:
+    def _one_by_one(self, records: Array, present: Array) -> Iterator[Piece]:
         """The middle receiver chooses the basis for all."""
         blending = self.shooting.blending
-        data = np.zeros((blending.dims[0], len(records), blending.dims[1]), records.dtype)
         live = np.flatnonzero(records.any(axis=1))
         if not live.size:
-            return Separated(data, None)
+            return
         middle = live[len(live) // 2]
         sample, _ = normalised(records[middle])
         spectrum = self._spectrum(sample)
-        on_a_grid = GridSeparator(blending, _closed_up(self.shooting.positions), spectrum)
-        basis: LinearOperator | None = None
+        positions = _closed_up(self.shooting.positions)
+        on_a_grid = GridSeparator(blending, positions, spectrum, self._windows(spectrum))
+        ways: list[tuple[Callable[..., Job[Array]], LinearOperator]]
         if self.default and on_a_grid.compact:
-            best, frame = on_a_grid(sample, present=present[middle])
+            ways = [(on_a_grid.job, on_a_grid.frame)]
         else:
-            trials = [
-                (self._on(op, spectrum.period, sample, present[middle]), op)
-                for op in self._bases(spectrum, sample)
-            ]
-            best, basis = min(trials, key=lambda pair: np.sum((blending @ pair[0] - sample) ** 2))
-        for k in live:
-            record, peak = normalised(records[k])
-            if k == middle:
-                data[:, k] = best
-            elif basis is None:
-                data[:, k] = on_a_grid(record, present=present[k])[0]
-            else:
-                data[:, k] = self._on(basis, spectrum.period, record, present[k])
-            data[:, k] *= peak
-        return Separated(data, frame if basis is None else basis)
+            ways = [(self._on(op, spectrum.period), op) for op in self._bases(spectrum, sample)]
 
-    def _together(self, records: Array, present: Array, places: Array) -> Separated:
+        def solved(receiver: int, way: int) -> Piece:
+            job_for, basis = ways[way]
+            record, peak = normalised(records[receiver])
+            job = job_for(record, present=present[receiver])
+            return self._solved(job, np.array([receiver]), peak, basis)
+
+        trials = [solved(middle, way) for way in range(len(ways))]
+        best = 0
+        if len(trials) > 1:
+            scale = self.shooting.scale / np.abs(records[middle]).max()
+            blended = [blending @ (trial.shots[:, 0] * scale) for trial in trials]
+            best = int(np.argmin([np.sum((each - sample) ** 2) for each in blended]))
+        yield from (solved(receiver, best) for receiver in live[live != middle])
+        yield trials[best]
+
+    def _together(self, records: Array, present: Array, places: Array) -> Piece | None:
         """Neighbouring receivers as one cube, if they make one."""
         live = np.flatnonzero(records.any(axis=1))
         if len(np.unique(places[live])) < _FEWEST_RECEIVERS:
-            return self._one_by_one(records, present)
+            return None
         single = self.shooting.blending
         scaled, peak = normalised(records[live])
         axes = (_closed_up(self.shooting.positions), _closed_up(places[live]))
         pairs = np.stack(np.meshgrid(*axes, indexing="ij"), axis=-1).reshape(-1, 2)
         blending = single._with(single.signatures, len(live))
-        separator = GridSeparator(blending, pairs, self._spectrum(scaled[len(live) // 2]))
+        spectrum = self._spectrum(scaled[len(live) // 2])
+        separator = GridSeparator(blending, pairs, spectrum, self._windows(spectrum, True))
         if not separator.compact:
-            return self._one_by_one(records, present)
-        shots, frame = separator(scaled, present=present[live])
-        data = np.zeros((single.dims[0], len(records), single.dims[1]), records.dtype)
-        data[:, live] = shots
-        data *= peak
-        return Separated(data, frame)
+            return None
+        job = separator.job(scaled, present=present[live])
+        return self._solved(job, live, peak, separator.frame)
+
+
+def _in_true_amplitude(scale: float, shots: Array) -> Array:
+    return shots.reshape(len(shots), -1, shots.shape[-1]) * np.float64(scale)
 
 
 def _closed_up(positions: Array) -> Array:

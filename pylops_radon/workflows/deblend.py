@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -15,9 +16,12 @@ from ..core._checks import Array
 from ..core.gather import Gather
 from ..core.geometry import Measure
 from ..plotting.reports import comparison_figure
+from ..processing import Result
 from ..solvers.invert import SolverLike
+from ._parts import Part
 from ._receivers import Recipe
 from ._shooting import Record, Shooting, along_their_line
+from ._workflow import job_on_request, workflow
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -29,7 +33,7 @@ on_a_line = along_their_line
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Deblending:
+class Deblending(Result[Array]):
     """What `deblend` returns.
 
     Attributes
@@ -42,7 +46,12 @@ class Deblending:
         The axes of a receiver gather.
     basis : pylops.LinearOperator or None
         A basis for one receiver's gather, of the kind and size that was used; None if
-        the record is all zero.
+        the record is all zero. Given back to `deblend`, it gives the same result.
+    output, removed : array
+        As in any `Result`: `data`, and `pseudo` less that.
+    job : Job or None
+        With receivers that are fitted one by one, that of the middle one. If the record is done in
+        parts, that of the last. What it returns has all the other shots as they are here.
     """
 
     data: Array
@@ -50,6 +59,14 @@ class Deblending:
     taxis: Array
     positions: Array
     basis: LinearOperator | None
+
+    @property
+    def output(self) -> Array:
+        return self.data
+
+    @property
+    def removed(self) -> Array:
+        return self.pseudo - self.data
 
     def plot(self, *, receiver: int = 0, unit: str = "") -> Figure:
         """Draw one receiver's gather pseudo-deblended, deblended, and their difference.
@@ -94,28 +111,49 @@ def _in_memory(record: ArrayLike) -> tuple[Record, tuple[int, ...]]:
     return Record(len(samples), samples.shape[-1], read), given.shape
 
 
-def _separated(recipe: Recipe, record: Record, progress: bool) -> Deblending:
-    """All the parts of a record, put together as (shots, receivers, samples)."""
+def _put(data: Array, part: Part, receivers: Array, shots: Array) -> None:
+    """Enter the shots of some of a part's receivers, as far as it keeps them."""
+    kept = part.kept_receivers[receivers]
+    places = np.ix_(part.shots[part.kept_shots], part.receivers[receivers][kept])
+    data[places] = shots[np.ix_(part.kept_shots, kept)]
+
+
+def _with_piece(result: Deblending, part: Part, receivers: Array, shots: Array) -> Deblending:
+    """The way back from the last job: its shots among all the others."""
+    data = result.data.copy()
+    _put(data.reshape(len(data), -1, data.shape[-1]), part, receivers, shots)
+    return replace(result, data=data)
+
+
+def _separated(recipe: Recipe, record: Record, several: bool, progress: bool) -> Deblending:
+    """All the parts of a record, put together. With `several` receivers, they have an axis."""
     shooting = recipe.shooting
     taxis = shooting.blending.taxis
     shape = (len(shooting), record.receivers, len(taxis))
     precision = record.read(np.zeros(1, int), 0, 1)[0].dtype
     _checks.memory(shape, precision.itemsize, "the shots")
     data = np.zeros(shape, precision)
-    basis = None
-    total = len(shooting) * record.receivers
-    with tqdm(desc="shots x receivers", total=total, disable=not progress, leave=False) as bar:
-        for part in recipe.parts(record.receivers):
-            shots, used = recipe.separated(record, part)
-            data[np.ix_(part.shots[part.kept_shots], part.receivers[part.kept_receivers])] = shots
-            basis = used or basis
-            bar.update(shots.size // len(taxis))
+    last = None
+    parts = recipe.parts(record.receivers)
+    for part in tqdm(parts, unit="part", disable=not progress, leave=False):
+        for piece in recipe.pieces(record, part):
+            _put(data, part, piece.receivers, piece.shots)
+            last = (part, piece)
     pseudo = np.empty_like(data)
     for k in range(record.receivers):
         pseudo[:, k] = recipe.pseudo(record.read(np.array([k]), 0, record.samples)[0][0])
-    return Deblending(data, pseudo, taxis, shooting.positions, recipe.for_all_shots(basis))
+    if not several:
+        data, pseudo = data[:, 0], pseudo[:, 0]
+    if last is None:
+        return Deblending(data, pseudo, taxis, shooting.positions, None)
+    part, piece = last
+    result = Deblending(data, pseudo, taxis, shooting.positions, recipe.for_all_shots(piece.basis))
+    result._made_by(piece.job._then(partial(_with_piece, replace(result), part, piece.receivers)))
+    return result
 
 
+@job_on_request
+@workflow
 def deblend(
     record: ArrayLike,
     firing_times: ArrayLike,
@@ -156,7 +194,7 @@ def deblend(
         gather by IRLS.
     basis : {"auto", "local", "stolt"} or pylops.LinearOperator
         `LocalPlaneWaves`, `StoltRadon`, or an operator that makes a (shots, samples) gather. For
-        "inversion", "auto" is local plane waves, in windows whose sizes the data choose.
+        "inversion", "auto" is local plane waves in several windows, and your own give one window.
         For "robust", it is the basis whose result, blended again, fits the
         record better.
     p, q : float
@@ -191,6 +229,11 @@ def deblend(
 
     A long line is fitted in overlapping ranges of shots, so the fit's own memory stays under 1 GB.
 
+    References
+    ----------
+    - Ibrahim, A., and Sacchi, M. D. Eliminating blending noise using fast apex shifted hyperbolic
+      Radon transform.
+
     Examples
     --------
     >>> import pylops_radon as pr
@@ -222,9 +265,12 @@ def deblend(
             raise ValueError(
                 f"there are {continuous.receivers} records but {len(places)} receiver_positions"
             )
+    shots = shooting.blending
+    if not (isinstance(basis, str) or getattr(basis, "shape", [0])[0] == shots.shape[1]):
+        raise ValueError(
+            f"basis must be a name, or a PyLops operator that makes a (shots, samples) = "
+            f"{shots.dims} gather; got {basis!r}"
+        )
     recipe = Recipe(shooting, method, basis, p, q, reweight, velocities, solver, places)
     shooting.check_against(continuous)
-    result = _separated(recipe, continuous, progress)
-    if len(shape) == 2:
-        return result
-    return replace(result, data=result.data[:, 0], pseudo=result.pseudo[:, 0])
+    return _separated(recipe, continuous, len(shape) == 2, progress)

@@ -5,14 +5,16 @@ from __future__ import annotations
 from dataclasses import replace
 from functools import partial
 
+import numpy as np
 from numpy.typing import ArrayLike
 
-from ..core import _checks, _units
+from ..core import _checks
 from ..core.gather import Gather, require_gather
 from ..core.regions import Region, SlowerThan, require_region
 from ..core.velocity import VelocityFunction, require_velocity_function
 from ..processing import (
     CannotFit,
+    Fitted,
     Plan,
     below_water_bottom,
     check_separable,
@@ -29,6 +31,7 @@ from ..processing import (
 from ..solvers import CGLS
 from ..solvers.invert import SolverLike
 from ._released import Fit, Transform, joined
+from ._workflow import workflow
 from .results import Demultiple
 
 __all__ = [
@@ -59,7 +62,23 @@ def _check_options(
         raise ValueError("water_layer needs a raw gather and its velocities")
 
 
-@_units.as_declared
+def _subtracted(
+    fitted: Fitted,
+    region: Region,
+    placed: bool,
+    picks: VelocityFunction | None,
+    bottom: float | None,
+    on_land: bool,
+) -> Demultiple:
+    """The way back from a panel: model the events beside the primaries, and subtract them."""
+    if placed and picks:
+        region = place_region(fitted, picks, bottom).below(region.start)
+    if on_land:  # where there may be no multiples at all
+        fitted = clear_of_noise(fitted)
+    return subtract(fitted.prepared, fitted, region, picks, bottom)
+
+
+@workflow
 def demultiple(
     gather: Gather,
     picks: VelocityFunction | None,
@@ -96,7 +115,7 @@ def demultiple(
         whether they have had no gain, t**2 or AGC.
     diffracted : bool
         Also fit hyperbolas with shifted apexes near the water's velocity, and remove the slow
-        ones. It takes about six times as long.
+        ones. It takes about ten times as long.
     water_layer : bool or "auto"
         First remove the bounces in the water that have too little moveout for Radon, as in shallow
         water. "auto" does so if a trial shows that the gather rings; see
@@ -133,6 +152,13 @@ def demultiple(
     (2017). Its slow part is modelled and subtracted. Starting at twice the water-bottom time
     follows Ogagarue and Ebeniro (2014).
 
+    References
+    ----------
+    - Sabbione, J. I., and Sacchi, M. D. (2017). Attenuating multiples with the restricted domain
+      hyperbolic Radon transform. 15th International Congress of the Brazilian Geophysical Society.
+    - Ogagarue, D. O., and Ebeniro, J. O. (2014). Water bottom multiple elimination and data quality
+      enhancement using parabolic Radon transform.
+
     Examples
     --------
     >>> import pylops_radon as pr
@@ -165,6 +191,7 @@ def demultiple(
             gain=gain,
             start=region.first_arrival(plan.kind),
             velocity_function=None if plan.kind == "velocities" else picks,
+            margin=np.inf if plan.spans(gather) else None,
             stretch_mute=plan.stretch_mute,
             soft_mute=True,
             robust=robust,
@@ -193,12 +220,12 @@ def demultiple(
         water = require_velocity_function(picks)(bottom or 0.0)
         fitted = fit_diffractions(fitted, float(water))
 
-    # 6. Model the events beside the primaries, and subtract them.
-    if placed and picks:
-        region = place_region(fitted, picks, bottom).below(region.start)
-    if bottom is None and water_bottom is not None:  # on land, there may be no multiples at all
-        fitted = clear_of_noise(fitted)
-    return subtract(prepared, fitted, region, picks, bottom)
+    # 6. Go back from the panel to the primaries.
+    on_land = bottom is None and water_bottom is not None
+    way_back = partial(
+        _subtracted, region=region, placed=placed, picks=picks, bottom=bottom, on_land=on_land
+    )
+    return fitted._followed_by(way_back)
 
 
 def recipe_fit(
@@ -277,6 +304,11 @@ def demultiple_hyperbolic(
     -----
     Sabbione and Sacchi (2017) keep only the cells where the adjoint :math:`m_a = L^T d` is large,
     and minimise :math:`\|d - L m\|_2^2 + \mu \|m / (|m_a| + \epsilon)\|_2^2` on them.
+
+    References
+    ----------
+    - Sabbione, J. I., and Sacchi, M. D. (2017). Attenuating multiples with the restricted domain
+      hyperbolic Radon transform. 15th International Congress of the Brazilian Geophysical Society.
 
     Examples
     --------
@@ -375,6 +407,11 @@ def demultiple_parabolic(
     .. math:: t = \tau + q (x / x_r)^2.
 
     The workflow is that of Ogagarue and Ebeniro (2014), with the sparse fit of `processing.fit`.
+
+    References
+    ----------
+    - Ogagarue, D. O., and Ebeniro, J. O. (2014). Water bottom multiple elimination and data quality
+      enhancement using parabolic Radon transform.
 
     Examples
     --------

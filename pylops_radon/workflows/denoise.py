@@ -2,16 +2,26 @@
 
 from __future__ import annotations
 
+from functools import partial
 from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..core import _checks, _units
+from ..core import _checks
 from ..core._checks import Array
 from ..core.gather import Gather, require_gather
 from ..plotting.wavefields import denoising_figure
-from ..processing import CannotFit, LocalWaveFit, coherent_part, prepare_locally, trace_positions
+from ..processing import (
+    CannotFit,
+    LocalWaveFit,
+    Prepared,
+    Result,
+    denoising_job,
+    prepare_locally,
+    trace_positions,
+)
+from ._workflow import job_on_request, workflow
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -22,13 +32,13 @@ __all__ = ["Denoising", "denoise"]
 _FEWEST_TRACES = 8
 
 
-class Denoising:
+class Denoising(Result[Gather]):
     """What `denoise` returns.
 
     Attributes
     ----------
     gather, signal, noise : Gather
-        The input, and two parts that add up to it.
+        The input, and two parts that add up to it: its `output`, and what it has `removed`.
     skipped : str or None
         Why the gather was passed through unchanged, if it was.
     """
@@ -38,6 +48,14 @@ class Denoising:
         self.signal = gather.with_data(signal)
         self.noise = gather.with_data(gather.data - signal)
         self.skipped = skipped
+
+    @property
+    def output(self) -> Gather:
+        return self.signal
+
+    @property
+    def removed(self) -> Gather:
+        return self.noise
 
     def plot(self) -> Figure:
         """Draw the input, both parts on its scale, and how far they resemble each other.
@@ -54,11 +72,18 @@ class Denoising:
         return f"<Denoising of {self.gather.shape}, {state}>"
 
 
-@_units.as_declared
+def _restored(gather: Gather, prepared: Prepared, signal: Array) -> Denoising:
+    return Denoising(
+        gather, np.where(gather.seismic[:, None], prepared.restore(signal), gather.data)
+    )
+
+
+@job_on_request
+@workflow
 def denoise(
     gather: Gather, strength: float = 1.0, *, robust: bool = True, weights: ArrayLike | None = None
 ) -> Denoising:
-    """Remove the noise that is not coherent from trace to trace, from any gather, section or cube.
+    r"""Remove the noise that is not coherent from trace to trace, from any gather, section or cube.
 
     The noise's level and spectrum are found from the data, and may change with time. Mutes and dead
     traces stay zero.
@@ -80,7 +105,15 @@ def denoise(
 
     Notes
     -----
-    See `processing.coherent_part`.
+    With local plane waves :math:`F` and the gain :math:`G` of `processing.NoiseShrinkage`, the
+    signal is
+
+    .. math:: s = F\,G\,F^H d.
+
+    References
+    ----------
+    - Donoho, D. L., and Johnstone, I. M. (1994). Ideal spatial adaptation by wavelet shrinkage.
+      Biometrika, 81, 425-455.
 
     Examples
     --------
@@ -106,5 +139,5 @@ def denoise(
     except CannotFit as reason:
         reason.report(gather)
         return Denoising(gather, gather.data, str(reason))
-    signal = prepared.restore(coherent_part(fit, prepared.data, prepared.weights, strength))
-    return Denoising(gather, np.where(gather.seismic[:, None], signal, gather.data))
+    job = denoising_job(fit, prepared.data, prepared.weights, strength)
+    return job._then(partial(_restored, gather, prepared)).run()

@@ -22,16 +22,19 @@ from ..processing import (
     LocalWaveFit,
     Plan,
     Prepared,
-    fill_locally,
-    fill_traces,
+    Result,
+    filled_and_its_job,
     fit,
     fit_azimuthal,
+    local_filling_job,
     offset_vectors,
     prepare,
     prepare_locally,
     trace_positions,
 )
+from ..solvers import Job
 from ..solvers.invert import SolverLike
+from ._workflow import job_on_request, workflow
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -39,7 +42,9 @@ if TYPE_CHECKING:
 __all__ = ["Interpolation", "interpolate"]
 
 Fitter = Callable[[Prepared], Fitted]
+_Prediction = tuple[Filled, Job[Filled] | None]
 _CANDIDATES = ("parabolic", "hyperbolic", "linear")
+_OF_A_RESULT = ("_job", "_warnings")  # which the input may be, too
 _SAME_OFFSET = 1e-6  # of the largest offset
 _PLAUSIBLE_REACH = (1 / 100, 5)  # of the gather's largest offset; beyond it, the unit is wrong
 # If local plane waves predict held-back traces at so many dB, no curve is worth its fit.
@@ -48,7 +53,7 @@ _GOOD_ENOUGH = 12
 _OF_LITTLE_USE = 3
 
 
-class Interpolation(Gather):
+class Interpolation(Gather, Result[Gather]):
     """What `interpolate` returns: a `Gather` that also says how its new traces were made.
 
     Attributes
@@ -62,6 +67,10 @@ class Interpolation(Gather):
         Q, in dB, with which the curves predicted recorded traces that they had not seen. Zeros
         would score 0. The new traces are better than this in gaps of one trace, and worse in long
         ones. NaN if nothing was tested.
+    output, removed : Gather
+        As in any `Result`: the gather itself, and zeros.
+    job : Job or None
+        The fit that has the largest share, with what the others predict in its way back.
     """
 
     filled: Array
@@ -74,12 +83,24 @@ class Interpolation(Gather):
     ) -> Interpolation:
         result = cls.__new__(cls)
         vars(result).update(
-            vars(gather),
+            {name: value for name, value in vars(gather).items() if name not in _OF_A_RESULT},
             filled=np.zeros(len(gather), bool) if filled is None else filled,
             curves={} if how is None else how.shares,
             held_back_quality=np.nan if how is None else how.quality,
         )
         return result
+
+    @property
+    def output(self) -> Gather:
+        return self
+
+    @property
+    def removed(self) -> Gather:
+        return Gather._like(self, np.zeros_like(self.data), self.geometry.coordinates, self.headers)
+
+    @property
+    def figures(self) -> dict[str, float]:
+        return {"filled": float(self.filled.mean()), "held_back_quality": self.held_back_quality}
 
     def plot(self) -> Figure:  # type: ignore[override]
         """Draw the recorded traces beside all of them. Of an area, one line is drawn."""
@@ -136,38 +157,39 @@ def _fitter(prepared: Prepared, plan: Plan) -> Fitter:
 
 def _by_curves(
     gather: Gather, plans: dict[str, Plan], refine: bool, conditioning: _Conditioning
-) -> Filled:
+) -> _Prediction:
     if gather.geometry.azimuths is not None and "linear" in plans:
         positions = trace_positions(gather)
         if positions.ndim == 1:  # a line has sides, which the vectors' lengths would fold together
             gather = gather._like(gather.data, positions, None)
     prepared = prepare(gather, **conditioning)
     fits = {name: _fitter(prepared, plan) for name, plan in plans.items()}
-    return fill_traces(prepared, fits, refine=refine)
+    return filled_and_its_job(prepared, fits, refine)
 
 
 def _filled(
     gather: Gather, plans: dict[str, Plan], refine: bool, conditioning: _Conditioning
-) -> Filled:
+) -> _Prediction:
     """Over an area, local plane waves come first. The curves are tried if those do poorly."""
     positions = trace_positions(gather)
     if positions.ndim == 1:
         return _by_curves(gather, plans, refine, conditioning)
     curves = {name: plan for name, plan in plans.items() if name != "linear"}
-    results = []
+    results: list[_Prediction] = []
     if refine or "linear" in plans:
         prepared = prepare_locally(gather, **conditioning)
         local = LocalWaveFit(gather.taxis, positions, prepared.spectrum)
         if local.compact:
-            results.append(fill_locally(local, prepared))
+            job = local_filling_job(local, prepared)
+            results.append((job.run(), job))
         elif not curves:
             raise ValueError(
                 "the traces cover too little of their area for plane waves; ask for more offsets "
                 "between them, or choose a curve"
             )
-    if curves and not (results and results[0].quality > _GOOD_ENOUGH):
+    if curves and not (results and results[0][0].quality > _GOOD_ENOUGH):
         results.append(_by_curves(gather, curves, refine, conditioning))
-    return max(results, key=lambda filled: np.nan_to_num(filled.quality, nan=-np.inf))
+    return max(results, key=lambda pair: np.nan_to_num(pair[0].quality, nan=-np.inf))
 
 
 def _check_reach(have: Array, wanted: Array) -> None:
@@ -178,6 +200,8 @@ def _check_reach(have: Array, wanted: Array) -> None:
         _checks.warn(f"offsets reach {reach:g} but the gather's {far:g}; check the unit")
 
 
+@job_on_request
+@workflow
 def interpolate(
     gather: Gather,
     offsets: ArrayLike | None = None,
@@ -194,7 +218,7 @@ def interpolate(
     weights: ArrayLike | None = None,
     progress: bool = False,
 ) -> Interpolation:
-    """The gather at `offsets`: recorded traces unchanged, and the others from a Radon model.
+    r"""The gather at `offsets`: recorded traces unchanged, and the others from a Radon model.
 
     New traces take the mutes of their neighbours, and the headers of the nearest trace, moved to
     their own offset. It warns if recorded traces that it holds back are predicted at under 3 dB.
@@ -214,7 +238,7 @@ def interpolate(
         A name as for `isolate`: "parabolic" after NMO, "hyperbolic" before, or "stolt" for
         apexes anywhere. "auto" mixes parabolas, hyperbolas and lines in the shares that best
         predict traces that it holds back, in about three times the time. An operator must make
-        the output, at `offsets`, and have ``panel_axes``.
+        the output, at `offsets`.
     refine : bool
         In short gaps, mix in a prediction by `LocalPlaneWaves`, which follows events that the curve
         does not. Its share is the one that best predicts recorded traces that are held back.
@@ -229,7 +253,15 @@ def interpolate(
     Notes
     -----
     The panel of `processing.fit` is found from the recorded traces alone, and then predicts the
-    others. A sparse panel can do so even where the recorded ones are aliased.
+    others. A sparse panel can do so even where the recorded ones are aliased. With the
+    restriction :math:`R` to the recorded traces, the new ones are those of :math:`L m` for
+
+    .. math:: \min_m \|d - R L m\|_2^2 + \mu \|m\|_1.
+
+    References
+    ----------
+    - Sabbione, J. I., and Sacchi, M. D. (2017). Attenuating multiples with the restricted domain
+      hyperbolic Radon transform. 15th International Congress of the Brazilian Geophysical Society.
 
     Examples
     --------
@@ -285,7 +317,7 @@ def interpolate(
         _checks.spread(gather.offsets[alive])
     how = _filled if isinstance(curve, str) else _by_curves
     try:
-        filled = how(extended, plans, refine, conditioning)
+        filled, job = how(extended, plans, refine, conditioning)
     except CannotFit as reason:
         reason.report(gather)
         return Interpolation._of(gather)
@@ -299,10 +331,21 @@ def interpolate(
             f"recorded traces that were held back are predicted {how_well} (Q = "
             f"{filled.quality:.1f} dB), so the new ones cannot be trusted; {advice}"
         )
-    data[new] = (
-        filled.data[np.count_nonzero(alive) :] if isinstance(curve, str) else filled.data[new]
+    predicted = np.s_[np.count_nonzero(alive) :] if isinstance(curve, str) else new
+    way_back = partial(
+        _with_new_traces, _assembled(gather, data, written, sources, new), new, predicted
     )
-    return Interpolation._of(_assembled(gather, data, written, sources, filled=new), new, filled)
+    result = way_back(filled)
+    result._made_by(job and job._then(way_back))
+    return result
+
+
+def _with_new_traces(
+    gather: Gather, new: Array, predicted: Array | slice, filled: Filled
+) -> Interpolation:
+    data = gather.data.copy()
+    data[new] = filled.data[predicted]
+    return Interpolation._of(gather.with_data(data), new, filled)
 
 
 def _assembled(

@@ -14,11 +14,13 @@ from ..core.regions import Region, require_region
 from ..core.velocity import VelocityFunction
 from ..processing import CannotFit, Plan, fit, prepare, separate
 from ..solvers.invert import SolverLike
+from ._workflow import workflow
 from .results import Isolation
 
 __all__ = ["isolate"]
 
 
+@workflow
 def isolate(
     gather: Gather,
     region: Region,
@@ -93,6 +95,10 @@ def isolate(
     -----
     With the panel :math:`m` of `processing.fit` and the region's weights :math:`R`, the event is
     :math:`L R m`. Offset weighting, the far taper and the split follow Oppert and Brown.
+
+    References
+    ----------
+    - Oppert, S. K., and Brown, R. J. Methods for isolating coherent noise in the Radon domain.
     """
     plan = Plan(curve, parameters, dict(options or {}), avo, solver, mu)
     plan = replace(plan, far_taper=far_taper, split=split, progress=progress)

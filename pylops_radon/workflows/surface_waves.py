@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from functools import cached_property
+from functools import cached_property, partial
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -12,8 +12,9 @@ from ..core import _checks
 from ..core._checks import Array
 from ..core.gather import Gather, require_gather
 from ..plotting.dispersion import plot_dispersion, surface_waves_figure
-from ..processing import CannotFit, Modes, Prepared, fit_modes, prepare, slow_plane_waves
+from ..processing import CannotFit, Modes, Prepared, Result, fit_modes, prepare, slow_plane_wave_job
 from ._sides import about_the_source
+from ._workflow import job_on_request, workflow
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -95,7 +96,7 @@ def _around(modes: Modes, frequencies: Array) -> Array:
     return np.linspace(slowest, fastest, _VELOCITIES)
 
 
-class SurfaceWaves:
+class SurfaceWaves(Result[Gather]):
     """What `remove_surface_waves` returns.
 
     Attributes
@@ -103,9 +104,11 @@ class SurfaceWaves:
     gather : Gather
         The input.
     event : Gather
-        The surface waves.
+        The surface waves: what it has `removed`, as any `Result` calls that.
     rest : Gather
-        The input less those.
+        The input less those: its `output`.
+    job : Job or None
+        The fit in local plane waves of what the modes leave.
     skipped : str or None
         Why the gather was passed through unchanged, if it was.
     """
@@ -122,6 +125,14 @@ class SurfaceWaves:
         self.rest = gather.with_data(gather.data - event)
         self.skipped = skipped
         self._fit = fit
+
+    @property
+    def output(self) -> Gather:
+        return self.rest
+
+    @property
+    def removed(self) -> Gather:
+        return self.event
 
     @cached_property
     def image(self) -> DispersionImage | None:
@@ -155,6 +166,15 @@ def _check_limit(prepared: Prepared, slower_than: float) -> None:
         )
 
 
+def _subtracted(
+    gather: Gather, prepared: Prepared, modes: Modes, slower_than: float, scattered: Array | float
+) -> SurfaceWaves:
+    event = prepared.restore(modes.predict(slower_than) + scattered)
+    return SurfaceWaves(gather, event, (prepared, modes))
+
+
+@job_on_request
+@workflow
 def remove_surface_waves(
     gather: Gather, slower_than: float, *, robust: bool = True, weights: ArrayLike | None = None
 ) -> SurfaceWaves:
@@ -185,6 +205,11 @@ def remove_surface_waves(
     `processing.fit_modes` models the waves that run outwards from the source. Of what is left,
     `processing.slow_plane_waves` adds the slow waves that are not aliased, such as backscatter.
 
+    References
+    ----------
+    - Park, C. B., Miller, R. D., and Xia, J. (1998). Imaging dispersion curves of surface waves on
+      multi-channel record. SEG Expanded Abstracts, 1377-1380.
+
     Examples
     --------
     >>> import pylops_radon as pr
@@ -202,9 +227,9 @@ def remove_surface_waves(
     except CannotFit as reason:
         reason.report(gather)
         return SurfaceWaves(gather, np.zeros_like(gather.data), skipped=str(reason))
-    scattered = slow_plane_waves(prepared, prepared.data - modes.predict(), slower_than)
-    event = prepared.restore(modes.predict(slower_than) + scattered)
-    return SurfaceWaves(gather, event, (prepared, modes))
+    way_back = partial(_subtracted, gather, prepared, modes, slower_than)
+    job = slow_plane_wave_job(prepared, prepared.data - modes.predict(), slower_than)
+    return way_back(0.0) if job is None else job._then(way_back).run()
 
 
 def dispersion_image(
@@ -237,6 +262,11 @@ def dispersion_image(
     Each mode of `processing.fit_modes` is drawn as a narrow ridge, over the plain slant stack of
     what the modes leave. So a fitted mode has no side lobes and no aliases. On a split spread,
     both sides are drawn.
+
+    References
+    ----------
+    - Park, C. B., Miller, R. D., and Xia, J. (1998). Imaging dispersion curves of surface waves on
+      multi-channel record. SEG Expanded Abstracts, 1377-1380.
 
     Examples
     --------

@@ -145,6 +145,11 @@ def transform(
     closer than the spread can resolve share an event, so with twice as many rows each holds about
     half. The sum over an event's rows is its amplitude, on any axis.
 
+    References
+    ----------
+    - Sabbione, J. I., and Sacchi, M. D. (2017). Attenuating multiples with the restricted domain
+      hyperbolic Radon transform. 15th International Congress of the Brazilian Geophysical Society.
+
     Examples
     --------
     >>> import pylops_radon as pr

@@ -119,6 +119,11 @@ def velocity_spectrum(
     -----
     See `processing.scan_velocities` for the semblance, and `processing.best_chain` for the picks.
 
+    References
+    ----------
+    - Sabbione, J. I., and Sacchi, M. D. (2017). Attenuating multiples with the restricted domain
+      hyperbolic Radon transform. 15th International Congress of the Brazilian Geophysical Society.
+
     Examples
     --------
     >>> import pylops_radon as pr

@@ -1,6 +1,7 @@
 # The part of PyLops that this package uses. PyLops ships no types, so without this, mypy would let
 # any misspelt attribute of an operator pass.
 
+from collections.abc import Callable
 from typing import overload
 
 import numpy as np
@@ -39,5 +40,16 @@ class LinearOperator:
 class Restriction(LinearOperator):
     iava: Array
     axis: int
+
+class FunctionOperator(LinearOperator):
+    def __init__(
+        self,
+        forward: Callable[[Array], Array],
+        adjoint: Callable[[Array], Array],
+        rows: int,
+        columns: int,
+        *,
+        dtype: str = ...,
+    ) -> None: ...
 
 def aslinearoperator(operator: object) -> LinearOperator: ...

@@ -283,7 +283,9 @@ def prepare(
     gains = gain_curve(taxis, gain)
     _check_traces(gather)
     offsets = _data_offsets(gather)
-    gains = gains * offset_scales(offsets, weighting)
+    if weighting is not None:
+        gains = gains * offset_scales(offsets, weighting)
+    gains = np.broadcast_to(gains, gather.shape)
 
     # Noise is found on the whole record, since an event may be above the region on nearer traces.
     live = working(gather.data) & gather.seismic[:, None]
@@ -302,6 +304,8 @@ def prepare(
 
     top = start - (_MARGIN * gather.geometry.second if margin is None else margin)
     first = min(int(np.searchsorted(taxis, top)), len(taxis) - 2)
+    if quiet_outside.min() == 1:  # then it need take no memory
+        quiet_outside = np.broadcast_to(np.float32(1), gather.shape)
     window = slice(first, max(length, first + 2) if trim else len(taxis))
     data, live = data[:, window], live[:, window]
     own_weights, quiet = own_weights[:, window], quiet_outside[:, window]

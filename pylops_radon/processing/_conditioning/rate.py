@@ -57,7 +57,3 @@ class Rate:
             return mask
         wide = ndimage.maximum_filter1d(mask, resample.TAPS + 1)
         return wide.take(np.rint(self._positions).astype(int), axis=-1)
-
-    def reading(self, samples: Array) -> resample.Entries:
-        """(samples, coarse samples): the matrix that interpolates these fine samples."""
-        return resample.as_matrix(self._positions[samples], len(self.axis))

@@ -10,7 +10,7 @@ from pylops import LinearOperator
 
 from ...core import _checks, _units
 from ...core._checks import Array
-from ...core.panel import HasPanel, axes_of
+from ...core.panel import axes_of, has_panel
 from ...core.regions import Region, require_region
 from ...operators import AVORadon, TimeInvariantRadon
 from ...operators._base import RadonOperator
@@ -33,12 +33,12 @@ def panel_kind(curve: str | LinearOperator) -> str:
     """
     if isinstance(curve, str):
         return named(curve).kind
-    if not isinstance(curve, HasPanel):
+    if not has_panel(curve):
         raise TypeError(
-            f"curve must be a name, or an operator with panel_axes; got {curve!r}. A composed "
-            "operator takes those of its transform: composed.panel_axes = radon.panel_axes"
+            f"curve must be a name, or an operator with panel_axes; got {curve!r}. One that is "
+            "composed on the model's side needs them set: composed.panel_axes = radon.panel_axes"
         )
-    return curve.panel_axes.main.kind
+    return axes_of(curve).main.kind
 
 
 @_units.as_declared
@@ -82,10 +82,9 @@ def choose_operator(
     the nearest trace, as in a well, tau is measured at that trace. ``options={"origin": ...}``
     says otherwise, and ``operator.origin`` tells which it was.
     """
-    kind = panel_kind(curve)
     if region is not None:
         region = require_region(region).converted(prepared.length_unit)
-        region.check_kind(kind)
+        region.check_kind(panel_kind(curve))
         check_start(region.start, prepared.gather.taxis)
     given = {name: value for name, value in (options or {}).items() if value is not None}
     if isinstance(curve, str):

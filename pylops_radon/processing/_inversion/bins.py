@@ -75,7 +75,7 @@ class Bins:
         noise = float(np.sum(roughness**2) / np.sum(_DIFFERENCE**2))
         share = min(noise / (float(np.sum((counted * (stack - own.data)) ** 2)) or 1), 1)
         data = np.where(own.weights > 0, own.data + share * (stack - own.data), stack)
-        return own._replace(data=data, weights=np.sqrt(total / self.members.sum(axis=1)[:, None]))
+        return Samples(data, np.sqrt(total / self.members.sum(axis=1)[:, None]))
 
 
 def before_and_after_the_stack(solver: ISTA) -> tuple[ISTA, ISTA]:

@@ -1,47 +1,85 @@
-"""The two ways to solve for one panel: the sparse descent, and any other solver in one go."""
+"""The job of fitting one panel to a prepared gather, and what it returns."""
 
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import replace
-from functools import partial
-from typing import NamedTuple
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
 
 import numpy as np
-from pylops import LinearOperator
+from pylops import FunctionOperator, LinearOperator
 
 from ...core._checks import Array
-from ...core.panel import axes_of
-from ...operators import AVORadon, DirectlySolvable, Restrictable
-from ...operators._filter import WeightedFilter
-from ...operators.protocols import packing_of
+from ...core.panel import axes_of, has_panel
+from ...operators import AVORadon, DirectlySolvable, Restrictable, WeightedFilter
+from ...operators.protocols import Packed, packing_of
 from ...operators.time_variant import strongest
-from ...solvers import CGLS, IRLS, ISTA, Direct
-from ...solvers.invert import SolverLike, invert
+from ...solvers import CGLS, IRLS, ISTA, SPARSE_PANEL, Direct, Job
+from ...solvers.invert import Inversion, SolverLike, as_solver
+from ...solvers.job import Solved
 from .._conditioning.prepare import Prepared
 from .bins import Bins, before_and_after_the_stack
-from .plan import SPARSE, Plan, tuned_solver
+from .plan import Plan, tuned_solver
 from .reduced import Reduced, cycles_for
 
-# So many sparse steps are enough to find the cells on which another solver should work.
-_SCOUTING_STEPS = 24
-# So many steps of CGLS match the direct solve, where mutes rule that out.
+# A short sparse fit is enough to find the cells on which another solver should work.
+_SCOUT = replace(SPARSE_PANEL, iterations=24)
+# CGLS needs 60 steps to match the direct solve, where mutes rule that out.
 _STEPS_FOR_DIRECT = 60
 # Sabbione and Sacchi's epsilon, against an adjoint with a peak of 1.
 _ADJOINT_FLOOR = 1e-6
 
 
-class Solution(NamedTuple):
-    """One panel of the real operator."""
+@dataclass(frozen=True, eq=False, repr=False)
+class Fitted(Solved):
+    """What `fit` returns.
 
+    Attributes
+    ----------
+    operator : pylops.LinearOperator
+        The transform.
+    prepared : Prepared
+        The gather as it was fitted in the end, with any noise and trace errors that were found.
+    model : array
+        Its panel, on the scale of ``prepared.data``. With a split, two of them: (near, far).
+    mask : array of bool or None
+        The cells that a restricted transform kept.
+    misfit : array
+        The relative misfit after each step. With a split, both histories in turn.
+    predicted : array
+        What the whole panel models of ``prepared.data``, with any `diffractions`.
+    diffractions : Fitted or None
+        The panel of (velocities, apexes, taus) that `fit_diffractions` adds.
+    job : Job
+        The problem that was solved. With a split, that of the far traces.
+    """
+
+    operator: LinearOperator
+    prepared: Prepared
     model: Array
     mask: Array | None
     misfit: Array
     predicted: Array
-    predict: Callable[[Array], Array]  # the same, given weights for the cells
+    _predict: Callable[[Array], Array]
+    diffractions: Fitted | None = None
+
+    @cached_property
+    def unexplained(self) -> float:
+        """The share of the fitted samples' energy that the whole panel misses."""
+        data = self.prepared.data
+        weights = self.prepared.weights
+        missed = np.sum((weights * (data - self.predicted)) ** 2)
+        return float(missed / np.sum((weights * data) ** 2))
+
+    def predict(self, cell_weights: Array) -> Array:
+        """What the panel models when its cells are multiplied by these weights."""
+        return self._predict(cell_weights).reshape(self.predicted.shape)
+
+    def __repr__(self) -> str:
+        return f"<Fitted {self.model.shape}, misfit {self.misfit[-1]:.3f}>"
 
 
-def predicted_by(
+def _predicted_by(
     operator: LinearOperator, model: Array, cell_weights: Array | None = None
 ) -> Array:
     if cell_weights is not None:
@@ -49,72 +87,103 @@ def predicted_by(
     return operator.matvec(model.ravel())
 
 
-def _terms(operator: LinearOperator) -> int:
-    return 2 if isinstance(operator, AVORadon) else 1
+@dataclass(frozen=True)
+class WayBack:
+    """From the model of a job, which is often at a coarser rate, to the `Fitted` of a gather."""
+
+    reduced: Reduced
+    prepared: Prepared
+    own: LinearOperator  # the job's operator as it was made
+    to_all_traces: LinearOperator  # the same, unless that is to only some of the traces
+    earlier_misfit: Array | tuple[()] = ()
+
+    def __call__(self, job: Job, found: Inversion) -> Fitted:
+        reduced = self.reduced
+        real, model, mask = reduced.real, found.model, found.mask
+        if job.operator is not self.own:
+            real, mask = self._standing_in(job.operator), None
+            model = model.reshape(axes_of(real).shape)
+            predict = partial(_predicted_by, real, model)
+        else:
+            if isinstance(self.own, Packed) and self.own is not real:
+                model, mask = self.own.unpack(model), self.own.mask
+            coarse, model = model, reduced.taus.fine(model)
+            mask = None if mask is None else reduced.taus.fine_mask(mask)
+            predict = partial(_predicted_by, real, model)
+            if reduced.squeezes_wavelets:
+                predict = partial(reduced.predict, self.to_all_traces, coarse)
+        predicted = predict().reshape(self.prepared.data.shape)
+        misfit = np.r_[self.earlier_misfit, found.misfit]
+        return Fitted(real, self.prepared, model, mask, misfit, predicted, predict)
+
+    def _standing_in(self, theirs: LinearOperator) -> LinearOperator:
+        """An operator of the user's, to the gather's own samples, with its panel's axes."""
+        if self.to_all_traces is not self.own:
+            raise ValueError(
+                "a gather of very high fold is fitted on some of its traces, so another operator "
+                "cannot model the rest; give the operator to the workflow instead, as its curve"
+            )
+        axes = axes_of(theirs if has_panel(theirs) else self.own)
+        if np.prod(axes.shape) != theirs.shape[1]:
+            raise ValueError(
+                f"the model of {theirs!r} is not a panel of {axes}; set its panel_axes"
+            )
+        times, shape = self.reduced.times, self.prepared.data.shape
+        upsampling = FunctionOperator(
+            lambda coarse: times.fine(coarse.astype(np.float32).reshape(shape[0], -1)).ravel(),
+            lambda fine: (
+                times.step * times.filtered(fine.astype(np.float32).reshape(shape)).ravel()
+            ),
+            self.prepared.data.size,
+            theirs.shape[0],
+            dtype="float32",
+        )
+        operator = upsampling @ theirs
+        operator.dims = axes.shape
+        vars(operator)["panel_axes"] = axes
+        return operator
 
 
 def is_sparse(plan: Plan) -> bool:
-    """Whether `SparseFit` is the one for this plan."""
+    """Whether the plan is for the falling threshold on the reduced problem."""
     all_or_adaptive = plan.keep in (None, 1) and not plan.adjoint_weights
     return plan.solver in ("fista", "ista") and plan.mu != 0 and all_or_adaptive
 
 
-class SparseFit:
-    """A falling threshold on the reduced problem. It can be stopped on the way, and go on."""
+def panel_job(
+    operator: LinearOperator,
+    prepared: Prepared,
+    weights: Array,
+    plan: Plan,
+    schedule: ISTA | None = None,
+) -> Job[Fitted]:
+    """The fit that a plan asks for. A `schedule` makes it a sparse one with those settings."""
+    terms = 2 if isinstance(operator, AVORadon) else 1
+    if schedule is None and not is_sparse(plan):
+        solver = tuned_solver(plan, prepared.spectrum.period, terms)
+        return _at_the_full_rate(operator, prepared, weights, plan, solver)
 
-    def __init__(
-        self,
-        operator: LinearOperator,
-        prepared: Prepared,
-        weights: Array,
-        plan: Plan,
-        schedule: ISTA | None = None,
-    ) -> None:
-        """A `schedule` replaces the plan's solver."""
-        cycles = cycles_for(operator, prepared.spectrum)
-        self._reduced = reduced = Reduced(operator, prepared.spectrum, cycles)
-        self._to_all_traces = coarse = reduced.operator()
-        solver = schedule or tuned_solver(plan, reduced.spectrum.period, _terms(operator))
-        assert isinstance(solver, ISTA)
-        descent = partial(reduced.descent, restrict=plan.keep != 1, progress=plan.progress)
-        samples = reduced.samples(prepared.data, weights)
+    cycles = cycles_for(operator, prepared.spectrum)
+    reduced = Reduced(operator, prepared.spectrum, cycles)
+    solver = schedule or tuned_solver(plan, reduced.spectrum.period, terms)
+    assert isinstance(solver, ISTA)
+    solver = replace(solver, restrict=False if plan.keep == 1 else None)
+    coarse = reduced.operator()
+    samples = reduced.samples(prepared.data, weights)
+    bins = None
+    if cycles is not None and terms == 1:
+        bins = Bins.of(prepared.offsets, weights, operator.dims[0])
+    if bins is None:
+        job = reduced.job(coarse, samples, solver, plan.progress)
+        return job._back_by(WayBack(reduced, prepared, coarse, coarse))
 
-        bins = None
-        if cycles is not None and _terms(operator) == 1:
-            bins = Bins.of(prepared.offsets, weights, operator.dims[0])
-        self._earlier_misfit = np.empty(0)
-        start = None
-        if bins is not None:
-            coarse = reduced.operator(bins.chosen)
-            own = reduced.samples(prepared.data[bins.chosen], weights[bins.chosen])
-            early, solver = before_and_after_the_stack(solver)
-            strong = descent(coarse, own, early).finish()
-            samples = bins.stacked(own, samples, self._to_all_traces @ strong.model)
-            self._earlier_misfit = strong.misfit
-            start = strong.model
-        self._descent = descent(coarse, samples, solver, x0=start)
-
-    def _predictor(self, model: Array) -> Callable[..., Array]:
-        reduced = self._reduced
-        if reduced.squeezes_wavelets:
-            return partial(reduced.predict, self._to_all_traces, model)
-        return partial(predicted_by, reduced.real, reduced.taus.fine(model))
-
-    def down_to(self, mu: float) -> Array:
-        """What the panel predicts once the threshold has fallen to `mu`."""
-        return self._predictor(self._descent.down_to(mu))()
-
-    def finish(self) -> Solution:
-        result = self._descent.finish()
-        taus = self._reduced.taus
-        predict = self._predictor(result.model)
-        return Solution(
-            model=taus.fine(result.model),
-            mask=None if result.mask is None else taus.fine_mask(result.mask),
-            misfit=np.r_[self._earlier_misfit, result.misfit],
-            predicted=predict(),
-            predict=predict,
-        )
+    few = reduced.operator(bins.chosen)
+    own = reduced.samples(prepared.data[bins.chosen], weights[bins.chosen])
+    early, late = before_and_after_the_stack(solver)
+    strong = reduced.job(few, own, early, plan.progress).solve()
+    samples = bins.stacked(own, samples, coarse @ strong.model)
+    job = reduced.job(few, samples, replace(late, x0=strong.model), plan.progress)
+    return job._back_by(WayBack(reduced, prepared, few, coarse, strong.misfit))
 
 
 def _cells(
@@ -134,38 +203,31 @@ def _cells(
         if fixed_share:
             mask = strongest(strength, plan.keep, None)
     if plan.keep is None and not isinstance(solver, ISTA):  # which chooses its cells as it goes
-        scout = replace(SPARSE, iterations=_SCOUTING_STEPS)
-        mask = SparseFit(operator, prepared, weights, plan, scout).finish().mask
+        mask = panel_job(operator, prepared, weights, plan, _SCOUT).run().mask
     return mask, penalty
 
 
-def solve_in_one_go(
-    operator: LinearOperator, prepared: Prepared, weights: Array, plan: Plan
-) -> Solution:
-    """Any solver, at the data's own rate."""
-    spectrum = prepared.spectrum
-    solver = tuned_solver(plan, spectrum.period, _terms(operator))
+def _at_the_full_rate(
+    operator: LinearOperator, prepared: Prepared, weights: Array, plan: Plan, solver: SolverLike
+) -> Job[Fitted]:
+    """Any solver, whose settings are meant for the data's own samples."""
     if isinstance(solver, Direct):
         by_whole_traces = not np.ptp(weights, axis=1).any()
         if not (by_whole_traces and isinstance(operator, DirectlySolvable)):
             solver = CGLS(mu=solver.mu, relative=solver.relative, iterations=_STEPS_FOR_DIRECT)
-    if isinstance(solver, ISTA) and plan.keep is None and isinstance(operator, Restrictable):
-        solver = replace(solver, restrict=True)
+    if isinstance(solver, ISTA) and plan.keep is None:
+        solver = replace(solver, restrict=solver.restrict or None)
     mask, penalty = _cells(operator, prepared, weights, plan, solver)
+    own = operator
+    if mask is not None and mask.any() and isinstance(operator, Restrictable):
+        own = operator.restrict(mask)
+        penalty = None if penalty is None else packing_of(own).pack(penalty)
+    if penalty is not None:
+        solver = replace(as_solver(solver), model_weights=penalty)
 
     # The emphasis would change a least-squares answer, and smear a robust misfit's bursts.
     data_weights: LinearOperator | Array = weights
     if isinstance(solver, ISTA) or (isinstance(solver, IRLS) and solver.p == 2):
-        data_weights = WeightedFilter(weights, spectrum.emphasis, operator.dtype)
-    solve = partial(
-        invert, data=prepared.data, solver=solver, data_weights=data_weights, progress=plan.progress
-    )
-    if mask is None or not mask.any() or not isinstance(operator, Restrictable):
-        result = solve(operator, model_weights=penalty)
-    else:
-        restricted = operator.restrict(mask)
-        packing = packing_of(restricted)
-        result = solve(restricted, model_weights=None if penalty is None else packing.pack(penalty))
-        result = replace(result, model=packing.unpack(result.model), mask=packing.mask)
-    predict = partial(predicted_by, operator, result.model)
-    return Solution(result.model, result.mask, result.misfit, result.predicted, predict)
+        data_weights = WeightedFilter(weights, prepared.spectrum.emphasis, operator.dtype)
+    way_back = WayBack(Reduced(operator, prepared.spectrum, None), prepared, own, own)
+    return Job(own, prepared.data, data_weights, solver, way_back, plan.progress)

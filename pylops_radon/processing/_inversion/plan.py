@@ -10,32 +10,18 @@ from numpy.typing import ArrayLike
 from pylops import LinearOperator
 
 from ...core import _checks
+from ...core.gather import Gather
 from ...core.regions import Region
-from ...solvers import CGLS, FISTA, IRLS, ISTA, Direct, Solver
+from ...solvers import CGLS, FISTA, IRLS, ISTA, SPARSE_PANEL, Direct, Solver
 from ...solvers.invert import NAMES, SolverLike
 from .._conditioning.prepare import Prepared
 from .._curves.choose import choose_operator, panel_kind
 from .._curves.registry import CURVES
 
-# A falling threshold starts at this share of the strongest event, so that only those enter.
-FIRST_MU = 0.5
-# A falling threshold ends at this share, 63 dB down. A lower one fits noise and gains nothing.
-LAST_MU = 7e-4
-
-#: The default solver. Its window becomes one period of the data.
-SPARSE = FISTA(
-    mu=LAST_MU,
-    first_mu=FIRST_MU,
-    iterations=34,  # twice as many gain under 1 dB on field data
-    falling=0.8,  # a firm threshold needs the rest of the steps to settle
-    firmness=0.5,  # more sharpens synthetics, but makes field results jump with small changes
-    stride=2.5,  # the curvature that a sparse panel meets is about a sixth of the largest
-    tolerance=2e-3,  # a step that changes the panel by less, 54 dB down, is the last
-)
 # What the names stand for. Each has the settings that did best for about the same work.
 _BY_NAME: dict[str, Solver] = {
-    "fista": SPARSE,
-    "ista": ISTA(mu=3e-3, first_mu=FIRST_MU, iterations=300),
+    "fista": SPARSE_PANEL,
+    "ista": ISTA(mu=3e-3, first_mu=SPARSE_PANEL.first_mu, iterations=300),
     "irls": IRLS(mu=5e-4, rounds=10, iterations=12),
     "cgls": CGLS(mu=3e-3),
     "direct": Direct(mu=3e-3),
@@ -81,7 +67,8 @@ class Plan:
 
     def __post_init__(self) -> None:
         """Refuse bad settings at once, even if the gather will be passed through."""
-        panel_kind(self.curve)
+        if not isinstance(self.curve, LinearOperator):
+            panel_kind(self.curve)
         if isinstance(self.curve, str):
             CURVES[self.curve].check_options(self.options)
         if self.keep is not None:
@@ -101,6 +88,10 @@ class Plan:
         """Where moveouts are measured, if the options say."""
         reference = self.options.get("reference_offset")
         return float(reference) if isinstance(reference, Real) else None
+
+    def spans(self, gather: Gather) -> bool:
+        """Whether the curve is an operator that makes the whole of this gather."""
+        return not isinstance(self.curve, str) and self.curve.shape[0] == gather.data.size
 
     def operator(self, prepared: Prepared, region: Region | None = None) -> LinearOperator:
         """The transform for a prepared gather, from `choose_operator`."""

@@ -1,9 +1,4 @@
-"""A smaller problem with the same information: the samples at the coarsest rate for their band.
-
-The filter that goes with that rate smears sharp edges: those of mutes, of noise that is left out,
-and the record's ends. Coarse samples there get no weight. The original samples are fitted instead,
-by interpolating the prediction to them.
-"""
+"""A smaller problem with the same information: the samples at the coarsest rate for their band."""
 
 from __future__ import annotations
 
@@ -12,52 +7,29 @@ from typing import NamedTuple
 
 import numpy as np
 from pylops import LinearOperator
-from scipy import ndimage, sparse
+from scipy import ndimage
 
 from ...core import _checks, _units
 from ...core._checks import Array
-from ...operators import AVORadon, Restrictable, StretchedRadon, TimeInvariantRadon
-from ...operators._base import RealOperator
-from ...operators._filter import WeightedFilter
-from ...solvers import ISTA, Problem
-from ...solvers._descent import Descent
+from ...operators import AVORadon, StretchedRadon, TimeInvariantRadon, WeightedFilter
+from ...solvers import ISTA, Job
+from ...solvers.invert import Inversion
 from .._conditioning.mutes import SILENCE
 from .._conditioning.rate import HIGHEST_CYCLES, Rate
 from .._conditioning.spectrum import Spectrum
 
 # The shift engine's four taps lose accuracy sooner, so it takes only so many cycles a sample.
 SHIFTED_CYCLES = 0.39
-# The filter smears so many coarse samples beside an edge by over 0.5%.
-_SMEARED = 4
-
-
-class _WithEdges(RealOperator):
-    """The emphasised coarse samples, followed by those read at the edges."""
-
-    def __init__(self, emphasis: WeightedFilter, edges: sparse.csr_array) -> None:
-        super().__init__(emphasis.dims, (emphasis.shape[0] + edges.shape[0],), "float32", "E")
-        self._emphasis = emphasis
-        self._edges = edges
-        self._read = np.unique(edges.indices)  # the few samples that the edges need
-        self._edges_back = edges[:, self._read].T.tocsr()
-
-    def _forward(self, model: Array) -> Array:
-        return np.concatenate([self._emphasis._forward(model).ravel(), self._edges @ model.ravel()])
-
-    def _backward(self, data: Array) -> Array:
-        count = self._emphasis.shape[0]
-        inner = self._emphasis._backward(data[:count].reshape(self.dims)).ravel()
-        inner[self._read] += self._edges_back @ data[count:]
-        return inner
+# The filter that goes with that rate smears the edges of mutes and of the record. Two rounds of
+# fitting the coarse samples to the recorded ones undo most of that.
+_SHARPENING = 2
 
 
 class Samples(NamedTuple):
-    """Samples and weights (traces, coarse samples), and the weighted samples beside edges."""
+    """Samples and their weights, as (traces, coarse samples)."""
 
     data: Array
     weights: Array
-    edges: sparse.csr_array | None = None  # reads those from a flat, coarse prediction
-    edge_samples: Array | None = None
 
 
 def radon_of(operator: LinearOperator) -> LinearOperator:
@@ -114,51 +86,21 @@ class Reduced:
         """Traces and their weights at the coarse rate."""
         if self.step == 1:
             return Samples(data, weights)
-        filtered = self.times.filtered(data)
-        width = 2 * round(_SMEARED * self.step) + 1
-        inside = ndimage.minimum_filter1d(weights > 0, width, mode="constant")
-        traces, samples = np.nonzero((weights > 0) & ~inside)
-        scales = weights[traces, samples] / np.sqrt(np.float32(self.step))  # they lie closer
-        reading = self.times.reading(samples)
-        places = (reading.row, traces[reading.row] * filtered.shape[1] + reading.col)
-        values = (reading.data * scales[reading.row]).astype(np.float32)
-        edges = sparse.csr_array((values, places), (len(traces), filtered.size))
-        kept = self.times.nearest(weights) * self.times.nearest(inside)
-        return Samples(filtered, kept, edges, scales * data[traces, samples])
+        counted = weights > 0
+        coarse = self.times.filtered(data)
+        for _ in range(_SHARPENING):
+            coarse += self.times.filtered(counted * (data - self.times.fine(coarse)))
+        # What lies within half a coarse sample of an edge cannot be known.
+        inside = ndimage.minimum_filter1d(counted, 2 * round(self.step / 2) + 1, mode="constant")
+        return Samples(coarse, self.times.nearest(weights * inside))
 
-    def descent(
-        self,
-        operator: LinearOperator,
-        samples: Samples,
-        solver: ISTA,
-        *,
-        restrict: bool = True,
-        penalty: Array | None = None,
-        x0: Array | None = None,
-        progress: bool = False,
-    ) -> Descent:
-        """A sparse fit of the samples, whose threshold works on the envelope over one period.
-
-        With `restrict`, an operator that allows it works on the cells that the data ask for.
-        """
-        restrict = restrict and isinstance(operator, Restrictable)
-        solver = replace(solver, window=self.spectrum.period, restrict=restrict)
+    def job(
+        self, operator: LinearOperator, samples: Samples, solver: ISTA, progress: bool = False
+    ) -> Job[Inversion]:
+        """A sparse fit of the samples, whose threshold works on the envelope over one period."""
         emphasis = WeightedFilter(samples.weights, self.spectrum.emphasis, operator.dtype)
-        weights: LinearOperator = emphasis
-        weighted = None
-        if samples.edges is not None and samples.edge_samples is not None:
-            weights = _WithEdges(emphasis, samples.edges)
-            weighted = np.concatenate([emphasis.matvec(samples.data.ravel()), samples.edge_samples])
-        problem = Problem(
-            operator,
-            samples.data,
-            weights,
-            penalty,
-            x0=x0,
-            progress=progress,
-            weighted_data=weighted,
-        )
-        return Descent(problem, solver, samples.data.shape)
+        solver = replace(solver, window=self.spectrum.period)
+        return Job(operator, samples.data, emphasis, solver, _progress=progress)
 
     def predict(
         self, operator: LinearOperator, model: Array, cell_weights: Array | None = None

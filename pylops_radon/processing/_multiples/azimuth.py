@@ -7,7 +7,7 @@ shows which, and the fit goes on with a lower threshold. Rows without an ellipse
 
 from __future__ import annotations
 
-from functools import partial
+import copy
 from itertools import pairwise, product
 
 import numpy as np
@@ -17,15 +17,13 @@ from ...core import _units
 from ...core._checks import Array
 from ...core.gather import Gather
 from ...core.panel import PanelAxes, PanelAxis
-from ...operators import AzimuthalRadon, ParabolicRadon
-from ...operators._filter import WeightedFilter
+from ...operators import AzimuthalRadon, ParabolicRadon, WeightedFilter
 from ...operators._shifted import DelayRadon
 from ...operators.azimuthal import elliptical_shapes
 from ...solvers import FISTA
 from ...solvers._amplitude import envelope
 from .._conditioning.prepare import Prepared
-from .._inversion.fit import Fitted
-from .._inversion.panels import predicted_by
+from .._inversion.panels import Fitted, WayBack
 from .._inversion.reduced import SHIFTED_CYCLES, Reduced
 
 # Ellipses differ by so many moveout steps, since an error in one shifts the traces that much more.
@@ -143,19 +141,21 @@ def fit_azimuthal(operator: LinearOperator, prepared: Prepared) -> Fitted:
         near = lattice.around(lattice.coarse[lattice.strongest(scanner, residual, _PLACES)])
         best = near[lattice.strongest(lattice.operator(near), residual, _ROWS_ADDED)]
 
-        useful = model.any(axis=1) | (np.arange(len(rows)) < len(lattice.round))
+        useful = model.any(axis=1) | ~rows[:, 1:].any(axis=1)
         known = set(map(tuple, rows[useful]))
         added = best[[tuple(row) not in known for row in best]]
         rows = np.vstack([rows[useful], added])
         model = np.vstack([model[useful], np.zeros((len(added), model.shape[1]), np.float32)])
-        solver = FISTA(first_mu=first_mu, mu=mu, iterations=_STEPS)
-        result = reduced.descent(lattice.operator(rows), coarse, solver, x0=model).finish()
-        model = result.model
-        predicted = result.predicted
-        misfits.append(result.misfit)
+        order = np.argsort(rows[:, 0], kind="stable")
+        rows, model = rows[order], model[order]
+        solver = FISTA(first_mu=first_mu, mu=mu, iterations=_STEPS, x0=model, restrict=None)
+        job = reduced.job(lattice.operator(rows), coarse, solver)
+        if mu > _MUS[-1]:
+            found = job.solve()
+            model, predicted = found.model, found.predicted
+            misfits.append(found.misfit)
 
-    order = np.argsort(rows[:, 0], kind="stable")
-    values = lattice.values(rows[order])
+    values = lattice.values(rows)
     azimuthal = AzimuthalRadon(
         operator.taxis,
         lattice.vectors,
@@ -167,7 +167,7 @@ def fit_azimuthal(operator: LinearOperator, prepared: Prepared) -> Fitted:
         tauaxis=operator.tauaxis,
         dtype="float32",
     )
-    panel = reduced.taus.fine(model[order])
-    predict = partial(predicted_by, azimuthal, panel)
-    misfit = np.concatenate(misfits)
-    return Fitted(azimuthal, prepared, panel, None, misfit, azimuthal @ panel, predict)
+    at_its_rate = copy.copy(reduced)
+    at_its_rate.real = azimuthal
+    way_back = WayBack(at_its_rate, prepared, job.operator, job.operator, np.concatenate(misfits))
+    return job._back_by(way_back).run()

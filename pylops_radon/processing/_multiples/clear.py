@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 from scipy import ndimage
@@ -11,7 +12,7 @@ from ...core._checks import Array
 from ...core.panel import axes_of
 from ...solvers._amplitude import envelope
 from .._conditioning.mutes import SILENCE
-from .._inversion.fit import Fitted
+from .._inversion.panels import Fitted
 from .region import WIDEST_ANGLE
 
 # Cells fade in between these multiples of what noise stacks to. From half as much, the noise and
@@ -23,6 +24,10 @@ _ROWS = 3
 _PERIODS = 12
 # An event must be a hyperbola on this many traces. On fewer, noise makes one as well.
 _FEWEST_TRACES = 8
+
+
+def _within(fitted: Fitted, kept: Array, cell_weights: Array) -> Array:
+    return fitted.predict(cell_weights * kept)
 
 
 def clear_of_noise(fitted: Fitted) -> Fitted:
@@ -51,8 +56,4 @@ def clear_of_noise(fitted: Fitted) -> Fitted:
     if axes.main.kind == "velocities":  # the shallowest cells hold first breaks and ground roll
         needed = np.sort(np.abs(prepared.live_offsets))[:_FEWEST_TRACES][-1]
         kept *= WIDEST_ANGLE * np.outer(axes.main.values, axes.tau.values) >= needed
-
-    def predict(cell_weights: Array) -> Array:
-        return fitted.predict(cell_weights * kept)
-
-    return replace(fitted, model=fitted.model * kept, _predict=predict)
+    return replace(fitted, model=fitted.model * kept, _predict=partial(_within, fitted, kept))

@@ -19,9 +19,9 @@ from ...core._checks import Array
 from ...core.panel import PanelAxes, PanelAxis
 from ...operators import StretchedRadon
 from ...operators._shifted import LagRadon
-from ...solvers import FISTA
+from ...solvers import FISTA, Job
 from ...solvers.invert import Inversion
-from .._inversion.fit import Fitted
+from .._inversion.panels import Fitted
 from .._inversion.reduced import Reduced, cycles_for, radon_of
 
 # The diffractions' velocities, as shares of the water's.
@@ -65,7 +65,7 @@ class _Joint:
         grid[_VELOCITIES == 1, ::2] = True
         return grid
 
-    def solve(self, grid: Array, solver: FISTA, x0: Array | None) -> Inversion:
+    def job(self, grid: Array, solver: FISTA, x0: Array | None) -> Job[Inversion]:
         reduced = self.reduced
         velocities = np.r_[self.usual, self.velocities[np.nonzero(grid)[0]]]
         lags = np.vstack([(self.offsets / self.usual[:, None]) ** 2, self.grid_lags[grid]])
@@ -75,7 +75,8 @@ class _Joint:
         operator = reduced.with_terms(radon)
         by_row = np.where(np.arange(len(lags)) < len(self.usual), 1, _APEX_PENALTY)
         penalty = np.broadcast_to(by_row[:, None], operator.dims)
-        return reduced.descent(operator, self.samples, solver, penalty=penalty, x0=x0).finish()
+        solver = replace(solver, model_weights=penalty, x0=x0, restrict=None)
+        return reduced.job(operator, self.samples, solver)
 
     def apex_operator(self, used: Array, taxis: Array, taus: Array) -> LinearOperator:
         """The transform of all apexes at the `used` velocities."""
@@ -97,6 +98,33 @@ def _refined(grid: Array, cube: Array) -> Array:
     energy = np.sum(cube**2, axis=-1).reshape(-1, *grid.shape).sum(axis=0)
     least = np.quantile(energy[grid], 1 - _APEXES_KEPT)
     return ndimage.maximum_filter1d(energy >= least, 3) & ndimage.maximum_filter1d(grid, 3)
+
+
+def _two_panels(joint: _Joint, grid: Array, fitted: Fitted, job: Job, found: Inversion) -> Fitted:
+    """The way back from the joint model, at the data's rate but only within the fitted band."""
+    reduced = joint.reduced
+    if not isinstance(radon_of(job.operator), LagRadon):
+        raise ValueError("the job of a fit with diffractions cannot take another operator")
+    centred, shifted = np.split(found.model, [len(joint.usual)], axis=-2)
+    fitted = replace(fitted, mask=None, misfit=np.r_[fitted.misfit, found.misfit])
+
+    def part(real: LinearOperator, coarse: LinearOperator, panel: Array) -> Fitted:
+        predict = partial(reduced.predict, coarse, panel)
+        model = reduced.taus.fine(panel)
+        return replace(fitted, operator=real, model=model, predicted=predict(), _predict=predict)
+
+    used = np.flatnonzero(grid.any(axis=1))
+    usual = radon_of(reduced.real)
+    assert isinstance(usual, StretchedRadon)
+    diffractions = part(
+        joint.apex_operator(used, usual.taxis, usual.tauaxis),
+        joint.apex_operator(used, reduced.times.axis, reduced.taus.axis),
+        _on_grid(grid[used], shifted),
+    )
+    mask = np.broadcast_to(grid[used, :, None], diffractions.model.shape)
+    panel = part(reduced.real, reduced.operator(), centred)
+    predicted = panel.predicted + diffractions.predicted
+    return replace(panel, predicted=predicted, diffractions=replace(diffractions, mask=mask))
 
 
 @_units.as_declared
@@ -132,27 +160,11 @@ def fit_diffractions(fitted: Fitted, velocity: float = 1500.0) -> Fitted:
     rows = [len(usual.velocities)]
 
     coarse = joint.coarse_grid()
-    first = joint.solve(coarse, _COARSE_FIT, None)
+    first = joint.job(coarse, _COARSE_FIT, None).solve()
     centred, shifted = np.split(first.model, rows, axis=-2)
     cube = _on_grid(coarse, shifted)
     grid = _refined(coarse, cube)
-    second = joint.solve(grid, _FINE_FIT, np.concatenate([centred, cube[..., grid, :]], axis=-2))
-    centred, shifted = np.split(second.model, rows, axis=-2)
-    fitted = replace(fitted, mask=None, misfit=np.r_[first.misfit, second.misfit])
-
-    def part(real: LinearOperator, coarse: LinearOperator, panel: Array) -> Fitted:
-        """One of the two panels at the data's rate, predicting only within the fitted band."""
-        predict = partial(reduced.predict, coarse, panel)
-        model = reduced.taus.fine(panel)
-        return replace(fitted, operator=real, model=model, predicted=predict(), _predict=predict)
-
-    used = np.flatnonzero(grid.any(axis=1))
-    diffractions = part(
-        joint.apex_operator(used, usual.taxis, usual.tauaxis),
-        joint.apex_operator(used, reduced.times.axis, reduced.taus.axis),
-        _on_grid(grid[used], shifted),
-    )
-    mask = np.broadcast_to(grid[used, :, None], diffractions.model.shape)
-    panel = part(real, reduced.operator(), centred)
-    predicted = panel.predicted + diffractions.predicted
-    return replace(panel, predicted=predicted, diffractions=replace(diffractions, mask=mask))
+    job = joint.job(grid, _FINE_FIT, np.concatenate([centred, cube[..., grid, :]], axis=-2))
+    return job._back_by(
+        partial(_two_panels, joint, grid, replace(fitted, misfit=first.misfit))
+    ).run()

@@ -8,7 +8,8 @@ from ...core import _units
 from ...core._checks import Array
 from .._conditioning.prepare import CannotFit
 from .._curves.choose import choose_operator, panel_kind
-from .._inversion.fit import Fitted, fit
+from .._inversion.fit import fit
+from .._inversion.panels import Fitted
 
 
 @_units.as_declared

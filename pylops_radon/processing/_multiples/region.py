@@ -9,7 +9,7 @@ from ...core._checks import Array
 from ...core.regions import SlowerThan, ramp
 from ...core.velocity import VelocityFunction, require_velocity_function
 from .._conditioning.prepare import Prepared
-from .._inversion.fit import Fitted
+from .._inversion.panels import Fitted
 from .._velocity.ridge import PICK_REACH, SMEARED, best_path, ridge, strip_beside
 
 # A sparse panel separates events that are so many periods apart at the farthest trace.

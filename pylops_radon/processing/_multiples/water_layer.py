@@ -21,7 +21,8 @@ from .._conditioning.mutes import SILENCE
 from .._conditioning.prepare import Prepared
 from .._curves.axes import LANDMARK_ROWS, LONGEST_EXTENSION
 from .._curves.choose import choose_operator
-from .._inversion.fit import quick_fit
+from .._inversion.fit import fitting_job
+from .._inversion.plan import Plan
 from .adaptive import matched
 
 # The tau-p rows are so many moveout steps apart. The fit need only carry events, not focus them.
@@ -149,7 +150,7 @@ def predict_water_layer(
         prepared, "linear", parameters=slownesses, options={"absolute": True}
     )
     assert isinstance(operator, LinearRadon)
-    fitted = quick_fit(operator, prepared, _TAU_P_FIT)
+    fitted = fitting_job(operator, prepared, Plan(), _TAU_P_FIT).run()
     panel = fitted.model
 
     period, velocity, correlation = _measured(panel, slownesses, prepared, period, velocity)

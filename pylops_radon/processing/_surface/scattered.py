@@ -2,23 +2,27 @@
 
 from __future__ import annotations
 
+from functools import partial
+
 import numpy as np
 
 from ...core import _units
 from ...core._checks import Array
 from ...core.regions import ramp
-from ...solvers import FISTA
-from ...solvers.invert import invert
+from ...solvers import Job
+from ...solvers.invert import Inversion
 from .._conditioning.prepare import Prepared
 from .._conditioning.spectrum import Spectrum
-from .._inversion.plan import FIRST_MU
-from .._wavefields.on_a_basis import WAVE_NEIGHBOURS
+from .._wavefields.on_a_basis import plane_wave_job
 from .spread import along_the_line
 
 # The windows last so many periods: long, since slow waves ring and slopes need sharp frequencies.
 _PERIODS = 8
 # Waves down to 2% of the strongest are fitted. Weaker slow ones do no harm.
-_SOLVER = FISTA(mu=0.02, first_mu=FIRST_MU, iterations=20, window=WAVE_NEIGHBOURS, firmness=0.5)
+_MU = 0.02
+# A tight frame needs few steps, and a firm threshold leaves no trace of strong waves.
+_STEPS = 20
+_FIRMNESS = 0.5
 # With more grid points than this for each trace, the traces are too scattered to show slopes.
 _SPARSEST_LINE = 4
 
@@ -44,22 +48,39 @@ def slow_plane_waves(prepared: Prepared, samples: Array, slower_than: float) -> 
     array
         Like `samples`.
     """
+    job = slow_plane_wave_job(prepared, samples, slower_than)
+    return np.zeros_like(samples) if job is None else job.run()
+
+
+def _slow_part(weights: Array, job: Job, found: Inversion) -> Array:
+    slow = found.model.reshape(weights.shape) * weights
+    return job.operator.matvec(slow.ravel()).reshape(job.data.shape)
+
+
+def slow_plane_wave_job(
+    prepared: Prepared, samples: Array, slower_than: float
+) -> Job[Array] | None:
+    """The problem of `slow_plane_waves`.
+
+    Returns
+    -------
+    Job or None
+        None if there is nothing to fit, or the traces show no slopes.
+    """
     offsets, on_a_line = along_the_line(prepared)
     alive = prepared.weights.any(axis=1)
     distinct = np.unique(offsets[alive])
     spacing = float(np.median(np.diff(distinct)))
-    slow = np.zeros_like(samples)
     weighted = samples[alive] * prepared.weights[alive]
     if not on_a_line or np.ptp(distinct) > _SPARSEST_LINE * spacing * len(distinct):
-        return slow
+        return None
     if not weighted.any():
-        return slow
+        return None
     spectrum = Spectrum(weighted, prepared.dt)
     waves = spectrum.plane_waves(prepared.taxis, offsets, _PERIODS, spacing)
-    model = invert(waves, samples, _SOLVER, data_weights=prepared.weights).model
-
     wavenumbers = waves.wavenumbers[0]
     beyond = np.abs(wavenumbers)[:, None, None] - waves.frequencies / slower_than
     # A window blurs a wave over a step of wavenumber, so the fan fades in over one.
     weights = ramp(beyond / wavenumbers[1]).astype(np.float32)
-    return (waves @ (model.reshape(waves.dims) * weights)).reshape(samples.shape)
+    job = plane_wave_job(waves, samples, prepared.weights, _MU, _STEPS, _FIRMNESS)
+    return job._back_by(partial(_slow_part, np.broadcast_to(weights, waves.dims)))

@@ -18,7 +18,7 @@ from ...core.panel import axes_of
 from ...core.velocity import VelocityFunction, require_velocity_function
 from ...solvers._amplitude import envelope
 from .._conditioning.mutes import SILENCE
-from .._inversion.fit import Fitted
+from .._inversion.panels import Fitted
 
 #: Picks are seldom off by more than these factors, and multiples seldom as close as that.
 PICK_REACH = (0.94, 1.07)

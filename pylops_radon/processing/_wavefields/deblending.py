@@ -2,16 +2,20 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+from functools import partial
+
 import numpy as np
 from pylops import LinearOperator
 
 from ...core._checks import Array
 from ...operators import Blending
+from ...solvers import SPARSE_WAVEFIELD, Job
 from .._conditioning.erratic import NoiseFinder
 from .._conditioning.spectrum import Spectrum, typical_period
 from .layout import along_lines
-from .local_fit import LocalWaveFit
-from .on_a_basis import LOCAL_STEPS, shared_out
+from .local_fit import LocalWaveFit, Window
+from .on_a_basis import shots_of
 from .sources import Sources, live_samples
 
 # A sample of the record belongs to no shot if their weights there add up to less than this.
@@ -46,33 +50,41 @@ class GridSeparator:
     """Separates the records of one receiver, or of a block of neighbours.
 
     Call it with the float32 records of `blending`, made with ``forceflat=False``. `positions` are
-    those of its traces (shots x receivers), along one or two axes.
+    those of its traces (shots x receivers), along one or two axes. `windows` are as for
+    `LocalWaveFit`.
     """
 
-    def __init__(self, blending: Blending, positions: Array, spectrum: Spectrum) -> None:
+    def __init__(
+        self,
+        blending: Blending,
+        positions: Array,
+        spectrum: Spectrum,
+        windows: Sequence[Window] | None = None,
+    ) -> None:
         self.blending = blending
         self.spectrum = spectrum
-        self._fit = LocalWaveFit(blending.taxis, positions, spectrum)
+        self._fit = LocalWaveFit(blending.taxis, positions, spectrum, windows)
         self.area = self._fit.area
         self.axes = self._fit.axes
         #: False if the traces fill too little of their grid for it to be worth its cost.
         self.compact = self._fit.compact
 
+    @property
+    def frame(self) -> LinearOperator:
+        """The first of the local plane waves that are taken in turn."""
+        return self._fit.frames[0]
+
+    def job(self, records: Array, *, present: Array | None = None) -> Job[Array]:
+        """The problem of separating float32 records. Samples that are not `present` are missing."""
+        live = live_samples(records, present)
+        sources = Sources(self.blending)
+        steps = SPARSE_WAVEFIELD.iterations * sources.patience
+        job = self._fit.job(records, sources.weights(live), recording=self.blending, steps=steps)
+        period = self.spectrum.period
+        return job._back_by(partial(shots_of, self.blending, self._fit.sampling, live, period))
+
     def __call__(
         self, records: Array, *, present: Array | None = None
     ) -> tuple[Array, LinearOperator | None]:
-        """The shots of float32 records, and the frame that suited them best.
-
-        Samples that are not `present` count as missing.
-        """
-        blending = self.blending
-        live = live_samples(records, present)
-        sources = Sources(blending)
-        steps = LOCAL_STEPS * sources.patience
-        wavefield, frame = self._fit.solve(
-            records, sources.weights(live), recording=blending, steps=steps
-        )
-        shots = self._fit.traces(wavefield).reshape(blending.dims)
-        leftover = live * (records - blending @ shots)
-        shots += shared_out(blending, leftover, shots, self.spectrum.period)
-        return shots, frame
+        """The shots that the `job` finds, and the `frame`."""
+        return self.job(records, present=present).run(), self.frame

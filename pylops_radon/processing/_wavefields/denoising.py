@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from ...core import _checks, _units
 from ...core._checks import Array
-from ...operators import LocalPlaneWaves
-from .._inversion.plan import FIRST_MU
-from .local_fit import LocalWaveFit
-from .shrinking import NoisyWaves
-from .steering import advanced, moveouts
+from ...solvers import ISTA, SPARSE_WAVEFIELD, Job
+from ...solvers.invert import Inversion
+from .local_fit import LocalWaveFit, Window
+from .shrinking import NoiseShrinkage
+from .steering import moveouts
 
 # (traces, periods) of the windows on a line. Their average is about 0.2 dB better than the best.
 _LINE_WINDOWS = ((32, 3), (24, 5), (16, 7), (40, 6))
@@ -25,28 +27,37 @@ _FILLING_MU = 0.03
 _FEW_GAPS = 0.002
 
 
-def _cleaned(
-    frames: list[LocalPlaneWaves], wavefield: Array, recorded: Array, strength: float
-) -> Array:
-    """A threshold in each frame gives a first estimate, which steers Wiener's filter in each."""
-    waves = [NoisyWaves(frame, wavefield, recorded, strength) for frame in frames]
-    first = np.mean([each.thresholded() for each in waves], axis=0)
-    return np.mean([each.wiener_filtered(first) for each in waves], axis=0)
+def _traces(job: Job, found: Inversion) -> Array:
+    return found.predicted
 
 
-def _on_the_grid(fit: LocalWaveFit, data: Array, weights: Array) -> tuple[Array, Array]:
-    """The data with their noise as a wavefield without gaps, and where that was recorded."""
+def denoising_job(fit: LocalWaveFit, data: Array, weights: Array, strength: float) -> Job[Array]:
+    """The problem of `coherent_part`: one step of `ISTA`, from the gather with its gaps filled.
+
+    Returns
+    -------
+    Job
+        Its model is the wavefield on the grid, and its result the traces.
+    """
+    _checks.number(strength, "strength", 0, above=True)
     sampling = fit.sampling
     weights = fit.evened(weights)
+    recorded = np.clip(sampling.rmatvec((weights**2).ravel()), 0, 1).reshape(sampling.dims)
+    filled = None
+    if not (sampling.one_to_one and np.mean(1 - weights**2) < _FEW_GAPS):
+        mus = (SPARSE_WAVEFIELD.first_mu or 1, _FILLING_MU)
+        filled, _ = fit.solve(data, weights, mus=mus, steps=_FILLING_STEPS)
 
-    def spread(traces: Array) -> Array:
-        return sampling.rmatvec((weights**2 * traces).ravel()).reshape(sampling.dims)
+    def job_for(windows: Sequence[Window], gates: Sequence[tuple[Array, Array]] = ()) -> Job[Array]:
+        prox = NoiseShrinkage([fit.frame(window) for window in windows], recorded, gates)
+        # A step of 1 puts the traces on the grid, and the prox then gets half of `mu` as its tau.
+        solver = ISTA(prox=prox, mu=2 * strength, relative=False, iterations=1, step=1, x0=filled)
+        return Job(sampling, data, weights, solver, _traces)
 
-    recorded = np.clip(spread(np.ones_like(data)), 0, 1)
-    if sampling.one_to_one and np.mean(1 - weights**2) < _FEW_GAPS:
-        return spread(data), recorded
-    filled, _ = fit.solve(data, weights, mus=(FIRST_MU, _FILLING_MU), steps=_FILLING_STEPS)
-    return filled + spread(data - fit.traces(filled)), recorded
+    if fit.area:
+        return job_for(_AREA_WINDOWS)
+    first = job_for(_LINE_WINDOWS).solve().model
+    return job_for(_FLAT_WINDOWS, moveouts(first, fit.spectrum.period))
 
 
 @_units.as_declared
@@ -69,22 +80,8 @@ def coherent_part(fit: LocalWaveFit, data: Array, weights: Array, strength: floa
 
     Notes
     -----
-    The noise's power is measured at each time and frequency, in the wavenumbers that hold no
-    event. Waves of signal power :math:`s` are then scaled by Wiener's :math:`s / (s + n)`.
-
-    On a line, that is done again after the traces are shifted along the moveout of their own
-    events. So any curve that holds across the gather helps, and none need be given.
+    It is the `NoiseShrinkage` of the traces on their grid. On a line, that is done again after the
+    traces are shifted along the moveout of their own events. So any curve that holds across the
+    gather helps, and none need be given.
     """
-    _checks.number(strength, "strength", 0, above=True)
-    wavefield, recorded = _on_the_grid(fit, data, weights)
-    windows = _AREA_WINDOWS if fit.area else _LINE_WINDOWS
-    signal = _cleaned([fit.frame(window) for window in windows], wavefield, recorded, strength)
-    if not fit.area:
-        frames = [fit.frame(window) for window in _FLAT_WINDOWS]
-        gates = moveouts(signal, fit.spectrum.period)
-        signal = np.zeros_like(signal)
-        for moveout, share in gates:
-            rolled = np.array(list(map(np.roll, recorded, -np.rint(moveout).astype(int))))
-            flat = _cleaned(frames, advanced(wavefield, moveout), rolled, strength)
-            signal += share * advanced(flat, -moveout)
-    return fit.traces(signal)
+    return denoising_job(fit, data, weights, strength).run()

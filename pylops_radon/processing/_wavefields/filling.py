@@ -4,23 +4,22 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
-from scipy import ndimage, optimize
+from scipy import ndimage, optimize, spatial
 
 from ...core import _units
 from ...core._checks import Array
 from ...core.geometry import comparable
 from ...core.metrics import quality as quality_of
 from ...core.regions import ramp
-from ...solvers import FISTA
-from ...solvers.invert import invert
+from ...solvers import Job
 from .._conditioning.mutes import SILENCE
 from .._conditioning.prepare import FEWEST_OFFSETS, Prepared
-from .._inversion.fit import Fitted
-from .._inversion.plan import FIRST_MU
-from .on_a_basis import WAVE_NEIGHBOURS
+from .._inversion.panels import Fitted
+from .on_a_basis import plane_wave_job
 
 # The refining windows last so many periods: long, to bridge gaps by resolution in frequency.
 _REFINING_PERIODS = 5.5
@@ -89,6 +88,25 @@ def fill_traces(prepared: Prepared, fits: Mapping[str, Fitter], *, refine: bool 
     -------
     Filled
     """
+    return filled_and_its_job(prepared, fits, refine)[0]
+
+
+def _mixed(own: Array | float, rest: Array, how: Filled, fitted: Fitted) -> Filled:
+    """The way back from the leading fit, which has the share `own` beside the `rest`."""
+    prepared = fitted.prepared
+    predicted = (own * fitted.predicted + rest) * between_mutes(prepared)
+    return how._replace(data=prepared.restore(predicted, keep_mutes=False))
+
+
+def filled_and_its_job(
+    prepared: Prepared, fits: Mapping[str, Fitter], refine: bool
+) -> tuple[Filled, Job[Filled] | None]:
+    """As `fill_traces`, with the job of the fit that has the largest share.
+
+    Returns
+    -------
+    (Filled, Job)
+    """
     first, *_ = fits
     fitted = {first: fits[first](prepared)}
     prepared = fitted[first].prepared  # the others take its noise and trace errors as known
@@ -106,15 +124,19 @@ def fill_traces(prepared: Prepared, fits: Mapping[str, Fitter], *, refine: bool 
         trials = {name: fit(others).predicted[held] for name, fit in fits.items()}
         shares = _shares({name: weights * samples for name, samples in trials.items()}, wanted)
         trial = sum((share * trials[name] for name, share in shares.items()), 0 * trial)
-    predicted = np.zeros_like(prepared.data)
-    for name, share in shares.items():
-        predicted += share * (fitted.get(name) or fits[name](known)).predicted
-    if refine and prepared.gather.geometry.azimuths is None:
-        predicted, trial = _refined(prepared, predicted, held, others, trial)
+    (own, leading), *lesser = (
+        (share, fitted.get(name) or fits[name](known)) for name, share in shares.items()
+    )
+    rest = sum((share * each.predicted for share, each in lesser), np.zeros_like(prepared.data))
+    owns: Array | float = own
+    can_refine = refine and prepared.gather.geometry.azimuths is None
+    if can_refine and (refinement := _refinement(prepared, held, others, trial)):
+        share, local, trial = refinement
+        owns, rest = own * (1 - share), rest + share * (local - rest)
     if held.size and wanted.any():
         quality = quality_of(wanted, weights * trial)
-    data = prepared.restore(predicted * _between_mutes(prepared), keep_mutes=False)
-    return Filled(data, shares, quality)
+    way_back = partial(_mixed, owns, rest, Filled(rest, shares, quality))
+    return way_back(leading), leading.job and leading.job._then(way_back)
 
 
 def _shares(trials: dict[str, Array], wanted: Array) -> dict[str, float]:
@@ -128,14 +150,20 @@ def _shares(trials: dict[str, Array], wanted: Array) -> dict[str, float]:
     return {name: share for name, share in sorted(named, key=lambda pair: -pair[1]) if share}
 
 
-def _between_mutes(prepared: Prepared) -> Array:
-    """Where each trace would be live, with the top and bottom mutes interpolated along offset."""
+def between_mutes(prepared: Prepared, places: Array | None = None) -> Array:
+    """Where each trace would be live, with its top and bottom mutes from the recorded ones.
+
+    They are interpolated along offset. With (traces, axes) `places`, the nearest trace gives them.
+    """
     alive = np.flatnonzero(prepared.live.any(axis=1))
-    known, wanted = comparable(prepared.offsets[alive], prepared.offsets)
-    order = np.argsort(known)
-    live = prepared.live[alive[order]]
-    top = np.interp(wanted, known[order], live.argmax(axis=1))
-    tail = np.interp(wanted, known[order], live[:, ::-1].argmax(axis=1))
+    live = prepared.live[alive]
+    ends = (live.argmax(axis=1), live[:, ::-1].argmax(axis=1))
+    if places is None:
+        known, wanted = comparable(prepared.offsets[alive], prepared.offsets)
+        order = np.argsort(known)
+        top, tail = (np.interp(wanted, known[order], end[order]) for end in ends)
+    else:
+        top, tail = (end[spatial.KDTree(places[alive]).query(places)[1]] for end in ends)
     samples = np.arange(live.shape[1])
     return (samples >= top[:, None]) & (samples[::-1] >= tail[:, None])
 
@@ -168,32 +196,30 @@ def _local_reach(offsets: Array, known: Array, spacing: float) -> Array:
     return inside * bridged * on_the_grid
 
 
-def _refined(
-    prepared: Prepared, radon: Array, held: Array, others: Prepared, trial: Array
-) -> tuple[Array, Array]:
-    """Refine `radon`, and `trial`, which is what it predicts of `held` traces from the `others`."""
+def _refinement(
+    prepared: Prepared, held: Array, others: Prepared, trial: Array
+) -> tuple[Array, Array, Array] | None:
+    """The share of local plane waves in each sample, their prediction, and `trial` with them.
+
+    `trial` is what the Radon fit predicts of the `held` traces from the `others`.
+    """
     offsets = prepared.offsets
     known = np.unique(prepared.live_offsets)
     if len(known) < _FEWEST_TO_REFINE:
-        return radon, trial
+        return None
     spacing = float(np.quantile(np.diff(known), 0.25))  # the grid's, even if most of it is missing
     reach = _local_reach(offsets, known, spacing)
     missing = ~prepared.live.any(axis=1)
     if reach[missing].max(initial=0) < _LEAST_REFINEMENT:
-        return radon, trial
+        return None
     if np.ptp(offsets) / spacing > _SPARSEST_LINE * len(offsets):
-        return radon, trial
+        return None
 
     waves = prepared.spectrum.plane_waves(prepared.taxis, offsets, _REFINING_PERIODS, spacing)
-    solver = FISTA(
-        mu=_REFINING_MU,
-        first_mu=FIRST_MU,
-        iterations=_REFINING_STEPS,
-        window=WAVE_NEIGHBOURS,
-    )
 
     def local(part: Prepared) -> Array:
-        return invert(waves, part.data, solver, data_weights=part.weights).predicted
+        job = plane_wave_job(waves, part.data, part.weights, _REFINING_MU, _REFINING_STEPS)
+        return job.solve().predicted
 
     # Regress what Radon misses of the held-back traces on what the local waves would change.
     missed = (prepared.data[held] - trial) * prepared.weights[held]
@@ -203,5 +229,8 @@ def _refined(
     gained = ndimage.gaussian_filter1d((change * missed).sum(axis=0), width)
     possible = ndimage.gaussian_filter1d((change * change).sum(axis=0), width)
     share = np.clip(gained / (possible + SILENCE * (possible.max() or 1)), 0, 1)
-    refined = radon + np.outer(reach, share) * (local(prepared) - radon)
-    return refined, trial + reach[missing].mean() * share * difference
+    return (
+        np.outer(reach, share),
+        local(prepared),
+        trial + reach[missing].mean() * share * difference,
+    )

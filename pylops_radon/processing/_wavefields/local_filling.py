@@ -2,16 +2,18 @@
 
 from __future__ import annotations
 
-from collections import deque
+from functools import partial
 
 import numpy as np
-from scipy import ndimage, spatial
+from scipy import ndimage
 
 from ...core import _units
 from ...core._checks import Array
 from ...core.metrics import quality
+from ...solvers import Job
+from ...solvers.invert import Inversion
 from .._conditioning.prepare import Prepared
-from .filling import Filled
+from .filling import Filled, between_mutes
 from .local_fit import LocalWaveFit
 
 # One recorded trace in so many is held back at first, to see when the fit starts to follow noise.
@@ -22,8 +24,6 @@ _TRIAL_STEPS = 18
 _FIRST_MU = 0.2
 # So many more follow with all the traces, at the threshold that predicted them best.
 _FINAL_STEPS = 12
-# The result is the mean of so many last steps, whose frames err in different ways.
-_AVERAGED_STEPS = 2
 # If over this share of the new traces are on lines without data, whole lines are held back.
 _ON_EMPTY_LINES = 0.25
 # One recorded line in so many is then held back.
@@ -82,6 +82,23 @@ def fill_locally(fit: LocalWaveFit, prepared: Prepared) -> Filled:
     -------
     Filled
     """
+    return local_filling_job(fit, prepared).run()
+
+
+def _filled(
+    prepared: Prepared, places: Array, quality: float, job: Job, found: Inversion
+) -> Filled:
+    predicted = found.predicted.reshape(prepared.data.shape) * between_mutes(prepared, places)
+    return Filled(prepared.restore(predicted, keep_mutes=False), {"local": 1.0}, quality)
+
+
+def local_filling_job(fit: LocalWaveFit, prepared: Prepared) -> Job[Filled]:
+    """The last problem of `fill_locally`, with all the recorded traces.
+
+    Returns
+    -------
+    Job
+    """
     data = prepared.data
     alive = np.asarray(prepared.weights.any(axis=1))
     lines = np.rint(fit.sampling.cells)
@@ -108,19 +125,5 @@ def fill_locally(fit: LocalWaveFit, prepared: Prepared) -> Filled:
     mu = np.geomspace(*mus, _TRIAL_STEPS)[np.argmax(scores)]
     start = best if axis is None else _smooth_start(fit, data, prepared.weights, axis)
     mus = (mu if axis is None else first_mu, mu)
-    last: deque[Array] = deque(maxlen=_AVERAGED_STEPS)
-    weights = fit.evened(prepared.weights)
-    fit.solve(data, weights, mus=mus, steps=_FINAL_STEPS, start=start, watch=last.append)
-    predicted = fit.traces(np.mean(last, axis=0)) * _between_mutes(fit, prepared)
-    return Filled(prepared.restore(predicted, keep_mutes=False), {"local": 1.0}, max(scores))
-
-
-def _between_mutes(fit: LocalWaveFit, prepared: Prepared) -> Array:
-    """Where each trace would be live, with the top and bottom mutes of the nearest recorded one."""
-    alive = np.flatnonzero(prepared.live.any(axis=1))
-    cells = fit.sampling.cells
-    live = prepared.live[alive[spatial.KDTree(cells[alive]).query(cells)[1]]]
-    return (
-        np.logical_or.accumulate(live, axis=1)
-        & np.logical_or.accumulate(live[:, ::-1], axis=1)[:, ::-1]
-    )
+    job = fit.job(data, fit.evened(prepared.weights), mus=mus, steps=_FINAL_STEPS, start=start)
+    return job._back_by(partial(_filled, prepared, fit.sampling.cells, max(scores)))

@@ -7,7 +7,8 @@ and the outer traces would suffer.
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -16,14 +17,12 @@ from pylops import LinearOperator
 
 from ...core import _checks
 from ...core._checks import Array
-from ...operators import LocalPlaneWaves
+from ...operators import GridSampling, LocalPlaneWaves
 from ...operators._apexes import usual_spacings
-from ...operators._sampling import GridAxis, Sampling
-from ...solvers._frames import FrameThresholding
-from ...solvers.invert import invert
+from ...operators.sampling import _GridAxis
+from ...solvers import SPARSE_WAVEFIELD, Job, PlaneWaveShrinkage
+from ...solvers.invert import Inversion
 from .._conditioning.spectrum import WAVENUMBER_OVERSAMPLING, Spectrum
-from .._inversion.plan import FIRST_MU, LAST_MU
-from .on_a_basis import LOCAL_STEPS
 
 #: A window's traces along each spatial axis, and then its length in dominant periods.
 Window = tuple[float, ...]
@@ -38,10 +37,6 @@ _FREE_NODES = 8
 _FREE_NODES_OF_AN_AREA = 4
 # With more grid nodes than this for each trace, most of the work would go into gaps.
 _NODES_PER_TRACE = 4
-# So many coefficients along frequency are shrunk together.
-_FRAME_NEIGHBOURS = 5
-# The momentum on a line. More fits noise sooner than it fills in events.
-_LINE_MOMENTUM = 0.7
 # Areas have more to fill in, which slows the steps down, so they take more momentum.
 _AREA_MOMENTUM = 0.85
 # On an area, events under this share of the strongest cannot be resolved anyway.
@@ -59,6 +54,8 @@ class LocalWaveFit:
         (traces,) or (traces, 2). Include those of any traces that are to be predicted.
     spectrum : Spectrum
         That of the data. It sizes the windows and their band.
+    windows : sequence of tuple, optional
+        Those of the frames: the traces along each axis, and then the dominant periods.
 
     Attributes
     ----------
@@ -80,23 +77,31 @@ class LocalWaveFit:
     window changes from step to step, so that no window's artefacts build up.
     """
 
-    def __init__(self, taxis: ArrayLike, positions: ArrayLike, spectrum: Spectrum) -> None:
+    def __init__(
+        self,
+        taxis: ArrayLike,
+        positions: ArrayLike,
+        spectrum: Spectrum,
+        windows: Sequence[Window] | None = None,
+    ) -> None:
         self.taxis = _checks.axis(taxis, "taxis")
         self.spectrum = spectrum
         places = _checks.coordinates(positions, "positions")
         columns = places.reshape(len(places), -1).T
         self.area = len(columns) == 2
-        self.last_mu = _AREA_MU if self.area else LAST_MU
-        margin = _FREE_NODES_OF_AN_AREA if self.area else _FREE_NODES
+        self.last_mu = _AREA_MU if self.area else SPARSE_WAVEFIELD.mu
+        self.windows = tuple(windows or (_AREA_WINDOWS if self.area else _LINE_WINDOWS))
+        self._places = places
+        self._margin = margin = _FREE_NODES_OF_AN_AREA if self.area else _FREE_NODES
         spacings = usual_spacings(places)
-        self.axes = [GridAxis(*pair, margin) for pair in zip(columns, spacings, strict=True)]
+        self.axes = [_GridAxis(*pair, margin) for pair in zip(columns, spacings, strict=True)]
         covered = np.prod([axis.nodes - 2 * margin for axis in self.axes], dtype=float)
         self.compact = bool(covered <= _NODES_PER_TRACE * len(places))
 
     @cached_property
-    def sampling(self) -> Sampling:
+    def sampling(self) -> GridSampling:
         """The operator from the wavefield (nodes, samples) to the traces."""
-        return Sampling(self.axes, len(self.taxis))
+        return GridSampling(self._places, len(self.taxis), self._margin, "float32")
 
     def frame(self, window: Window) -> LocalPlaneWaves:
         """Local plane waves on the grid, in windows of (traces, ..., periods)."""
@@ -114,7 +119,32 @@ class LocalWaveFit:
     @cached_property
     def frames(self) -> tuple[LocalPlaneWaves, ...]:
         """Those that `solve` takes in turn."""
-        return tuple(map(self.frame, _AREA_WINDOWS if self.area else _LINE_WINDOWS))
+        return tuple(map(self.frame, self.windows))
+
+    def job(
+        self,
+        data: Array,
+        weights: Array,
+        *,
+        recording: LinearOperator | None = None,
+        mus: tuple[float, float] | None = None,
+        steps: int = SPARSE_WAVEFIELD.iterations,
+        start: Array | None = None,
+    ) -> Job[Inversion]:
+        """The problem of `solve`, whose model is the wavefield on the grid."""
+        operator = self.sampling if recording is None else recording @ self.sampling
+        adjoint = operator.rmatvec((weights**2 * data).ravel())
+        first_mu, mu = mus or (SPARSE_WAVEFIELD.first_mu, self.last_mu)
+        solver = replace(
+            SPARSE_WAVEFIELD,
+            prox=PlaneWaveShrinkage(self.frames).scaled_to(adjoint),
+            first_mu=first_mu,
+            mu=mu,
+            iterations=steps,
+            momentum=_AREA_MOMENTUM if self.area else SPARSE_WAVEFIELD.momentum,
+            x0=start,
+        )
+        return Job(operator, data, weights, solver)
 
     def solve(
         self,
@@ -123,11 +153,11 @@ class LocalWaveFit:
         *,
         recording: LinearOperator | None = None,
         mus: tuple[float, float] | None = None,
-        steps: int = LOCAL_STEPS,
+        steps: int = SPARSE_WAVEFIELD.iterations,
         start: Array | None = None,
         watch: Callable[[Array], object] | None = None,
     ) -> tuple[Array, LinearOperator | None]:
-        """The wavefield on the grid, and the frame in which it is sparsest.
+        """The wavefield on the grid, and the first of the frames.
 
         Parameters
         ----------
@@ -144,20 +174,8 @@ class LocalWaveFit:
         watch : callable, optional
             Is shown the wavefield after each step.
         """
-        first_mu, mu = mus or (FIRST_MU, self.last_mu)
-        solver = FrameThresholding(
-            frames=self.frames,
-            keep=len(self.frames) - 1,
-            chosen=[],
-            mu=mu,
-            first_mu=first_mu,
-            iterations=steps,
-            momentum=_AREA_MOMENTUM if self.area else _LINE_MOMENTUM,
-            window=_FRAME_NEIGHBOURS,
-        )
-        operator = self.sampling if recording is None else recording @ self.sampling
-        found = invert(operator, data, solver, data_weights=weights, x0=start, callback=watch)
-        return found.model.reshape(self.sampling.dims), next(iter(solver.chosen), None)
+        job = self.job(data, weights, recording=recording, mus=mus, steps=steps, start=start)
+        return job.solve(callback=watch).model.reshape(self.sampling.dims), self.frames[0]
 
     def traces(self, wavefield: Array) -> Array:
         """(traces, samples): a wavefield as it is read at the positions."""

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 from pylops import LinearOperator
@@ -10,16 +11,14 @@ from scipy import ndimage
 
 from ...core._checks import Array
 from ...operators import Blending, LocalPlaneWaves
-from ...solvers import FISTA, IRLS
+from ...solvers import FISTA, IRLS, SPARSE_PANEL, SPARSE_WAVEFIELD, Job
 from ...solvers._amplitude import envelope
-from ...solvers.invert import SolverLike, invert
-from .._inversion.plan import FIRST_MU, LAST_MU
+from ...solvers._linear import factors_of
+from ...solvers.invert import Inversion, SolverLike, as_solver
 from .sources import Sources, live_samples
 
 # So many neighbouring coefficients along frequency make one event.
-WAVE_NEIGHBOURS = 9
-# Steps on local plane waves, which as a tight frame converge sooner than Stolt's basis.
-LOCAL_STEPS = 36
+_WAVE_NEIGHBOURS = 9
 # What a model leaves is shared out by the shots' amplitude over so many traces.
 _SHARING_TRACES = 5
 # A silent shot counts as having this share of the mean energy, so that it gets some too.
@@ -32,11 +31,21 @@ _NOISE_MEDIAN_TRACES = 9
 _OVER_NOISE = 1.2
 # The second fit penalises the strongest event by only 1 / sqrt(1 + this).
 _EASED_PENALTY = 30
-# Steps of plain FISTA on Stolt's basis.
-_STOLT_STEPS = 60
+# Plain FISTA, with more steps than a tight frame needs.
+_ON_ANY_BASIS = FISTA(first_mu=SPARSE_PANEL.first_mu, mu=SPARSE_PANEL.mu, iterations=60)
 
 
-def shared_out(blending: Blending, leftover: Array, shots: Array, period: int) -> Array:
+def plane_wave_job(
+    waves: LocalPlaneWaves, data: Array, weights: Array, mu: float, steps: int, firmness: float = 0
+) -> Job[Inversion]:
+    """A fit whose model is the waves' coefficients, down to the share `mu` of the strongest."""
+    solver = replace(
+        _ON_ANY_BASIS, mu=mu, iterations=steps, firmness=firmness, window=_WAVE_NEIGHBOURS
+    )
+    return Job(waves, data, weights, solver)
+
+
+def _shared_out(blending: Blending, leftover: Array, shots: Array, period: int) -> Array:
     """What a model leaves of the record, given to the overlapping shots by their amplitude."""
     energy = envelope(shots, 2 * period + 1) ** 2
     energy = ndimage.uniform_filter1d(energy, _SHARING_TRACES, axis=0).clip(0)
@@ -44,6 +53,24 @@ def shared_out(blending: Blending, leftover: Array, shots: Array, period: int) -
     sources = Sources(blending)
     total = np.maximum(sources.energies @ share, share.min() * sources.weakest)
     return share * (blending.H @ (leftover / total))
+
+
+def _made_by(basis: LinearOperator, blending: Blending, found: Inversion) -> Array:
+    return basis.matvec(found.model.ravel()).real.reshape(blending.dims).astype(np.float32)
+
+
+def shots_of(
+    blending: Blending, basis: LinearOperator, live: Array, period: int, job: Job, found: Inversion
+) -> Array:
+    """The way back from a fit of the record: the model's shots, with their share of the rest."""
+    factors = factors_of(job.operator)
+    if factors and isinstance(factors[0], Blending):  # the user may have put in another basis
+        basis = factors[1]
+    elif job.operator.shape[1] != basis.shape[1]:
+        raise ValueError("for another model, give the job a Blending times one operator")
+    shots = _made_by(basis, blending, found)
+    leftover = live * (job.data - found.predicted.reshape(live.shape).real)
+    return shots + _shared_out(blending, leftover, shots, period)
 
 
 @dataclass(frozen=True)
@@ -71,28 +98,26 @@ class ShotSeparator:
     def _window(self) -> int:
         """How many neighbouring coefficients make one event."""
         if isinstance(self.basis, LocalPlaneWaves):
-            return WAVE_NEIGHBOURS
+            return _WAVE_NEIGHBOURS
         return self.period if self.basis.dims[-1] == len(self.blending.taxis) else 1
 
     def _energy(self, shots: Array) -> Array:
         return envelope(shots, 2 * self.period + 1) ** 2
 
-    def _synthesis(self, model: Array) -> Array:
-        return self.basis.matvec(model.ravel()).real.reshape(self.blending.dims).astype(np.float32)
+    def inversion_job(self, record: Array, *, present: Array | None = None) -> Job[Array]:
+        """The problem of `inversion`."""
+        blending = self.blending
+        sources = Sources(blending)
+        tight = isinstance(self.basis, LocalPlaneWaves)
+        steps = (SPARSE_WAVEFIELD if tight else _ON_ANY_BASIS).iterations * sources.patience
+        solver = self.solver or replace(_ON_ANY_BASIS, iterations=steps, window=self._window)
+        live = live_samples(record, present)
+        way_back = partial(shots_of, blending, self.basis, live, self.period)
+        return Job(blending @ self.basis, record, sources.weights(live), solver, way_back)
 
     def inversion(self, record: Array, *, present: Array | None = None) -> Array:
         """The shots of a sparse model whose blended prediction fits the record where `present`."""
-        blending = self.blending
-        steps = LOCAL_STEPS if isinstance(self.basis, LocalPlaneWaves) else _STOLT_STEPS
-        sources = Sources(blending)
-        solver = self.solver or FISTA(
-            mu=LAST_MU, first_mu=FIRST_MU, iterations=steps * sources.patience, window=self._window
-        )
-        live = live_samples(record, present)
-        weights = sources.weights(live)
-        model = invert(blending @ self.basis, record, solver, data_weights=weights).model
-        shots = self._synthesis(model)
-        return shots + shared_out(blending, live * (record - blending @ shots), shots, self.period)
+        return self.inversion_job(record, present=present).run()
 
     def _noise_weights(self, energy: Array) -> Array:
         """The inverse size of the blending noise that shots of this `energy` cause each other."""
@@ -102,9 +127,12 @@ class ShotSeparator:
         weights = (noise / (energy.mean() or 1) + _NOISE_FLOOR) ** -0.5
         return weights / np.sqrt(np.mean(weights**2))
 
-    def _fit(
+    def _robust_shots(self, job: Job, found: Inversion) -> Array:
+        return _made_by(job.operator, self.blending, found)
+
+    def _job(
         self, pseudo: Array, p: float, q: float, weights: Array, penalty: Array | None
-    ) -> Array:
+    ) -> Job[Array]:
         weights = weights.ravel()
         solver = self.solver
         if solver is None:
@@ -113,8 +141,36 @@ class ShotSeparator:
             pull = np.abs(self.basis.rmatvec(weights * np.sign(pseudo).ravel()))
             mu = _OVER_NOISE * noise / (pull if penalty is None else pull / penalty.ravel()).max()
             solver = IRLS(p=p, q=q, mu=float(mu), window=self._window, data_window=self.period)
-        flat = pseudo.ravel()
-        return invert(self.basis, flat, solver, data_weights=weights, model_weights=penalty).model
+        solver = replace(as_solver(solver), model_weights=penalty)
+        return Job(self.basis, pseudo.ravel(), weights, solver, self._robust_shots)
+
+    def robust_job(
+        self,
+        record: Array,
+        p: float = 1,
+        q: float = 1,
+        reweight: bool = True,
+        *,
+        present: Array | None = None,
+    ) -> Job[Array]:
+        """The last problem of `robust`."""
+        if self.blending.signatures.shape[1] > 1:
+            raise ValueError("the robust method takes signatures of one tap; use the inversion")
+        sources = Sources(self.blending)
+        pseudo = sources.undone(self.blending.H @ record)
+        live = sources.undone(sources.energies.H @ live_samples(record, present)) > 0.5
+        live = live.astype(np.float32)
+        if not reweight:
+            return self._job(pseudo, p, q, live, None)
+        energy = ndimage.median_filter(self._energy(pseudo), _NOISE_MEDIAN_TRACES, axes=0)
+        first = self._job(pseudo, p, q, live * self._noise_weights(energy), None).solve()
+        # The second fit knows the noise better, and eases the shrinkage of the events found.
+        sizes = envelope(first.model, self._window)
+        penalty = (1 + _EASED_PENALTY * sizes / (sizes.max() or 1)) ** -0.5
+        weights = live * self._noise_weights(
+            self._energy(_made_by(self.basis, self.blending, first))
+        )
+        return self._job(pseudo, p, q, weights, penalty)
 
     def robust(
         self,
@@ -126,18 +182,4 @@ class ShotSeparator:
         present: Array | None = None,
     ) -> Array:
         """A fit to the pseudo-deblended shots that treats the other shots as erratic noise."""
-        if self.blending.signatures.shape[1] > 1:
-            raise ValueError("the robust method takes signatures of one tap; use the inversion")
-        sources = Sources(self.blending)
-        pseudo = sources.undone(self.blending.H @ record)
-        live = sources.undone(sources.energies.H @ live_samples(record, present)) > 0.5
-        live = live.astype(np.float32)
-        if not reweight:
-            return self._synthesis(self._fit(pseudo, p, q, live, None))
-        energy = ndimage.median_filter(self._energy(pseudo), _NOISE_MEDIAN_TRACES, axes=0)
-        first = self._fit(pseudo, p, q, live * self._noise_weights(energy), None)
-        # The second fit knows the noise better, and eases the shrinkage of the events found.
-        sizes = envelope(first, self._window)
-        penalty = (1 + _EASED_PENALTY * sizes / (sizes.max() or 1)) ** -0.5
-        weights = live * self._noise_weights(self._energy(self._synthesis(first)))
-        return self._synthesis(self._fit(pseudo, p, q, weights, penalty))
+        return self.robust_job(record, p, q, reweight, present=present).run()

@@ -2,11 +2,16 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 import numpy as np
+from numpy.typing import ArrayLike
+from pyproximal import ProxOperator
 from scipy import ndimage
 
 from ...core._checks import Array
 from ...operators import LocalPlaneWaves
+from .steering import advanced
 
 # Events fill few of a window's wavenumbers, so this quantile of their powers is the noise's.
 _QUIET_SHARE = 0.3
@@ -16,56 +21,78 @@ _MOST_WAVES = 800
 _RECORDED_SHARE = 0.3
 # The noise is smoothed over so many windows in time, or about twenty periods.
 _NOISE_SMOOTHING = 12
-# A wave is kept if it has so many times the noise's power, where no others have its slope.
-_LONELY_THRESHOLD = 3.1
-# The threshold falls towards this where others do, since events come in families.
-_COMPANY_THRESHOLD = 1.0
-# Those others lie within so many windows in time, and so many frequencies.
-_COMPANY = (11, 3)
+# A wave is kept if it has this many times the noise's power.
+_THRESHOLD = 2.2
 # Half-overlapping windows share each event in about these proportions.
 _IN_TIME = np.array([0.25, 0.5, 0.25], np.float32)
-# The first estimate has lost some signal, so Wiener's filter counts this share of the noise.
-_WIENER_NOISE = 0.8
 _TINY = np.float32(1e-20)
 
 
-class NoisyWaves:
-    """A wavefield's local plane waves in one frame, with the power of their noise.
+class NoiseShrinkage(ProxOperator):
+    r"""Shrinks the local plane waves of a gather that its own incoherent noise could have made.
 
-    `recorded` is shaped as the wavefield, and is 1 where it holds data and so noise.
+    The model is the gather itself. The noise is measured anew in each call, and `tau` says how
+    many times that power it is taken to have.
+
+    Parameters
+    ----------
+    frames : sequence of LocalPlaneWaves
+        On the model's even grid. Their results are averaged.
+    recorded : array
+        Shaped as the gather: 1 where it holds data, and so noise, and 0 elsewhere.
+    gates : sequence of (array, array), optional
+        For each, the traces are first moved earlier by its moveout in samples, to flatten events.
+        The results are added in the shares, shaped as the gather, that come second.
+
+    Notes
+    -----
+    The noise's power :math:`n` is measured at each time and frequency, in the wavenumbers that hold
+    no event. A wave of power :math:`p` is multiplied by
+
+    .. math:: \max(1 - (2.2\,\tau\,n / p)^{3/2}, 0).
     """
 
     def __init__(
-        self, frame: LocalPlaneWaves, wavefield: Array, recorded: Array, strength: float
+        self,
+        frames: Sequence[LocalPlaneWaves],
+        recorded: Array,
+        gates: Sequence[tuple[Array, Array]] = (),
     ) -> None:
-        self._frame = frame
-        self._shape = wavefield.shape
-        self._waves = self._analysed(wavefield)
-        self._power = np.abs(self._waves) ** 2
-        share = frame.covered(recorded)
-        level = _noise_level(self._power, share)
-        self._noise = np.float32(strength) * level * share + _TINY
+        super().__init__(None, False)
+        self.frames = tuple(frames)
+        self.recorded = recorded
+        self.gates = tuple(gates)
 
-    def _analysed(self, wavefield: Array) -> Array:
-        return self._frame.rmatvec(wavefield.ravel()).reshape(self._frame.dims).view(np.complex64)
+    def __call__(self, x: Array) -> float:
+        """It minimises no one penalty, but PyProximal asks for a value."""
+        return 0.0
 
-    def _passed(self, gains: Array) -> Array:
-        kept = (self._waves * gains.astype(np.float32)).view(np.float32)
-        return self._frame.matvec(kept.ravel()).reshape(self._shape)
+    def _averaged(self, gather: Array, recorded: Array, strength: float) -> Array:
+        return np.mean([_shrunk(frame, gather, recorded, strength) for frame in self.frames], 0)
 
-    def thresholded(self) -> Array:
-        """The wavefield of the waves that stand clear of the noise."""
-        ratio = self._power / self._noise
-        company = np.maximum(ndimage.uniform_filter(ratio, _COMPANY, axes=(-2, -1)), 1)
-        threshold = _COMPANY_THRESHOLD + (_LONELY_THRESHOLD - _COMPANY_THRESHOLD) / company
-        ratio = ndimage.convolve1d(ratio, _IN_TIME, axis=-2)
-        below = threshold / np.maximum(ratio, threshold)
-        return self._passed(1 - below * np.sqrt(below))  # between a soft and a hard threshold
+    def prox(self, x: Array, tau: ArrayLike) -> Array:
+        """The part of `x` that stands clear of the noise."""
+        strength = float(np.asarray(tau).item())
+        gather = np.asarray(x, np.float32).reshape(self.recorded.shape)
+        if not self.gates:
+            return self._averaged(gather, self.recorded, strength).reshape(x.shape)
+        signal = np.zeros_like(gather)
+        for moveout, share in self.gates:
+            recorded = np.array(list(map(np.roll, self.recorded, -np.rint(moveout).astype(int))))
+            flat = self._averaged(advanced(gather, moveout), recorded, strength)
+            signal += share * advanced(flat, -moveout)
+        return signal.reshape(x.shape)
 
-    def wiener_filtered(self, estimate: Array) -> Array:
-        """The same by Wiener's filter, which takes the signal's power from a first estimate."""
-        signal = np.abs(self._analysed(estimate)) ** 2
-        return self._passed(signal / (signal + _WIENER_NOISE * self._noise))
+
+def _shrunk(frame: LocalPlaneWaves, gather: Array, recorded: Array, strength: float) -> Array:
+    waves = frame.rmatvec(gather.ravel()).reshape(frame.dims).view(np.complex64)
+    power = np.abs(waves) ** 2
+    share = frame.covered(recorded)
+    noise = np.float32(strength) * _noise_level(power, share) * share + _TINY
+    ratio = ndimage.convolve1d(power / noise, _IN_TIME, axis=-2)
+    below = _THRESHOLD / np.maximum(ratio, _THRESHOLD)
+    waves *= 1 - below * np.sqrt(below)  # between a soft and a hard threshold
+    return frame.matvec(waves.view(np.float32).ravel()).reshape(gather.shape)
 
 
 def _noise_level(power: Array, share: Array) -> Array:

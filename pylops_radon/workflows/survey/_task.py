@@ -19,7 +19,7 @@ from ...io._encoding import Encoded, encode, encode_unchanged
 from ...io._headers import Headers, require_headers
 from ...io._keys import Key
 from ...io.reading import Source
-from ...processing import Curve
+from ...processing import Curve, Result
 from ...processing._curves import registry
 from ..results import Demultiple
 from ._warnings import collected_warnings
@@ -71,7 +71,7 @@ class Described(NamedTuple):
 def _figures(answer: object) -> dict[str, float]:
     result = answer.result if isinstance(answer, Described) else answer
     if not isinstance(result, Demultiple) or not result.figures:
-        return {}
+        return result.figures if isinstance(result, Result) else {}
     choices = {"gain": result.gain, "water_layer": float(result.water_layer)}
     bottom = result.water_bottom
     return result.figures | choices | ({} if bottom is None else {"water_bottom": bottom})
@@ -80,13 +80,14 @@ def _figures(answer: object) -> dict[str, float]:
 def _as_gather(answer: object, gather: Gather) -> Gather:
     if isinstance(answer, Described):
         answer = answer.gather
-    if isinstance(answer, Demultiple):
-        answer = answer.primaries
+    if isinstance(answer, Result):
+        answer = answer.output
     if isinstance(answer, np.ndarray):
         return gather.with_data(answer)
     if not isinstance(answer, Gather):
         raise TypeError(
-            f"the function must return a Gather or an array, not {type(answer).__name__}"
+            "the function must return a Gather, an array or a workflow's result, "
+            f"not {type(answer).__name__}"
         )
     _checks.finite(answer.data, "the result")
     if answer.headers is not None:

@@ -3,9 +3,12 @@
 from __future__ import annotations
 
 import numpy as np
+from numpy.typing import ArrayLike, DTypeLike
 from scipy import sparse
 
+from ..core import _checks
 from ..core._checks import Array
+from ._apexes import usual_spacings
 from ._base import RealOperator
 from ._engines.resample import windowed_sinc
 
@@ -14,7 +17,7 @@ _KAISER_SHAPE = 3.0
 _ON_A_NODE = 1e-3  # of a cell
 
 
-class GridAxis:
+class _GridAxis:
     """Even nodes that cover some positions, with `margin` more at each end."""
 
     def __init__(self, positions: Array, spacing: float, margin: int) -> None:
@@ -37,11 +40,44 @@ class GridAxis:
         return before[:, None] + np.arange(_TAPS) - (_TAPS // 2 - 1), weights
 
 
-class Sampling(RealOperator):
-    """From (nodes, samples) to (traces, samples). The nodes are the axes' grid, row by row."""
+class GridSampling(RealOperator):
+    r"""Reads traces at any positions from an even grid: (nodes, samples) to (traces, samples).
 
-    def __init__(self, axes: list[GridAxis], samples: int) -> None:
-        traces = len(axes[0].cells)
+    Parameters
+    ----------
+    positions : array
+        Those of the traces: (traces,), or (traces, axes).
+    samples : int
+        The length of a trace.
+    margin : int
+        The grid reaches this many nodes beyond the traces, on every side. At least 3.
+    dtype : {"float64", "float32"}
+        Precision of the arithmetic and of the output.
+
+    Attributes
+    ----------
+    grid : tuple of int
+        The nodes along each axis, about as far apart as the traces. The model has them row by row.
+    cells : array
+        (traces, axes): where the traces lie, counted in nodes.
+
+    Notes
+    -----
+    Along each axis, the trace at :math:`x` is :math:`\sum_k h(x - k)\,u_k`, where :math:`h` is a
+    windowed sinc of six nodes.
+    """
+
+    def __init__(
+        self, positions: ArrayLike, samples: int, margin: int = 8, dtype: DTypeLike = "float64"
+    ) -> None:
+        places = _checks.coordinates(positions, "positions")
+        columns = places.reshape(len(places), -1).T
+        margin = _checks.count(margin, "margin", _TAPS // 2)
+        spaced = zip(columns, usual_spacings(places), strict=True)
+        axes = [
+            _GridAxis(_checks.spread(column, "positions"), step, margin) for column, step in spaced
+        ]
+        traces = len(places)
         nodes = np.zeros((traces, 1), int)
         weights = np.ones((traces, 1))
         for axis in axes:
@@ -50,12 +86,11 @@ class Sampling(RealOperator):
             weights = (weights[:, :, None] * shares[:, None]).reshape(traces, -1)
         self.grid = tuple(axis.nodes for axis in axes)
         count = int(np.prod(self.grid))
-        super().__init__((count, samples), (traces, samples), "float32", "S")
+        super().__init__((count, samples), (traces, _checks.count(samples, "samples")), dtype, "S")
         used = weights != 0
         entries = (weights[used].astype(self.dtype), (np.nonzero(used)[0], nodes[used]))
         self._matrix = sparse.csr_array(entries, (traces, count))
         self._transposed = self._matrix.T.tocsr()
-        #: (traces, axes): where they lie on the grid.
         self.cells = np.column_stack([axis.cells for axis in axes])
 
     @property
