@@ -20,7 +20,7 @@ test-slow: .venv/.dev
 test-torch: .venv/.dev
 	$(INSTALL) --editable '.[torch]'
 	$(BIN)/python -c "import torch"
-	$(BIN)/pytest tests/test_contract.py -k torch
+	$(BIN)/pytest tests/operators/test_contract.py -k torch
 
 lint: .venv/.dev
 	$(BIN)/ruff check .

@@ -1,4 +1,4 @@
-"""What a release offers, and the script that stores it for ``test_release.py``.
+"""What a release offers, and the script that stores it for ``project/test_releases.py``.
 
 To add a release, run ``python tests/release.py`` in an empty folder under ``tests/releases``, with
 that release's code on PYTHONPATH. What it writes is never made again by later code.

@@ -1,8 +1,14 @@
-"""Writes SEG-Y and SU bytes without the package, so that its reader is tested independently."""
+"""Writes SEG-Y and SU bytes without the package, so that its reader is tested independently.
+
+The few helpers that read use the package.
+"""
 
 import struct
+from pathlib import Path
 
 import numpy as np
+
+import pylops_radon as pr
 
 FIELDS = {
     "tracl": (1, "i"), "fldr": (9, "i"), "cdp": (21, "i"), "offset": (37, "i"),
@@ -51,3 +57,30 @@ def segy(data, order=">", code=5, binary=(), extended=b"", **fields):
 
 def trace_headers(path, samples, start=0):
     return np.fromfile(path, np.uint8, offset=start).reshape(-1, 240 + 4 * samples)[:, :240]
+
+
+def write_segy(name, samples, fields=(), code=5, binary=()):
+    """Big-endian, 4 ms, revision 0. `fields` has (first byte, type) as keys; `binary`, bytes."""
+    headers = np.zeros((len(samples), 240), "u1")
+    usual = {(21, "i4"): 1, (29, "i2"): 1, (115, "u2"): samples.shape[1], (117, "u2"): 4000}
+    for (byte, kind), values in (usual | dict(fields)).items():
+        column = np.broadcast_to(values, len(samples)).astype(">" + kind)[:, None].view("u1")
+        headers[:, byte - 1 : byte - 1 + column.shape[1]] = column
+    reel = bytearray(b"\x40" * 3200 + bytes(400))
+    for byte, value in ({3217: 4000, 3221: samples.shape[1], 3225: code} | dict(binary)).items():
+        struct.pack_into(">H", reel, byte - 1, value)
+    body = samples.astype({"u": ">u4", "i": ">i2", "f": ">f4"}[samples.dtype.kind], order="C")
+    Path(name).write_bytes(reel + np.hstack([headers, body.view("u1")]).tobytes())
+
+
+def first_gather(name, key=None):
+    return next(pr.read_gathers(name, key))
+
+
+def save(content, name="in.sgy"):
+    Path(name).write_bytes(content)
+    return name
+
+
+def whole(name, **options):
+    return next(pr.read_gathers(name, None, **options))
