@@ -5,9 +5,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 from helpers import complaints, marine_gather, run_command
-from scenes import small_file
-from scenes.integers import DATA, GEOMETRY
-from scenes.small_file import ONE, T, X, three_gathers
+from scenes import integers
+from scenes.small_file import DATA, ONE, T, X, three_gathers
 from seismic_files import first_gather, save, segy, trace_headers, traces, whole, write_segy
 
 import pylops_radon as pr
@@ -56,11 +55,7 @@ def test_a_key_that_makes_no_sense_names_a_better_one(fields, key, advice):
 
 
 def test_two_lines_under_the_same_cdps():
-    save(
-        segy(
-            np.tile(small_file.DATA, (4, 1)), offset=np.tile(X, 4), cdp=np.repeat([1, 2, 1, 2], 12)
-        )
-    )
+    save(segy(np.tile(DATA, (4, 1)), offset=np.tile(X, 4), cdp=np.repeat([1, 2, 1, 2], 12)))
     with pytest.warns(UserWarning, match="come round again"):
         pr.read_gathers("in.sgy")
 
@@ -173,33 +168,40 @@ def test_picks_by_cdp_when_the_cdp_field_is_empty():
 
 def test_offsets_from_coordinates(saved, tmp_path):
     k = np.arange(6)
-    path = saved(segy(DATA, sx=5000, sy=9000, gx=5000 + 33 * k, gy=9000 - 44 * k, scalco=-10))
+    path = saved(
+        segy(integers.DATA, sx=5000, sy=9000, gx=5000 + 33 * k, gy=9000 - 44 * k, scalco=-10)
+    )
     np.testing.assert_allclose(whole(path).offsets, 5.5 * k)
     pr.write_gathers(tmp_path / "out.sgy", whole(path))
     assert (tmp_path / "out.sgy").read_bytes() == path.read_bytes()
-    np.testing.assert_allclose(whole(saved(segy(DATA, gx=k - 2, scalco=10))).offsets, 10 * (k - 2))
-    assert not whole(saved(segy(DATA, sx=5000 + k, sy=9000))).offsets.any()
+    np.testing.assert_allclose(
+        whole(saved(segy(integers.DATA, gx=k - 2, scalco=10))).offsets, 10 * (k - 2)
+    )
+    assert not whole(saved(segy(integers.DATA, sx=5000 + k, sy=9000))).offsets.any()
 
 
 def test_unsorted_3d_gathers_keep_the_input_order(saved, tmp_path):
     path = saved(
-        traces(DATA, iline=[2, 1, 2, 1, 2, 2], xline=[5, 5, 6, 5, 5, 5], **GEOMETRY), "a.su"
+        traces(
+            integers.DATA, iline=[2, 1, 2, 1, 2, 2], xline=[5, 5, 6, 5, 5, 5], **integers.GEOMETRY
+        ),
+        "a.su",
     )
     for key in [("iline", "xline"), (189, 193), "iline,xline"]:
         gathers = list(pr.read_gathers(path, key))
         assert [(g.key, len(g)) for g in gathers] == [((2, 5), 3), ((1, 5), 2), ((2, 6), 1)]
     pr.write_gathers(tmp_path / "same.su", (g.with_data(2 * g) for g in gathers))
-    np.testing.assert_array_equal(whole(tmp_path / "same.su"), 2 * DATA)
+    np.testing.assert_array_equal(whole(tmp_path / "same.su"), 2 * integers.DATA)
     np.testing.assert_array_equal(trace_headers(tmp_path / "same.su", 30), trace_headers(path, 30))
     pr.write_gathers(tmp_path / "sorted.su", gathers, input_order=False)
-    np.testing.assert_array_equal(whole(tmp_path / "sorted.su"), DATA[[0, 4, 5, 1, 3, 2]])
+    np.testing.assert_array_equal(whole(tmp_path / "sorted.su"), integers.DATA[[0, 4, 5, 1, 3, 2]])
 
 
 def test_shots_without_cdp_numbers_are_reported(saved):
     with pytest.warns(UserWarning, match="cdp is 0 in every trace.*fldr"):
-        pr.read_gathers(saved(traces(DATA, fldr=[1, 1, 1, 2, 2, 2], offset=[1, 2, 3] * 2)))
+        pr.read_gathers(saved(traces(integers.DATA, fldr=[1, 1, 1, 2, 2, 2], offset=[1, 2, 3] * 2)))
 
 
 def test_unknown_key(saved):
     with pytest.raises(ValueError, match="no header field 'shot'"):
-        pr.read_gathers(saved(traces(DATA)), "shot")
+        pr.read_gathers(saved(traces(integers.DATA)), "shot")

@@ -9,7 +9,6 @@ import segyio
 from helpers import complaints, noise
 from scenes import small_file
 from scenes.integers import DATA, GEOMETRY
-from scenes.small_file import X
 from seismic_files import first_gather, save, segy, traces, whole, write_segy
 
 import pylops_radon as pr
@@ -140,7 +139,9 @@ def test_every_public_sample_file_is_read_correctly_or_refused():
 @pytest.mark.parametrize("junk", [0xFFFF, 1, 0x4040])
 def test_vendor_data_in_a_revision_0_header(junk):
     fields = [(byte, "H", junk) for byte in range(3261, 3600, 2) if byte != 3501]
-    gather = whole(save(segy(small_file.DATA, binary=fields, offset=X, delrt=40, sctrh=100)))
+    gather = whole(
+        save(segy(small_file.DATA, binary=fields, offset=small_file.X, delrt=40, sctrh=100))
+    )
     np.testing.assert_array_equal(gather, small_file.DATA)
     assert gather.taxis[0] == 0.04
     pr.write_gathers("out.sgy", gather)
@@ -158,13 +159,13 @@ def test_a_scalar_that_revision_0_cannot_have_is_reported():
 @pytest.mark.parametrize("padding", [b"\0" * 100, b"\0" * 2080, b" " * 3000, b"\x1a"])
 def test_padding_after_the_last_trace(make, padding):
     np.testing.assert_array_equal(
-        whole(save(make(small_file.DATA, offset=X) + padding)), small_file.DATA
+        whole(save(make(small_file.DATA, offset=small_file.X) + padding)), small_file.DATA
     )
 
 
 @pytest.mark.parametrize("counts", [7, np.arange(12) * 991])
 def test_junk_sample_counts_are_read_past_and_not_written(counts):
-    gather = whole(save(segy(small_file.DATA, ns=counts, offset=X)))
+    gather = whole(save(segy(small_file.DATA, ns=counts, offset=small_file.X)))
     np.testing.assert_array_equal(gather, small_file.DATA)
     pr.write_gathers("out.sgy", gather)
     assert set(whole("out.sgy").header("ns")) <= {0, 200}

@@ -6,9 +6,8 @@ import numpy as np
 import pytest
 import segyio
 from helpers import complaints, marine_gather, noise
-from scenes import small_file
-from scenes.integers import DATA, GEOMETRY
-from scenes.small_file import ONE, X
+from scenes import integers
+from scenes.small_file import DATA, ONE, X
 from seismic_files import first_gather, save, segy, whole, write_segy
 
 import pylops_radon as pr
@@ -47,16 +46,12 @@ def test_ieee_samples_labelled_ibm():
 @pytest.mark.parametrize("code", [2, 7])
 def test_weighting_factor_is_applied_once(code):
     powers = 10 + np.arange(12) % 4
-    gather = whole(
-        save(segy(np.rint(small_file.DATA * 2.0 ** powers[:, None]), code=code, trwf=powers))
-    )
-    np.testing.assert_allclose(gather, small_file.DATA, atol=2.0**-10)
+    gather = whole(save(segy(np.rint(DATA * 2.0 ** powers[:, None]), code=code, trwf=powers)))
+    np.testing.assert_allclose(gather, DATA, atol=2.0**-10)
     pr.write_gathers("out.sgy", gather)
     np.testing.assert_array_equal(whole("out.sgy"), gather)
     assert not whole("out.sgy").header("trwf").any()
-    np.testing.assert_array_equal(
-        whole(save(segy(small_file.DATA, trwf=5))), small_file.DATA
-    )  # floats have no last bit
+    np.testing.assert_array_equal(whole(save(segy(DATA, trwf=5))), DATA)  # floats have no last bit
 
 
 @pytest.mark.parametrize("order", "<>")
@@ -86,17 +81,19 @@ def test_mislabelled_floats_are_reported_and_can_be_overruled(command):
 @pytest.mark.parametrize("order", "<>")
 @pytest.mark.parametrize("code", [1, 2, 3, 5, 6, 7, 8, 9, 10, 11, 16])
 def test_sample_formats_are_read_and_written_as_floats(saved, tmp_path, order, code):
-    data = np.abs(DATA) if code > 9 else DATA
-    path = saved(segy(data, order, code, **GEOMETRY))
+    data = np.abs(integers.DATA) if code > 9 else integers.DATA
+    path = saved(segy(data, order, code, **integers.GEOMETRY))
     np.testing.assert_array_equal(whole(path), data)
     pr.write_gathers(tmp_path / "out.sgy", pr.read_gathers(path))
-    expected = segy(data, order, code if code in (1, 6) else 5, **GEOMETRY)
+    expected = segy(data, order, code if code in (1, 6) else 5, **integers.GEOMETRY)
     assert (tmp_path / "out.sgy").read_bytes() == expected
 
 
 def test_ibm_floats_that_we_write_are_read_by_segyio(saved, tmp_path):
-    data = (noise(DATA.shape) * 10.0 ** np.arange(-15, 15)).astype("f4")
+    data = (noise(integers.DATA.shape) * 10.0 ** np.arange(-15, 15)).astype("f4")
     data[0, :4] = 0, 1, 1 / 16, -0.99999994
-    pr.write_gathers(tmp_path / "out.sgy", whole(saved(segy(DATA, code=1))).with_data(data))
+    pr.write_gathers(
+        tmp_path / "out.sgy", whole(saved(segy(integers.DATA, code=1))).with_data(data)
+    )
     with segyio.open(tmp_path / "out.sgy", ignore_geometry=True) as file:
         np.testing.assert_allclose(file.trace.raw[:], data, rtol=1e-6)

@@ -6,9 +6,8 @@ import numpy as np
 import pytest
 import segyio
 from helpers import marine_gather, run_command
-from scenes import small_file
-from scenes.integers import DATA, GEOMETRY
-from scenes.small_file import ONE, T, X, three_gathers
+from scenes import integers
+from scenes.small_file import DATA, ONE, T, X, three_gathers
 from seismic_files import first_gather, save, segy, traces, whole, write_segy
 
 import pylops_radon as pr
@@ -24,13 +23,15 @@ def binary(name, *fields):
 
 
 def test_an_overruled_interval_is_written(saved, tmp_path):
-    pr.write_gathers(tmp_path / "out.sgy", whole(saved(segy(DATA)), dt=0.002))
+    pr.write_gathers(tmp_path / "out.sgy", whole(saved(segy(integers.DATA)), dt=0.002))
     assert whole(tmp_path / "out.sgy").dt == pytest.approx(0.002)
 
 
 def test_new_traces_and_stacks_get_fitting_geometry(saved, tmp_path):
     x = -100 * np.arange(1, 7)
-    gather = whole(saved(traces(DATA, offset=x, fldr=-x, sx=5000 - x // 2, gx=5000 + x // 2)))
+    gather = whole(
+        saved(traces(integers.DATA, offset=x, fldr=-x, sx=5000 - x // 2, gx=5000 + x // 2))
+    )
     np.testing.assert_array_equal(pr.interpolate(gather, -x).header("fldr"), -x)
     pr.write_gathers(tmp_path / "stack.su", pr.stack(gather))
     stacked = whole(tmp_path / "stack.su")
@@ -40,24 +41,29 @@ def test_new_traces_and_stacks_get_fitting_geometry(saved, tmp_path):
 @pytest.mark.parametrize("name", ["new.su", "new.sgy"])
 def test_new_files_open_in_segyio_with_a_rounded_interval(tmp_path, name):
     taxis = np.float32(0.1 + 0.0007 * np.arange(30))
-    gathers = [pr.Gather(DATA[k : k + 3], taxis, [-99.9, 0, 200.2], key=k + 1) for k in (0, 3)]
+    gathers = [
+        pr.Gather(integers.DATA[k : k + 3], taxis, [-99.9, 0, 200.2], key=k + 1) for k in (0, 3)
+    ]
     pr.write_gathers(tmp_path / name, gathers)
     opener, endian = (segyio.su.open, "little") if name == "new.su" else (segyio.open, "big")
     with opener(tmp_path / name, ignore_geometry=True, endian=endian) as file:
-        np.testing.assert_array_equal(file.trace.raw[:], DATA)
+        np.testing.assert_array_equal(file.trace.raw[:], integers.DATA)
         assert [file.header[3][byte] for byte in (21, 37, 109, 115, 117)] == [4, -100, 100, 30, 700]
 
 
 def test_conversion_between_formats(saved, tmp_path):
-    gather = whole(saved(segy(DATA, code=1, ns=0, dt=0, **GEOMETRY)))
+    gather = whole(saved(segy(integers.DATA, code=1, ns=0, dt=0, **integers.GEOMETRY)))
     pr.write_gathers(tmp_path / "a.su", gather)
-    assert (tmp_path / "a.su").read_bytes() == traces(DATA, **GEOMETRY)
+    assert (tmp_path / "a.su").read_bytes() == traces(integers.DATA, **integers.GEOMETRY)
     pr.write_gathers(tmp_path / "b.sgy", whole(tmp_path / "a.su"))
-    np.testing.assert_array_equal(whole(tmp_path / "b.sgy"), DATA)
+    np.testing.assert_array_equal(whole(tmp_path / "b.sgy"), integers.DATA)
 
 
 def test_nothing_is_overwritten_or_left_half_written(saved, tmp_path):
-    path, other = saved(traces(DATA, **GEOMETRY), "a.su"), saved(b"precious", "b.su")
+    path, other = (
+        saved(traces(integers.DATA, **integers.GEOMETRY), "a.su"),
+        saved(b"precious", "b.su"),
+    )
     (tmp_path / "link.su").symlink_to(path)
     gather = whole(path)
     for target in (path, tmp_path / "link.su"):
@@ -65,8 +71,8 @@ def test_nothing_is_overwritten_or_left_half_written(saved, tmp_path):
             pr.write_gathers(target, gather, overwrite=True)
     with pytest.raises(FileExistsError, match="overwrite"):
         pr.write_gathers(other, gather)
-    shorter = pr.Gather(DATA[:, :9], gather.taxis[:9], gather.offsets)
-    in_km = pr.Gather(DATA, gather.taxis, gather.offsets / 1000)
+    shorter = pr.Gather(integers.DATA[:, :9], gather.taxis[:9], gather.offsets)
+    in_km = pr.Gather(integers.DATA, gather.taxis, gather.offsets / 1000)
     for gathers, cause in [
         ([gather, shorter], "cannot hold both"),
         ([], "no gathers"),
@@ -82,13 +88,13 @@ def test_nothing_is_overwritten_or_left_half_written(saved, tmp_path):
 
 def test_little_endian_su_becomes_big_endian_segy_with_the_same_values(command):
     fields = {"cdp": 70000, "offset": -X, "sx": 123456, "iline": 9, "mute": 300, "last": 77}
-    save(traces(small_file.DATA, "<", **fields), "in.su")
+    save(traces(DATA, "<", **fields), "in.su")
     pr.write_gathers("out.sgy", whole("in.su"))
-    assert Path("out.sgy").read_bytes()[3600:] == traces(small_file.DATA, ">", **fields)
+    assert Path("out.sgy").read_bytes()[3600:] == traces(DATA, ">", **fields)
     command(f"transform in.su panel.sgy {ONE}")
     command(f"transform panel.sgy back.su --inverse --like in.su {ONE}")
     assert binary("panel.sgy", 3213, 3229) == [len(whole("panel.sgy")), -1]
-    assert pr.quality(small_file.DATA, whole("back.su")) > 25
+    assert pr.quality(DATA, whole("back.su")) > 25
 
 
 @pytest.mark.parametrize(("key", "source_share"), [("cdp", 0.5), ("fldr", 0)])
@@ -97,15 +103,7 @@ def test_new_traces_lie_where_their_offsets_say(command, key, source_share):
     sx, sy = 100 * (5000 - source_share * along * offsets)
     gx, gy = 100 * (5000 + (1 - source_share) * along * offsets)
     fields = {"sx": sx, "sy": sy, "gx": gx, "gy": gy, "scalco": -100, key: np.repeat([3, 4], 12)}
-    save(
-        segy(
-            np.tile(small_file.DATA, (2, 1)),
-            offset=offsets,
-            tracl=900,
-            binary=[(3213, "h", 12)],
-            **fields,
-        )
-    )
+    save(segy(np.tile(DATA, (2, 1)), offset=offsets, tracl=900, binary=[(3213, "h", 12)], **fields))
     command(
         f"interpolate in.sgy out.sgy --curve parabolic --offsets -50 -1200 -50 --key {key} {ONE}"
     )
@@ -127,7 +125,7 @@ def test_a_file_of_old_and_new_traces_is_numbered_throughout():
 def test_a_line_of_stacks_says_so(command):
     save(
         segy(
-            np.tile(small_file.DATA, (2, 1))[:20],
+            np.tile(DATA, (2, 1))[:20],
             offset=np.tile(X, 2)[:20],
             cdp=[1] * 12 + [2] * 8,
             sx=100,
@@ -146,8 +144,8 @@ def test_a_line_of_stacks_says_so(command):
 
 
 def test_a_new_time_scalar_rescales_every_field_that_it_covers():
-    gather = whole(save(segy(small_file.DATA, binary=[REVISION_1], offset=X, sstat=-14, mute=120)))
-    pr.write_gathers("out.sgy", pr.Gather(small_file.DATA, T + 0.0025, X, headers=gather.headers))
+    gather = whole(save(segy(DATA, binary=[REVISION_1], offset=X, sstat=-14, mute=120)))
+    pr.write_gathers("out.sgy", pr.Gather(DATA, T + 0.0025, X, headers=gather.headers))
     out = whole("out.sgy")
     assert [out.header(name)[0] for name in ("sctrh", "delrt", "sstat", "mute")] == [
         -10,

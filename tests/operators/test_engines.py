@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 from test_contract import EXAMPLES
 
 import pylops_radon as pr
+from pylops_radon.core import _threads
 from pylops_radon.operators._engines import rows
 from pylops_radon.operators._engines.fk.columns import ColumnFFT
 from pylops_radon.operators._engines.frequency.row_fft import FastSpectra
@@ -45,7 +46,7 @@ def test_kernels_match_the_reference(name, dtype, tolerance, monkeypatch):
     fast = EXAMPLES[name](dtype=dtype)
     plain = EXAMPLES[name](dtype=dtype, engine="numpy")
     assert_same(fast, plain, tolerance)
-    monkeypatch.delattr(pr._threads, "run")  # the reference must not lean on a kernel
+    monkeypatch.delattr(_threads, "run")  # the reference must not lean on a kernel
     assert plain.rmatvec(plain.matvec(noise(plain.shape[1]))).any()
 
 

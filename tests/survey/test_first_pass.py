@@ -7,9 +7,8 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from scenes import marine_line, parabolas
-from scenes.marine_line import PICKS, WATER, X, recorded, streamer
-from scenes.parabolas import T
+from scenes import parabolas
+from scenes.marine_line import PICKS, WATER, T, X, recorded, streamer
 from seismic_files import segy, traces
 
 import pylops_radon as pr
@@ -134,9 +133,7 @@ def test_velocities_are_picked_along_the_line_and_auto_is_the_same_as_their_file
 def test_velocities_of_a_3d_survey_go_by_inline_and_crossline(command):
     iline, xline, x = (a.ravel() for a in np.meshgrid(range(1, 7), range(1, 7), X, indexing="ij"))
     speeds = np.where(iline > 3, 2200, 1900)
-    data = ricker_event(marine_line.T, np.hypot(0.4, x / 1500)) + ricker_event(
-        marine_line.T, np.hypot(1.1, x / speeds)
-    )
+    data = ricker_event(T, np.hypot(0.4, x / 1500)) + ricker_event(T, np.hypot(1.1, x / speeds))
     Path("in.sgy").write_bytes(segy(data, iline=iline, xline=xline, offset=x))
     command("velocities in.sgy picks.csv --key iline,xline --every 3 --plot v.png --workers 1")
     field = pr.read_velocities("picks.csv")
@@ -172,7 +169,7 @@ def test_depths_in_the_headers_are_tied_to_the_water_bottom_in_the_data(tmp_path
     cdp, x = (a.ravel() for a in np.meshgrid(np.arange(1, 13), parabolas.X, indexing="ij"))
     kept = (cdp <= 8) | (x > 900)  # the last CDPs have no near traces to pick on
     cdp, x = cdp[kept], x[kept]
-    data = ricker_event(T, np.hypot(0.4, x / 1500))
+    data = ricker_event(parabolas.T, np.hypot(0.4, x / 1500))
     path = tmp_path / "in.sgy"
     path.write_bytes(segy(data, cdp=cdp, offset=x, gwdep=315))  # 0.42 s, as under a deep cable
     line = pr.analyse_line(path, pr.VelocityFunction([0], [1500]), workers=1, progress=False)

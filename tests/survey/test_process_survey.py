@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from scenes import short_line
-from scenes.short_line import T, line_bytes
+from scenes.short_line import line_bytes
 from scenes.shots import FOLD, JOB, SAMPLES, names, run, samples, scaled
 from seismic_files import trace_headers, traces
 
@@ -88,7 +88,9 @@ def test_comparison_shows_what_was_removed(line, expected, tmp_path):
 @pytest.mark.usefixtures("in_a_folder_with_a_line")
 def test_unsorted_output_without_one_gather_keeps_the_others_in_place():
     cdps = [1, 2, 3, 3, 2, 1, 3]
-    Path("in.su").write_bytes(traces(np.arange(7.0)[:, None] + 0 * T, cdp=cdps, offset=range(7)))
+    Path("in.su").write_bytes(
+        traces(np.arange(7.0)[:, None] + 0 * short_line.T, cdp=cdps, offset=range(7))
+    )
     short_line.run(
         lambda gather: [gather, None if gather.key == 2 else gather], "in.su", ["a.su", "b.su"]
     )

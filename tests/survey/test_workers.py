@@ -16,7 +16,7 @@ import pytest
 from helpers import line_of
 from scenes import shots
 from scenes.short_line import run
-from scenes.shots import GATHERS, JOB, names, process, wait_until
+from scenes.shots import names, process, wait_until
 
 import pylops_radon as pr
 from pylops_radon.workflows.survey._executors import Workers
@@ -90,7 +90,7 @@ def test_local_processes_write_the_same_bytes_on_one_thread_each(line, expected,
 
         assert os.getpid() != parent
         assert numba.get_num_threads() <= max(1, os.cpu_count() // 2)
-        return JOB(gather)
+        return shots.JOB(gather)
 
     shots.run(job, line, tmp_path / "out.sgy", workers=2, progress=True)
     assert (tmp_path / "out.sgy").read_bytes() == expected
@@ -108,7 +108,7 @@ def test_dask_survives_a_killed_worker(line, expected, tmp_path):
         if gather.key == (1, 4) and not marker.exists():
             marker.write_text(str(os.getpid()))
             os.kill(os.getpid(), signal.SIGKILL)
-        return JOB(gather)
+        return shots.JOB(gather)
 
     with ExitStack() as stack:
         common = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
@@ -123,7 +123,7 @@ def test_dask_survives_a_killed_worker(line, expected, tmp_path):
         client.wait_for_workers(2, timeout=120)
         shots.run(job, line, tmp_path / "client.sgy", workers=None, scheduler=client)
         assert [w.pid for w in workers if w.poll() == -signal.SIGKILL] == [int(marker.read_text())]
-        shots.run(JOB, line, tmp_path / "address.sgy", workers=None, scheduler=address)
+        shots.run(shots.JOB, line, tmp_path / "address.sgy", workers=None, scheduler=address)
     assert (tmp_path / "client.sgy").read_bytes() == expected
     assert (tmp_path / "address.sgy").read_bytes() == expected
 
@@ -132,7 +132,7 @@ def test_dask_survives_a_killed_worker(line, expected, tmp_path):
 def test_few_gathers_are_in_flight(line):
     survey = Survey(line, "cdp", None)
     taken = []
-    jobs = (taken.append(k) or survey[k] for k in range(GATHERS))
+    jobs = (taken.append(k) or survey[k] for k in range(shots.GATHERS))
     results = Workers(2).run(Task(lambda gather: gather, (line,), several=False), jobs, 0)
     assert [next(results)[0].key for _ in range(3)] == [0, 1, 2]
     assert len(taken) <= 3 + 6

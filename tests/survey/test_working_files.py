@@ -11,9 +11,9 @@ from pathlib import Path
 import numpy as np
 import pytest
 from helpers import complaints, line_of
-from scenes import short_line
-from scenes.parabolas import X, parabola
-from scenes.short_line import T, run
+from scenes import parabolas
+from scenes.parabolas import parabola
+from scenes.short_line import T, X, run
 from seismic_files import segy
 
 import pylops_radon as pr
@@ -102,8 +102,8 @@ def test_changed_picks_are_changed_settings(interrupted, command):
 def test_settings_are_known_by_value_and_not_by_private_names(monkeypatch):
     def settings(cut=0.07, curve=lambda t, x, p: t + p * x, speed=2000):
         region = pr.Polygon([(0, cut), (1, cut), (1, 1)]).below(0.5)
-        own = pr.TimeVariantRadon(T, short_line.X, [1e-4], curve, engine="numpy")
-        return [region, own, pr.NMO(T, short_line.X, speed).inverse()]
+        own = pr.TimeVariantRadon(T, X, [1e-4], curve, engine="numpy")
+        return [region, own, pr.NMO(T, X, speed).inverse()]
 
     usual = fingerprint(settings())
     old = type(settings()[0])
@@ -143,7 +143,9 @@ def scaled_up_to_the_third(gather, factor):
 def test_a_run_does_not_resume_with_another_keyword_of_a_partial(tmp_path):
     source = tmp_path / "in.sgy"
     data = np.tile(parabola(0.5, 0), (3, 1))
-    source.write_bytes(segy(data, cdp=np.repeat([1, 2, 3], len(X)), offset=np.tile(X, 3)))
+    source.write_bytes(
+        segy(data, cdp=np.repeat([1, 2, 3], len(parabolas.X)), offset=np.tile(parabolas.X, 3))
+    )
 
     def run(factor):
         function = partial(scaled_up_to_the_third, factor=factor)

@@ -4,11 +4,9 @@ import numpy as np
 import pylops
 import pytest
 import wavefields
-from scenes import cubic, hyperbolas, parabolas, plane_waves
-from scenes.cubic import FLAT, GATHER, SHARE
-from scenes.hyperbolas import RAW, X
+from scenes import cubic, hyperbolas, parabolas
 from scenes.parabolas import parabola
-from scenes.plane_waves import XY, T, over_an_area
+from scenes.plane_waves import XY, T, X, over_an_area
 
 import pylops_radon as pr
 from pylops_radon.datasets import ricker_event
@@ -43,7 +41,7 @@ def test_missing_lines_are_filled_or_said_to_be_doubtful():
 
 
 def test_vectors_along_a_line_keep_their_sides():
-    x = plane_waves.X - 800
+    x = X - 800
     data, kept = ricker_event(T, 0.5 + 3e-4 * x), np.arange(len(x)) % 4 != 1
     xy = np.outer(x, [0.6, 0.8])
     out = pr.interpolate(pr.Gather(data[kept], T, xy[kept]), xy, "linear")
@@ -51,26 +49,21 @@ def test_vectors_along_a_line_keep_their_sides():
 
 
 def test_an_operator_fills_and_isolates_once_it_has_axes():
-    radon = pr.ParabolicRadon(T, plane_waves.X, np.linspace(-0.1, 0.3, 41))
-    composed = pylops.Diagonal(1 + plane_waves.X / 1000, dims=radon.dimsd, axis=0) @ radon
-    flat, curved = (
-        ricker_event(
-            T, 0.4 + q * (plane_waves.X / plane_waves.X[-1]) ** 2, 1 + plane_waves.X / 1000
-        )
-        for q in (0, 0.2)
-    )
-    kept = np.arange(len(plane_waves.X)) % 4 != 1
-    some = pr.Gather((flat + curved)[kept], T, plane_waves.X[kept])
+    radon = pr.ParabolicRadon(T, X, np.linspace(-0.1, 0.3, 41))
+    composed = pylops.Diagonal(1 + X / 1000, dims=radon.dimsd, axis=0) @ radon
+    flat, curved = (ricker_event(T, 0.4 + q * (X / X[-1]) ** 2, 1 + X / 1000) for q in (0, 0.2))
+    kept = np.arange(len(X)) % 4 != 1
+    some = pr.Gather((flat + curved)[kept], T, X[kept])
     with pytest.raises(TypeError, match=r"composed\.panel_axes = radon\.panel_axes"):
-        pr.interpolate(some, plane_waves.X, composed)
+        pr.interpolate(some, X, composed)
     composed.panel_axes = radon.panel_axes
-    filled = pr.interpolate(some, plane_waves.X, composed)
+    filled = pr.interpolate(some, X, composed)
     assert pr.quality((flat + curved)[~kept], filled[~kept]) > 30
     assert pr.quality(curved, pr.isolate(filled, pr.MoveoutAbove(0.1), composed).event) > 25
     with pytest.raises(ValueError, match="other offsets"):
-        pr.interpolate(some, plane_waves.X, pr.ParabolicRadon(T, plane_waves.X + 1, [0, 0.2]))
+        pr.interpolate(some, X, pr.ParabolicRadon(T, X + 1, [0, 0.2]))
     with pytest.raises(ValueError, match="must include those of the recorded"):
-        pr.interpolate(some, plane_waves.X + 1, pr.ParabolicRadon(T, plane_waves.X + 1, [0, 0.2]))
+        pr.interpolate(some, X + 1, pr.ParabolicRadon(T, X + 1, [0, 0.2]))
 
 
 def raw_events(x):
@@ -84,15 +77,21 @@ def raw_events(x):
 )
 def test_interpolation_keeps_recorded_traces_and_fills_the_others(gone):
     kept = ~np.isin(np.arange(40), gone)
-    out = pr.interpolate(pr.Gather(RAW[kept], hyperbolas.T, X[kept]), X[::-1], "hyperbolic")[::-1]
-    np.testing.assert_array_equal(out[kept], RAW[kept])
-    assert pr.quality(RAW[~kept], out[~kept]) > 20
-    dead = pr.interpolate(RAW.with_data(RAW * kept[:, None]), curve="hyperbolic")
+    out = pr.interpolate(
+        pr.Gather(hyperbolas.RAW[kept], hyperbolas.T, hyperbolas.X[kept]),
+        hyperbolas.X[::-1],
+        "hyperbolic",
+    )[::-1]
+    np.testing.assert_array_equal(out[kept], hyperbolas.RAW[kept])
+    assert pr.quality(hyperbolas.RAW[~kept], out[~kept]) > 20
+    dead = pr.interpolate(
+        hyperbolas.RAW.with_data(hyperbolas.RAW * kept[:, None]), curve="hyperbolic"
+    )
     assert pr.quality(out, dead) > 35
 
 
 def test_new_regular_offsets_take_their_neighbours_mutes():
-    x, wanted = X + 13 * np.sin(X), np.arange(100, 1990, 25.0)
+    x, wanted = hyperbolas.X + 13 * np.sin(hyperbolas.X), np.arange(100, 1990, 25.0)
     data = (raw_events(x) + 1e-4) * (0.2 + x[:, None] / 4000 < hyperbolas.T)
     out = pr.interpolate(pr.Gather(data, hyperbolas.T, x), wanted, "hyperbolic")
     assert pr.quality(raw_events(wanted), out) > 22
@@ -104,15 +103,24 @@ def test_new_regular_offsets_take_their_neighbours_mutes():
 
 def test_interpolation_passes_two_traces_through():
     with pytest.warns(UserWarning, match="passed through"):
-        assert len(pr.interpolate(pr.Gather(RAW[:2], hyperbolas.T, X[:2]), X)) == 2
+        assert (
+            len(
+                pr.interpolate(
+                    pr.Gather(hyperbolas.RAW[:2], hyperbolas.T, hyperbolas.X[:2]), hyperbolas.X
+                )
+            )
+            == 2
+        )
 
 
 def test_new_traces_take_their_neighbours_mutes_when_offsets_decrease():
     offsets = parabolas.X[::-1]
-    live = offsets[:, None] / 2000 < T
+    live = offsets[:, None] / 2000 < parabolas.T
     data = live * sum(parabola(tau, 0, offsets) for tau in np.arange(0.05, 0.95, 0.1))
     dead = np.isin(np.arange(len(parabolas.X)), [3, 20])
-    filled = pr.interpolate(pr.Gather(data * ~dead[:, None], T, offsets), refine=False, gain=0)
+    filled = pr.interpolate(
+        pr.Gather(data * ~dead[:, None], parabolas.T, offsets), refine=False, gain=0
+    )
     np.testing.assert_allclose(
         (filled[dead] != 0).argmax(axis=1), live[dead].argmax(axis=1), atol=1
     )
@@ -123,8 +131,8 @@ def test_interpolation_leaves_out_traces_that_have_no_weight():
     dead = np.arange(len(parabolas.X)) == 12
     bad = np.isin(np.arange(len(parabolas.X)), [11, 13])
     spoiled = data * ~dead[:, None]
-    spoiled[bad] = np.random.default_rng(0).standard_normal((2, len(T)))
-    gather = pr.Gather(spoiled, T, parabolas.X)
+    spoiled[bad] = np.random.default_rng(0).standard_normal((2, len(parabolas.T)))
+    gather = pr.Gather(spoiled, parabolas.T, parabolas.X)
     filled = pr.interpolate(gather, refine=False, gain=0, robust=False, weights=~bad)
     assert pr.quality(data[dead], filled[dead]) > 25
 
@@ -138,6 +146,6 @@ def test_stolt_fills_a_receiver_gather():
 
 def test_interpolation_removes_its_gain_again():
     kept = np.arange(30) % 4 != 2
-    data = FLAT + ricker_event(cubic.T, 0.9 + 0.1 * SHARE**2)
-    filled = pr.interpolate(GATHER.with_data(data * kept[:, None]), curve="parabolic", gain=2)
+    data = cubic.FLAT + ricker_event(cubic.T, 0.9 + 0.1 * cubic.SHARE**2)
+    filled = pr.interpolate(cubic.GATHER.with_data(data * kept[:, None]), curve="parabolic", gain=2)
     assert pr.quality(data[~kept, 75:], filled[~kept, 75:]) > 30

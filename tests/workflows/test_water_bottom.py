@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from helpers import demultiple_score
 from scenes import marine_line
-from scenes.marine_line import PICKS, WATER, recorded
+from scenes.marine_line import recorded
 
 import pylops_radon as pr
 from pylops_radon.datasets import ricker_event
@@ -24,15 +24,15 @@ def test_a_gather_tells_the_water_bottom_from_a_guns_bubble(floor, gain):
         marine_line.T,
         marine_line.X,
     )
-    assert pr.pick_water_bottom(gather, WATER) == pytest.approx(floor, abs=0.01)
+    assert pr.pick_water_bottom(gather, marine_line.WATER) == pytest.approx(floor, abs=0.01)
 
 
 def test_water_too_deep_for_a_multiple_is_passed_through_but_milliseconds_are_refused():
     gather = pr.Gather(recorded(0.95, marine_line.X), marine_line.T, marine_line.X)
     with pytest.warns(UserWarning, match="passed through.*first multiple, at 1.9 s"):
-        assert not pr.demultiple(gather, PICKS).multiples.data.any()
+        assert not pr.demultiple(gather, marine_line.PICKS).multiples.data.any()
     with pytest.raises(ValueError, match="milliseconds"):
-        pr.demultiple(gather, PICKS, water_bottom=950)
+        pr.demultiple(gather, marine_line.PICKS, water_bottom=950)
 
 
 def test_a_gather_with_only_a_direct_wave_is_passed_through():
@@ -43,7 +43,9 @@ def test_a_gather_with_only_a_direct_wave_is_passed_through():
         marine_line.X,
     )
     with pytest.warns(UserWarning, match="no water bottom"):
-        assert pr.demultiple_hyperbolic(gather, pr.SlowerThan(PICKS), water_bottom="auto").skipped
+        assert pr.demultiple_hyperbolic(
+            gather, pr.SlowerThan(marine_line.PICKS), water_bottom="auto"
+        ).skipped
 
 
 def test_region_starts_at_twice_the_water_bottom(raw, flat):
