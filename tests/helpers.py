@@ -134,3 +134,8 @@ def coloured_noise(shape, seed=0):
     white = np.random.default_rng(seed).standard_normal(shape)
     noise = gaussian_filter1d(white, 1.3) - gaussian_filter1d(white, 3)
     return noise / noise.std()
+
+
+def slow_if(costly, value):
+    """One case of a test, which is left to ``make test-slow`` if it is costly."""
+    return pytest.param(value, marks=[pytest.mark.slow] * costly)

@@ -46,6 +46,7 @@ def test_shot_log_of_a_north_south_line():
     assert pr.quality(shots, np.vstack([g.data for g in pr.read_gathers("out.sgy")])) > 35
 
 
+@pytest.mark.slow
 def test_the_command_writes_the_same_bytes_on_workers_resumed_and_from_pieces(command, monkeypatch):
     data, record, times, shots, receivers = cube(12, 40)
     record = np.pad(record, ((0, 0), (0, record.shape[1] % 2)))[::-1]

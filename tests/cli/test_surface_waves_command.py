@@ -28,6 +28,7 @@ def test_the_command_takes_a_file_shot_by_shot(command):
     assert Path("qc.png").exists()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("field", [np.rint(SPLIT), np.rint(abs(SPLIT)), -np.rint(abs(SPLIT)), 0])
 def test_a_files_coordinates_give_the_sides_and_the_exact_distances(field, tmp_path):
     body, roll = two_grounds(SPLIT)

@@ -4,6 +4,8 @@ import os
 import subprocess
 import sys
 
+import pytest
+
 LATE = """
 import atexit, threading, numpy as np, pylops_radon as pr
 def work(when):
@@ -14,6 +16,7 @@ threading.Thread(target=lambda: (threading.main_thread().join(), work("late"))).
 """
 
 
+@pytest.mark.slow
 def test_an_operator_that_is_first_used_after_the_main_thread_has_ended():
     environment = os.environ | {"NUMBA_NUM_THREADS": "2"}
     done = subprocess.run([sys.executable, "-c", LATE], env=environment, capture_output=True)

@@ -105,6 +105,7 @@ out = np.array([
 """
 
 
+@pytest.mark.slow
 def test_workflows_run_without_the_jit(tmp_path):
     assert pr.quality(here(WORKFLOWS), elsewhere(WORKFLOWS, tmp_path, NUMBA_DISABLE_JIT="1")) > 50
 

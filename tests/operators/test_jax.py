@@ -3,7 +3,7 @@
 import numpy as np
 import pylops
 import pytest
-from helpers import noise
+from helpers import noise, slow_if
 
 import pylops_radon as pr
 
@@ -28,13 +28,15 @@ OPERATORS = {
     "blending": lambda **k: pr.Blending(T, TIMES, **k),
     "blending, cube": lambda **k: pr.Blending(T, TIMES, 2, signatures=noise((4, 30)), **k),
 }
+#: JAX compiles each operator anew, so only the main curves are among the quick tests.
+QUICK = ("linear", "parabolic", "hyperbolic", "Stolt")
 
 
 def single(shape, seed=0):
     return noise(shape, seed).astype("float32")
 
 
-@pytest.mark.parametrize("name", OPERATORS)
+@pytest.mark.parametrize("name", [slow_if(name not in QUICK, name) for name in OPERATORS])
 def test_jit_vmap_and_grad_agree_with_the_kernels(name):
     op = OPERATORS[name](dtype="float32")
     wrapped = pylops.JaxOperator(op)
@@ -66,6 +68,7 @@ def test_long_records_keep_their_phase_in_single_precision():
     assert pr.quality(exact.matvec(model), np.asarray(pylops.JaxOperator(op).matvec(model))) > 90
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", [pr.HyperbolicRadon, pr.StretchedRadon, pr.ParabolicRadon])
 def test_not_even_a_gradient_holds_a_table_of_traces_times_cells(kind):
     axis = np.linspace(0, 0.3, 40) if kind is pr.ParabolicRadon else np.linspace(1500, 3000, 40)

@@ -56,6 +56,7 @@ def test_cache_is_used_until_a_file_that_the_kernel_imports_changes(engines, tmp
     assert elsewhere(FILTER, tmp_path).tolist() == [3, 0]
 
 
+@pytest.mark.slow
 def test_install_where_no_cache_can_be_written(engines, tmp_path):
     blocked = engines / "__pycache__"
     blocked.touch()  # a file in a folder's place stops even root
@@ -78,6 +79,7 @@ def test_full_disk_under_the_kernel_cache():
     assert done.returncode == 0, done.stderr
 
 
+@pytest.mark.slow
 def test_processes_that_start_together_compile_a_kernel_once(tmp_path):
     code = (
         "import numpy as np; from pylops_radon.operators._engines import sharing;"

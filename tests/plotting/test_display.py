@@ -23,6 +23,7 @@ def test_a_few_traces_are_drawn_as_wiggles_and_many_as_an_image():
     assert len(pickle.loads(pickle.dumps(few.figure)).axes[0].lines) == 12
 
 
+@pytest.mark.slow
 def test_a_notebook_shows_a_figure_once_however_the_cell_ends():
     script = """
         from IPython.core.interactiveshell import InteractiveShell

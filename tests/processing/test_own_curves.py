@@ -39,6 +39,7 @@ def test_a_time_variant_curve_from_outside():
     assert pr.quality(slow, out.event) > 20
 
 
+@pytest.mark.slow
 def test_an_own_curve_reaches_workers_and_stored_panels(command):
     pr.register_curve("cubic", delay=lambda x, moveout: moveout * abs(x) ** 3, code=200)
     pr.write_gathers("in.su", [GATHER, GATHER])

@@ -9,6 +9,7 @@ from pathlib import Path
 import matplotlib.pyplot as plt
 import pytest
 import release
+from helpers import slow_if
 
 import pylops_radon as pr
 from pylops_radon.cli import main
@@ -69,7 +70,11 @@ def test_the_guide_leads_from_seg_y_and_picks_to_primaries(tmp_path, command):
 
 @pytest.mark.parametrize(
     "page",
-    [page for page in sorted(ROOT.glob("docs/*.md")) if blocks(page, "python")],
+    [
+        slow_if(page.stem in ("surveys", "ground-roll"), page)
+        for page in sorted(ROOT.glob("docs/*.md"))
+        if blocks(page, "python")
+    ],
     ids=lambda page: page.name,
 )
 @pytest.mark.filterwarnings("ignore:.*is passed through unchanged")  # the ends of a line

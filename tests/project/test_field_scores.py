@@ -43,6 +43,7 @@ def test_picks_follow_the_primaries_between_strong_multiples():
     assert picks([1.0, 1.5, 2.1]) == pytest.approx([1830, 1920, 2100], rel=0.04)
 
 
+@pytest.mark.slow
 def test_the_two_commands_do_no_harm_to_a_land_line(command):
     line = field.stored_as("land_line")
     data, t, x, cdp = (line[name] for name in ("data", "t", "x", "cdp"))

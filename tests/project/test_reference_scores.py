@@ -9,10 +9,23 @@ from scores import SCORES
 
 import pylops_radon as pr
 
+#: Words in the names of the cases that are left to ``make test-slow``.
+COSTLY = (
+    "350 m",
+    "110 m",
+    "cube",
+    "diffracted",
+    "azimuth",
+    "auto",
+    "Interpolation, deep water",
+    "Graben, robust",
+    "carpet",
+)
+
 
 def marked(name):
     """The layered gathers are slow to make, so one worker takes all their cases."""
-    slow = any(word in name for word in ("350 m", "110 m", "cube", "diffracted", "azimuth", "auto"))
+    slow = any(word in name for word in COSTLY)
     marks = [pytest.mark.xdist_group(name.split(",")[0]), *[pytest.mark.slow] * slow]
     return pytest.param(name, marks=marks)
 

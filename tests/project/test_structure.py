@@ -122,6 +122,7 @@ def test_any_is_rare():
     assert sum(len(re.findall(r"\bAny\b", path.read_text())) for path in MODULES.values()) < 20
 
 
+@pytest.mark.slow
 def test_mypy_catches_misspelt_attributes(tmp_path):
     pytest.importorskip("mypy")
     typos = ["op.dimz", "op.velocitys", "op.H.matvek", "op.restrict([]).mazk", "op.panel_axes.tua"]

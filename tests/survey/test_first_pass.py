@@ -155,6 +155,7 @@ def interrupted(monkeypatch, run, after):
         run()
 
 
+@pytest.mark.slow
 def test_a_run_with_a_first_pass_resumes_to_the_same_bytes_on_other_workers(command, monkeypatch):
     pr.write_gathers("in.sgy", pr.datasets.marine_shots(shots=8))
     line = "demultiple in.sgy {} --velocity auto --bin 25 --workers {}"

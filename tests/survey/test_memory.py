@@ -80,6 +80,7 @@ def line_in_a_file(shots):
 DEBLEND = "deblend in.su out.su --times log.txt --duration 0.48 --workers 1 --overwrite"
 
 
+@pytest.mark.slow
 def test_twice_the_shots_need_no_more_memory(command, monkeypatch):
     monkeypatch.setattr(_receivers, "PART_SAMPLES", 150 * 8 * len(T))
     monkeypatch.setattr("pylops_radon.workflows._shooting._CHECKED_SAMPLES", 5000)
@@ -94,6 +95,7 @@ def test_twice_the_shots_need_no_more_memory(command, monkeypatch):
     assert pr.quality(truth, next(pr.read_gathers("out.su", None))[::8]) > 20
 
 
+@pytest.mark.slow
 def test_memory_that_runs_out_is_one_line_and_the_run_resumes(command, monkeypatch):
     monkeypatch.setattr(_receivers, "PART_SAMPLES", 100 * 8 * len(T))
     line_in_a_file(200)

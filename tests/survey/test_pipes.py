@@ -120,6 +120,7 @@ def test_bad_standard_input(piped, capsys, content, cause):
     assert not list(Path().glob("out*"))
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("in_a_folder_with_a_line")
 def test_a_pipe_takes_no_more_memory_for_more_gathers(piped):
     peaks = []
@@ -134,6 +135,7 @@ def test_a_pipe_takes_no_more_memory_for_more_gathers(piped):
     assert peaks[2] - peaks[1] < 0.2 * Path("in.su").stat().st_size
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("in_a_folder_with_a_line")
 def test_results_come_out_of_a_real_pipe_before_the_input_ends():
     arguments = [sys.executable, "-m", "pylops_radon", "stack", "-", "-", "--workers", "1"]
@@ -184,6 +186,7 @@ def test_a_piped_line_gets_the_first_pass(command, standard_input, option):
     assert Path("named.csv").read_text() == Path("piped.csv").read_text()
 
 
+@pytest.mark.slow
 def test_deblend_is_a_filter_too(command):
     times = pr.dithered_times(32, 0.4, seed=0)
     Path("in.su").write_bytes(traces((pr.Blending(T, times) @ DATA)[None], gx=1))

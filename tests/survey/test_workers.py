@@ -128,6 +128,7 @@ def test_dask_survives_a_killed_worker(line, expected, tmp_path):
     assert (tmp_path / "address.sgy").read_bytes() == expected
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore:.*gathers gave warnings")
 def test_few_gathers_are_in_flight(line):
     survey = Survey(line, "cdp", None)
@@ -139,6 +140,7 @@ def test_few_gathers_are_in_flight(line):
     results.close()
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("default")
 def test_warnings_on_a_threaded_dask_worker():
     distributed = pytest.importorskip("distributed")

@@ -64,6 +64,7 @@ pr.process_survey(job, "in.su", "out.su", workers=1, progress=False)
 """
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("in_a_folder_with_a_line")
 def test_two_writers_of_one_output_where_there_is_no_fcntl():
     said = subprocess.check_output([sys.executable, "-c", LOCKED], text=True)
