@@ -112,7 +112,7 @@ def _task_rows(array: Pointer, top: Value, last: Value) -> list[Pointer]:
 
 @vector_step(returns=numba.boolean)
 def _all_zero(rows: Pointer, top: Value, last: Value, first: Value, count: Value) -> Value:
-    """Whether a task's rows are zero in so many columns from the `first`."""
+    """Whether a task's rows are zero in `count` columns from the `first`."""
     sizes = Sum(rows)
 
     def add_sizes(span: Span) -> None:

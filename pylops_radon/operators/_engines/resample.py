@@ -68,7 +68,7 @@ def sample(engine: str, signals: Array, positions: Array) -> Array:
 
 
 def deposit(engine: str, values: Array, positions: Array, samples: int) -> Array:
-    """The adjoint of `sample`, for signals of so many `samples`."""
+    """The adjoint of `sample`, for signals that are `samples` long."""
     signals = np.empty((len(values), samples), values.dtype)
     table = _table(values.dtype)
     if engine == "numba":

@@ -88,7 +88,7 @@ def _with_two_rows(kernel: Callable[..., None], rows: Array, taps: Array) -> Cal
 
 @vector_step()
 def _filter(padded: Pointer, taps: Pointer, runs: Value, out: Pointer) -> None:
-    """So many runs of outputs, each summed in registers."""
+    """Make `runs` runs of outputs, each summed in registers."""
     with counting(runs.like(0), runs) as run:
         start = run * _RUN
         sums = [Sum(padded) for _ in range(_RUN // LANES)]
@@ -165,7 +165,7 @@ def _shrink(
 
 @kernel
 def _garrotte(rows: Array, taps: Array, threshold: float, out: Array, tickets: int) -> None:
-    """Rows are short here, so many go end to end, with zeros between them."""
+    """Rows are short here, so several go end to end, with zeros between them."""
     real = rows.dtype.type
     limit = real(threshold * threshold)
     half = len(taps) // 2

@@ -38,17 +38,14 @@ def _stretching(taus: Array, squares: Array, step: float) -> Entries:
     widths = step / (2 * dtau * np.maximum(roots, dtau))
     late = _reading(roots, taus[0], dtau, len(taus))
     use = taus[late.col] >= crossover
-    late_part = (late.data[use] * widths[late.row[use]], late.row[use], late.col[use])
+    rows = late.row[use]
+    late = Entries(rows, late.col[use], late.data[use] * widths[rows], late.shape)
 
     # Early cells are narrower than a sample, and are put down whole.
-    places = np.where(
-        (taus > -dtau / 2) & (taus < crossover), (taus**2 - squares[0]) / step, np.nan
-    )
+    is_early = (taus > -dtau / 2) & (taus < crossover)
+    places = np.where(is_early, (taus**2 - squares[0]) / step, np.nan)
     early = resample.as_matrix(places, len(squares))
-    early_part = (early.data, early.col, early.row)
-
-    values, rows, columns = map(np.concatenate, zip(late_part, early_part, strict=True))
-    return Entries(rows, columns, values, (len(squares), len(taus)))
+    return Entries.joined([(late, 0, 0), (early.T, 0, 0)], late.shape)
 
 
 def _reading(times: Array, axis_start: float, step: float, samples: int) -> Entries:

@@ -9,9 +9,9 @@ from scipy import fft
 
 from ....core._checks import Array
 from ..compiling import kernel
-from ..frequency.fft_passes import has_a_plan, plan_for, transform
-from ..frequency.lanes import fill, keep, load, recall, store
-from ..intrinsics import LANES
+from ..frequency.complex_vector import ComplexVector
+from ..frequency.fft_passes import can_transform, fft_tables, transform
+from ..intrinsics import LANES, Pointer, Value, vector_step
 from ..sharing import scratch
 
 
@@ -21,20 +21,33 @@ class ColumnFFT:
     def __init__(self, length: int, width: int, dtype: np.dtype, engine: str) -> None:
         self.length = length
         self.width = width
-        on_kernels = engine == "numba" and width >= LANES and has_a_plan(length)
-        self._plan = plan_for(length, np.dtype(dtype)) if on_kernels else None
+        on_kernels = engine == "numba" and width >= LANES and can_transform(length)
+        self._tables = fft_tables(length, np.dtype(dtype)) if on_kernels else None
 
     def __call__(self, source: Array, target: Array, *, inverse: bool = False) -> None:
         """Fill the rows that `target` has. Those that `source` lacks are zeros."""
-        if self._plan is None:
+        if self._tables is None:
             whole = (fft.ifft if inverse else fft.fft)(source[:, : self.width], self.length, axis=0)
             target[:, : self.width] = whole[: len(target)]
             return
-        passes, roots, order = self._plan
+        passes, roots, order = self._tables
         if inverse:  # the same transform, read backwards
             order = order[-np.arange(self.length)]
-        scale = 1 / self.length if inverse else 1.0
+        scale = roots.real.dtype.type(1 / self.length if inverse else 1)
         _transform(source, target, self.width, passes, roots, order, scale)
+
+
+@vector_step()
+def _strip_in(source: Pointer, row: Value, column: Value, space: Pointer, place: Value) -> None:
+    ComplexVector.load(source.row(row) + column * 2).keep(space.row(place))
+
+
+@vector_step()
+def _strip_out(
+    target: Pointer, row: Value, column: Value, space: Pointer, place: Value, scale: Value
+) -> None:
+    parts = (part * scale.in_every_lane() for part in ComplexVector.recall(space.row(place)))
+    ComplexVector(*parts).store(target.row(row) + column * 2)
 
 
 @kernel
@@ -54,11 +67,10 @@ def _transform(
     space = scratch(strips * length * LANES, roots.dtype).reshape(-1, LANES)
     for row in range(len(source)):
         for strip in range(strips):
-            keep(space, strip * length + row, load(source, row, min(strip * LANES, last)))
+            _strip_in(source, row, min(strip * LANES, last), space, strip * length + row)
     for strip in range(strips):
         transform(space, strip * length, passes, len(passes), roots)
-    scales = fill(roots.dtype.type(scale))
     for row in range(len(target)):
         for strip in range(strips):
-            value = recall(space, strip * length + order[row])
-            store(target, row, min(strip * LANES, last), value * scales)
+            place = strip * length + order[row]
+            _strip_out(target, row, min(strip * LANES, last), space, place, scale)

@@ -22,6 +22,11 @@ class ComplexVector(NamedTuple):
         place.store(self.real.pick(in_turn, then=self.imag))
 
     @classmethod
+    def repeated(cls, place: Pointer) -> ComplexVector:
+        """The one complex number here, in every lane."""
+        return cls(*((place + part).read().in_every_lane() for part in range(2)))
+
+    @classmethod
     def recall(cls, place: Pointer) -> ComplexVector:
         """What `keep` has put here."""
         return cls(place.load(), (place + LANES).load())
@@ -53,6 +58,9 @@ class ComplexVector(NamedTuple):
             self.real * other.imag + self.imag * other.real,
         )
 
+    def over(self, divisor: Value) -> ComplexVector:
+        return ComplexVector(self.real / divisor, self.imag / divisor)
+
     def plus_product(self, a: ComplexVector, b: ComplexVector) -> ComplexVector:
         """In the order that takes only four multiply-adds."""
         return ComplexVector(
@@ -73,3 +81,6 @@ class Running:
     def become(self, value: ComplexVector) -> None:
         for part, vector in zip(self._parts, value, strict=True):
             part.become(vector)
+
+    def add(self, value: ComplexVector) -> None:
+        self.become(self.value().plus(value))

@@ -21,23 +21,25 @@ from .complex_vector import ComplexVector
 # The factors of the lengths that SciPy calls fast. One pass of 4 costs less than two of 2.
 _REAL_RADICES = (4, 2, 3, 5)
 _RADICES = (*_REAL_RADICES, 7, 11)
-_CACHED_ROWS = 256  # a transform of so many stays in the first-level cache through all its passes
+_CACHED_ROWS = 256  # a transform this short stays in the first-level cache through all its passes
 
 
-class Plan(NamedTuple):
+class FFTTables(NamedTuple):
+    """What an FFT of one length needs."""
+
     passes: Array  # (passes, 5): first row, transforms, length of a part, radix, step in the roots
     roots: Array  # of unity
     order: Array  # the row in which each frequency ends up
 
 
-def has_a_plan(length: int) -> bool:
+def can_transform(length: int) -> bool:
     return math.prod(_radices(length)) == length
 
 
 def real_length(least: int) -> int:
     """The first length from `least` on that `transform_real_length` can do."""
     length = fft.next_fast_len(least, real=True)
-    if has_a_plan(length) and set(_radices(length)) <= set(_REAL_RADICES):
+    if can_transform(length) and set(_radices(length)) <= set(_REAL_RADICES):
         return length
     return real_length(length + 1)  # SciPy does not promise to keep to those factors
 
@@ -48,7 +50,7 @@ def _radices(length: int) -> list[int]:
 
 
 @lru_cache(maxsize=32)
-def plan_for(length: int, dtype: np.dtype) -> Plan:
+def fft_tables(length: int, dtype: np.dtype) -> FFTTables:
     def passes(first: int, rows: int, radices: list[int]) -> list[tuple[int, int, int, int]]:
         if rows <= _CACHED_ROWS:
             sizes = rows // np.cumprod([1, *radices])
@@ -62,11 +64,7 @@ def plan_for(length: int, dtype: np.dtype) -> Plan:
     roots = np.exp(-2j * np.pi * np.arange(length) / length).astype(dtype)
     first, rows, size, radix = np.array(passes(0, length, radices), np.int64).reshape(-1, 4).T
     table = np.column_stack([first, rows // size, size // radix, radix, length // size])
-    return Plan(np.ascontiguousarray(table), roots, order)
-
-
-def _turned(value: ComplexVector, root: Pointer) -> ComplexVector:
-    return value.times(ComplexVector(*((root + part).read().in_every_lane() for part in range(2))))
+    return FFTTables(np.ascontiguousarray(table), roots, order)
 
 
 def _short_transform(x: list[ComplexVector]) -> list[ComplexVector]:
@@ -94,10 +92,10 @@ def _short_transform(x: list[ComplexVector]) -> list[ComplexVector]:
 
 
 def _one_pass(
-    space: Pointer, start: Value, plan: Pointer, roots: Pointer, radices: tuple[int, ...]
+    space: Pointer, start: Value, entry: Pointer, roots: Pointer, radices: tuple[int, ...]
 ) -> None:
     """Splits `count` transforms into `radix` parts each. `step` leads from one root to the next."""
-    first, count, part, radix, step = ((plan + column).read() for column in range(5))
+    first, count, part, radix, step = ((entry + column).read() for column in range(5))
     zero = first.like(0)
     for known in radices:
         with (
@@ -109,7 +107,8 @@ def _one_pass(
             rows = [space.row(top + part * k) for k in range(known)]
             values = _short_transform([ComplexVector.recall(row) for row in rows])
             for k, (row, value) in enumerate(zip(rows, values, strict=True)):
-                (_turned(value, roots + place * step * (2 * k)) if k else value).keep(row)
+                root = roots + place * step * (2 * k)
+                (value.times(ComplexVector.repeated(root)) if k else value).keep(row)
 
 
 def _transform_by(radices: tuple[int, ...]) -> Callable[..., object]:
@@ -121,7 +120,7 @@ def _transform_by(radices: tuple[int, ...]) -> Callable[..., object]:
     return step
 
 
-#: Transforms the rows of `space` from `start` on, by the `count` passes of a `Plan`.
+#: Transforms the rows of `space` from `start` on, by the `count` passes of its `FFTTables`.
 transform = _transform_by(_RADICES)
 #: The same for a `real_length` only, with far less code to compile.
 transform_real_length = _transform_by(_REAL_RADICES)

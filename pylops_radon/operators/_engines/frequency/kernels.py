@@ -7,63 +7,88 @@ import numpy as np
 
 from ....core._checks import Array
 from ..compiling import kernel
-from ..intrinsics import LANES
+from ..intrinsics import LANES, Pointer, Sum, Value, counting, vector_step
 from ..sharing import tasks
-from .lanes import conjugate, fill, load, over_real, store
+from .complex_vector import ComplexVector, Running
+
+_PARTS = 2 * LANES  # real and imaginary, of a vector of frequencies
+
+
+@vector_step()
+def _add_shifted(source: Pointer, k: Value, ramp: Pointer, target: Pointer, i: Value) -> None:
+    """`ramp` has the first 16 phases, and then the factor from one vector to the next."""
+    phase = Running(ramp)
+    phase.become(ComplexVector.load(ramp))
+    advance = ComplexVector.repeated(ramp + _PARTS)
+    with counting(k.like(0), source.width // _PARTS) as vector:
+        shifted = ComplexVector.load(source.row(k) + vector * _PARTS).times(phase.value())
+        total = target.row(i) + vector * _PARTS
+        ComplexVector.load(total).plus(shifted).store(total)
+        phase.become(phase.value().times(advance))
 
 
 @kernel
 def uneven(source: Array, target: Array, first: Array, step: Array, tickets: int) -> None:
     """``target[i, f] = sum(source[k, f] * first[i, k] * step[i, k]**f)``, for any delays."""
-    ramp = np.empty((1, LANES), source.dtype)
+    ramp = np.empty(LANES + 1, source.dtype)
     for i in tasks(tickets, len(first), 1):
         target[i] = 0
         for k in range(first.shape[1]):
             power = 1.0 + 0j
             for f in range(LANES):
-                ramp[0, f] = first[i, k] * power
+                ramp[f] = first[i, k] * power
                 power *= step[i, k]
-            phase = load(ramp, 0, 0)
-            advance = fill(source.dtype.type(power))  # from one vector to the next
-            for f in range(0, source.shape[1], LANES):
-                store(target, i, f, load(target, i, f) + load(source, k, f) * phase)
-                phase = phase * advance
+            ramp[LANES] = power
+            _add_shifted(source, k, ramp, target, i)
+
+
+@vector_step()
+def _recursion(
+    column: Pointer,
+    values: Pointer,
+    size: Value,
+    f: Value,
+    lags: Pointer,
+    predictor: Pointer,
+    solution: Pointer,
+) -> None:
+    """Levinson's, for the 16 frequencies from `f` on. The last two arguments start as zeros."""
+    zero = size.like(0)
+    recall = ComplexVector.recall
+    with counting(zero, size) as k:
+        ComplexVector.load(column.row(k) + f * 2).keep(lags.row(k))
+    error = Sum(lags)
+    error.become(recall(lags).real)
+    predictor.store(error.value().like(1.0))
+    with counting(zero, size) as k:
+        # How far the predictor and the solution of order k - 1 miss the next equation.
+        excess, explained = Running(lags), Running(lags)
+        with counting(zero, k) as i:
+            entry = recall(lags.row(k - i))
+            excess.add(entry.times(recall(predictor.row(i))))
+            explained.add(entry.times(recall(solution.row(i))))
+        misfit = ComplexVector.load(values.row(k) + f * 2).plus(explained.value(), -1)
+        reflection = excess.value().over(error.value())
+        error.add(-reflection.times(excess.value().conjugate()).real)
+        with counting(zero, k // 2 + 1) as i:  # from both ends, so that it can be done in place
+            near, far = recall(predictor.row(i)), recall(predictor.row(k - i))
+            near.plus(reflection.times(far.conjugate()), -1).keep(predictor.row(i))
+            far.plus(reflection.times(near.conjugate()), -1).keep(predictor.row(k - i))
+        gain = misfit.over(error.value())
+        with counting(zero, k + 1) as i:
+            update = gain.times(recall(predictor.row(k - i)).conjugate())
+            recall(solution.row(i)).plus(update).keep(solution.row(i))
+    with counting(zero, size) as k:
+        recall(solution.row(k)).store(values.row(k) + f * 2)
 
 
 @kernel
 def levinson(column: Array, values: Array, tickets: int) -> None:
     """Solve, in place of `values`, the Hermitian Toeplitz system with this first `column`."""
-    size = len(values)
-    lags = np.empty((size, LANES), values.dtype)
+    lags = np.empty((len(values), LANES), values.dtype)
     predictor = np.empty_like(lags)
     solution = np.empty_like(lags)
-    zero = fill(values.dtype.type(0))
     for f in tasks(tickets, values.shape[1], LANES):
-        for k in range(size):
-            store(lags, k, 0, load(column, k, f))
         predictor[:] = 0
-        predictor[0] = 1
         solution[:] = 0
-        error = load(lags, 0, 0)
-        store(solution, 0, 0, over_real(load(values, 0, f), error))
-        for k in range(1, size):
-            # How far the predictor and the solution of order k - 1 miss the next equation.
-            excess = zero
-            misfit = load(values, k, f)
-            for i in range(k):
-                lag = load(lags, k - i, 0)
-                excess = excess + lag * load(predictor, i, 0)
-                misfit = misfit - lag * load(solution, i, 0)
-            reflection = over_real(excess, error)
-            error = error - reflection * conjugate(excess)
-            for i in range(k // 2 + 1):  # from both ends, so that it can be done in place
-                near = load(predictor, i, 0)
-                far = load(predictor, k - i, 0)
-                store(predictor, i, 0, near - reflection * conjugate(far))
-                store(predictor, k - i, 0, far - reflection * conjugate(near))
-            gain = over_real(misfit, error)
-            for i in range(k + 1):
-                update = gain * conjugate(load(predictor, k - i, 0))
-                store(solution, i, 0, load(solution, i, 0) + update)
-        for k in range(size):
-            store(values, k, f, load(solution, k, 0))
+        _recursion(column, values, len(values), f, lags, predictor, solution)

@@ -18,14 +18,16 @@ from ....core._checks import Array
 from ..compiling import kernel
 from ..intrinsics import LANES, Pointer, Value, counting, vector_step
 from ..sharing import aligned, clear_rows, tasks, with_space
-from .fft_passes import plan_for, transform_real_length
+from .fft_passes import fft_tables, transform_real_length
 from .spectra import Spectra
 
 _SIGNALS = 2 * LANES
 _FREQUENCIES = LANES // 2  # in a tile, each with its real and its imaginary part
 
 
-class _Plan(NamedTuple):
+class _BandTables(NamedTuple):
+    """The tables of an FFT, and where the band lies in its work space."""
+
     passes: Array
     roots: Array
     places: Array  # (width, 2): the rows of each frequency and of its negative
@@ -41,17 +43,17 @@ class FastSpectra(Spectra):
         self._real = np.finfo(self.dtype).dtype
 
     @cached_property
-    def _plans(self) -> tuple[_Plan, _Plan]:
+    def _tables(self) -> tuple[_BandTables, _BandTables]:
         """To the spectra, and back. The inverse is the same FFT, read backwards."""
-        passes, roots, order = plan_for(self.nfft, self.dtype)
+        passes, roots, order = fft_tables(self.nfft, self.dtype)
         numbers = self.low + np.arange(self.width)
         both_signs = np.column_stack([numbers, -numbers]) % self.nfft
         in_band = np.arange(self.width) < self.count
         back = in_band / self.nfft / np.where(both_signs[:, 0] == both_signs[:, 1], 2, 1)
         backwards = order[-np.arange(self.nfft) % self.nfft]
         return (
-            _Plan(passes, roots, order[both_signs], (in_band / 2).astype(self._real), order),
-            _Plan(passes, roots, both_signs, back.astype(self._real), backwards),
+            _BandTables(passes, roots, order[both_signs], (in_band / 2).astype(self._real), order),
+            _BandTables(passes, roots, both_signs, back.astype(self._real), backwards),
         )
 
     def of(self, signals: Array, rows: int | None = None) -> Array:
@@ -71,9 +73,9 @@ class FastSpectra(Spectra):
         return np.ascontiguousarray(signals[:, :samples])
 
     def _run(self, signals: Array, spectra: Array, *, to_spectra: bool) -> None:
-        plan = self._plans[0 if to_spectra else 1]
+        tables = self._tables[0 if to_spectra else 1]
         convert = with_space(_convert, (self.nfft, LANES), self.dtype)
-        _threads.run(convert, len(signals) * self.nfft, to_spectra, signals, spectra, *plan)
+        _threads.run(convert, len(signals) * self.nfft, to_spectra, signals, spectra, *tables)
 
 
 def _turned(tile: list[Value]) -> list[Value]:

@@ -48,11 +48,6 @@ class Spectra:
             )
         self.width = int(np.ceil(self.count / LANES)) * LANES
 
-    @property
-    def frequencies(self) -> Array:
-        """In Hz."""
-        return self.spacing * (self.low + np.arange(self.count))
-
     def of(self, signals: Array) -> Array:
         """(signals, count): their spectra."""
         return library(signals).fft.rfft(signals, self.nfft)[:, self.low : self.low + self.count]

@@ -107,7 +107,7 @@ class FastShifts:
         return twin
 
     @property
-    def _plan(self) -> tuple[Array, ...]:
+    def _tables(self) -> tuple[Array, ...]:
         return self.reach, self.blocks, self.shifts.reshape(-1, self.shifts.shape[2]), self.table
 
     def spread(self, model: Array, filled: float = 1.0) -> Array:
@@ -118,10 +118,10 @@ class FastShifts:
         threads = _threads.worth(work)
         groups = threads * -(-traces // (threads * _TRACES_AT_ONCE))
         data = aligned((traces, self.samples.length), model.dtype)
-        _threads.run(kernels.spread, work, model, *self._plan, -(-traces // groups), data)
+        _threads.run(kernels.spread, work, model, *self._tables, -(-traces // groups), data)
         return data
 
     def stack(self, data: Array) -> Array:
         model = aligned((self.shifts.shape[1], self.cells.length), data.dtype)
-        _threads.run(kernels.stack, self.work, model, *self._plan, data)
+        _threads.run(kernels.stack, self.work, model, *self._tables, data)
         return model

@@ -10,9 +10,9 @@ from ....core._checks import Array
 from ..intrinsics import LANES
 
 TAPS = 4
-#: The kernels work on so many cells at a time. Each piece has a block of zeros on either side.
+#: The kernels work on a block of cells at a time. Each piece has a block of zeros on either side.
 BLOCK = 4 * LANES
-#: A piece starts so many places into a block, where the last tap of its first cell falls.
+#: Where a piece starts in its block: the place on which the last tap of its first cell falls.
 FRONT = TAPS - 1
 
 

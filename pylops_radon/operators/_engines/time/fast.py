@@ -54,7 +54,7 @@ class FastEngine:
             firsts = np.zeros(row_count, np.int64)
             bounds = np.arange(row_count + 1) * bounds[1]
         self.slot_count = int(bounds[-1])
-        self.plan = kernels.Plan(
+        self.tables = kernels.TracesAndSlots(
             x=np.array(curves.x),
             y=np.array(curves.y),
             rows=np.array(rows, np.float64, order="C"),
@@ -86,7 +86,7 @@ class FastEngine:
 
     def _run(self, kernel: Callable[..., None], packed: Array, data: Array) -> None:
         work = packed.size * self.curves.traces / _CELLS_PER_STEP
-        _threads.run(kernel, work, packed, data, self.curves.address(data.dtype), self.plan)
+        _threads.run(kernel, work, packed, data, self.curves.address(data.dtype), self.tables)
 
 
 def _aligned(values: Array, dtype: np.dtype) -> Array:

@@ -14,12 +14,12 @@ from .slots import BLOCK
 #: Slots handled at a time, so that their work space stays in the fastest cache.
 CHUNK = 2048
 _LAG = 5 * BLOCK  # scattering trails the arithmetic, so that its addresses are known early
-# This many traces share one reading of this many rows, while those are still in the cache.
+# A group of traces shares one reading of a group of rows, while those are still in the cache.
 _TRACES = 2
 _ROWS = 16
 
 
-class Plan(NamedTuple):
+class TracesAndSlots(NamedTuple):
     """All that the kernels know of an operator."""
 
     x: Array  # each trace's coordinates
@@ -58,9 +58,9 @@ def _add_up(sums: Array, trace: Array) -> None:
 
 
 @kernel
-def spread(packed: Array, data: Array, curve: int, plan: Plan, tickets: int) -> None:
+def spread(packed: Array, data: Array, curve: int, tables: TracesAndSlots, tickets: int) -> None:
     """Slots to data, threaded over traces. `curve` is an address, or 0 for hyperbolas."""
-    x, y, rows, taus, extra, firsts, bounds, timing = plan
+    x, y, rows, taus, extra, firsts, bounds, timing = tables
     real = data.dtype.type
     shares = scratch(2 * CHUNK, data.dtype)
     index = scratch(CHUNK, np.int32)
@@ -110,9 +110,9 @@ def spread(packed: Array, data: Array, curve: int, plan: Plan, tickets: int) -> 
 
 
 @kernel
-def stack(packed: Array, traces: Array, curve: int, plan: Plan, tickets: int) -> None:
+def stack(packed: Array, traces: Array, curve: int, tables: TracesAndSlots, tickets: int) -> None:
     """Working traces to slots, threaded over rows."""
-    x, y, rows, taus, extra, firsts, bounds, timing = plan
+    x, y, rows, taus, extra, firsts, bounds, timing = tables
     real = packed.dtype.type
     cells = scratch(CHUNK, packed.dtype)
     distances = scratch(CHUNK, packed.dtype)
