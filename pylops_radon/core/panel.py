@@ -107,11 +107,35 @@ class HasPanel(Protocol):
     def panel_axes(self) -> PanelAxes: ...
 
 
+def _found_axes(operator: object) -> PanelAxes | None:
+    """The operator's own axes, or else those of its factor that acts first."""
+    # PyLops is slow to import, and regions and files need none of it.
+    from pylops.linearoperator import _ProductLinearOperator, _ScaledLinearOperator
+
+    if own := getattr(operator, "panel_axes", None):
+        return own
+    if isinstance(operator, _ScaledLinearOperator):
+        return _found_axes(operator.args[0])
+    if isinstance(operator, _ProductLinearOperator):
+        return _found_axes(operator.args[1])
+    return None
+
+
+def has_panel(operator: object) -> bool:
+    """Whether `axes_of` finds axes for the operator."""
+    return _found_axes(operator) is not None
+
+
 def axes_of(operator: object) -> PanelAxes:
-    """The operator's panel axes, or an error that says how to give it some."""
-    if not isinstance(operator, HasPanel):
+    """The operator's panel axes, or an error that says how to give it some.
+
+    Scaling keeps them, and so does an operator on the data's side, as in ``A @ radon``. One on the
+    model's side does not, since the model of ``radon @ A`` need not be a panel.
+    """
+    axes = _found_axes(operator)
+    if axes is None:
         raise TypeError(
             f"{operator!r} does not say what its panel is; use a Radon operator, or set its "
             "panel_axes to a PanelAxes"
         )
-    return operator.panel_axes
+    return axes

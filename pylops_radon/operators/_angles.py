@@ -24,9 +24,7 @@ class TanSquaredRadon(MoveoutRadon):
         engine: str = "numba",
         dtype: DTypeLike = "float64",
     ) -> None:
-        self._set_moveout_axes(
-            taxis, offsets, moveouts, reference_offset, band, tauaxis, dtype, "A"
-        )
+        self._set_moveout_axes(taxis, offsets, moveouts, reference_offset, tauaxis, dtype, "A")
         self.radians = radians
         angles = np.r_[self.offsets, self.reference_offset] * (1 if radians else np.pi / 180)
         if np.abs(angles).max() >= np.pi / 2:
@@ -35,4 +33,4 @@ class TanSquaredRadon(MoveoutRadon):
                 f"they reach {np.degrees(np.abs(angles).max()):g}"
             )
         squares = np.tan(angles) ** 2
-        self._set_delays(np.outer(squares[:-1] / squares[-1], self.moveouts), engine)
+        self._set_delays(np.outer(squares[:-1] / squares[-1], self.moveouts), band, engine)

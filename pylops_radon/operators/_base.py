@@ -2,25 +2,29 @@
 
 from __future__ import annotations
 
+import copy
 from collections.abc import Callable
 from typing import Self
 
 import numpy as np
-from numpy.typing import DTypeLike
+from numpy.typing import ArrayLike, DTypeLike
 from pylops import LinearOperator
 
-from ..core import _checks
+from ..core import _checks, _units
 from ..core._checks import Array
 from ..core.geometry import Geometry, Measure
-from ..core.panel import PanelAxes, PanelAxis
+from ..core.panel import PanelAxes, PanelAxis, axes_of, has_panel
+from ._engines import Engine
 from ._engines.arrays import as_type, is_traced, library
 
 
 class RealOperator(LinearOperator):
     """A real operator whose subclass sees only shaped, contiguous arrays of its own dtype.
 
-    Subclasses write `_forward` and `_backward`, and must not change their input.
+    A subclass sets `_engine`, or writes `_forward` and `_backward`. Neither may change its input.
     """
+
+    _engine: Engine
 
     def __init__(
         self,
@@ -36,10 +40,21 @@ class RealOperator(LinearOperator):
         super().__init__(dtype=dtype, dims=dims, dimsd=dimsd, name=name, forceflat=forceflat)
 
     def _forward(self, model: Array) -> Array:
-        raise NotImplementedError
+        return self._engine.spread(model.reshape(-1, model.shape[-1]))
 
     def _backward(self, data: Array) -> Array:
-        raise NotImplementedError
+        return self._engine.stack(data.reshape(-1, data.shape[-1]))
+
+    def _copy_attributes(self, dest: LinearOperator, exclude: list[str] | None = None) -> None:
+        """PyLops calls this with each operator that it makes from ours, such as ``2 * self``."""
+        super()._copy_attributes(dest, exclude)
+        if has_panel(dest):
+            vars(dest)["panel_axes"] = axes_of(dest)
+
+    def _with_engine(self, engine: Engine) -> Self:
+        twin = copy.copy(self)
+        twin._engine = engine
+        return twin
 
     def _without_kernels(self) -> Self | None:
         """A twin on the reference engine, if that works on the arrays of JAX and CuPy too."""
@@ -99,10 +114,36 @@ class RadonOperator(RealOperator):
     _vertical: Measure | None = None
     #: That of the offsets, if a gather has stated it.
     _length_unit = ""
-    taxis: Array
-    offsets: Array
-    parameters: Array
-    tauaxis: Array
+    #: The memory that its table of delays needs for each trace and row, if it has one.
+    _bytes_per_delay = 0
+
+    def _set_axes(
+        self,
+        taxis: ArrayLike,
+        offsets: Array,
+        parameters: Array,
+        tauaxis: ArrayLike | None,
+        dtype: DTypeLike,
+        name: str,
+        inner: tuple[int, ...] = (),
+        grid: tuple[int, ...] = (),
+    ) -> None:
+        """Every constructor calls this, in place of that of `RealOperator`.
+
+        `inner` has the lengths of any model axes between the parameters and tau. `grid` has those
+        of the data's spatial axes, if there are two.
+        """
+        self.taxis = _units.time_axis(taxis)
+        self.tauaxis = self.taxis if tauaxis is None else self._checked_taus(tauaxis)
+        self.offsets = offsets
+        self.parameters = parameters
+        rows = (len(parameters), *inner)
+        _checks.memory((len(offsets), *rows), self._bytes_per_delay, "a delay table")
+        dimsd = (*(grid or offsets.shape), len(self.taxis))
+        RealOperator.__init__(self, (*rows, len(self.tauaxis)), dimsd, dtype, name)
+
+    def _checked_taus(self, tauaxis: ArrayLike) -> Array:
+        return _units.time_axis(tauaxis, "tauaxis")
 
     @property
     def geometry(self) -> Geometry:

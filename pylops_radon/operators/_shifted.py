@@ -2,20 +2,17 @@
 
 from __future__ import annotations
 
-import copy
 from typing import Self
 
 import numpy as np
-from numpy.typing import ArrayLike, DTypeLike
+from numpy.typing import DTypeLike
 
 from ..core._checks import Array
 from ..core.panel import PanelAxes, PanelAxis
-from ._base import RadonOperator
 from ._engines import chosen
 from ._engines.arrays import added
 from ._engines.stretch import StretchEngine, delay_engine, lag_engine
-from .restricted import RestrictedRadon
-from .time_variant import adjoint_mask
+from .restricted import _RestrictableRadon
 
 #: Of the record: by default, a stretched axis keeps every frequency from here down, at the latest.
 SHALLOWEST_SHARE = 1 / 20
@@ -32,14 +29,14 @@ class Masked:
         self.cells = np.flatnonzero(mask)
 
     def spread(self, model: Array) -> Array:
-        panel = added(self.shape[0] * self.shape[1], self.cells, model)
+        panel = added(self.shape[0] * self.shape[1], self.cells, model.ravel())
         return self.engine.spread(panel.reshape(self.shape))
 
     def stack(self, data: Array) -> Array:
         return self.engine.stack(data).ravel()[self.cells]
 
 
-class ShiftedOperator(RadonOperator):
+class ShiftedOperator(_RestrictableRadon):
     """A subclass sets `_engine`."""
 
     _engine: StretchEngine
@@ -49,33 +46,11 @@ class ShiftedOperator(RadonOperator):
 
     def _within(self, mask: Array) -> Self | None:
         """A twin on the whole panel that is right only for the cells that `mask` keeps."""
-        twin = copy.copy(self)
-        twin._engine, share = self._engine.within(mask.reshape(-1, mask.shape[-1]))
-        return twin if share < _WORTH_MASKING else None
+        engine, share = self._engine.within(mask.reshape(-1, mask.shape[-1]))
+        return self._with_engine(engine) if share < _WORTH_MASKING else None
 
     def _without_kernels(self) -> Self:
-        twin = copy.copy(self)
-        twin._engine = self._engine.plain()
-        return twin
-
-    def _forward(self, model: Array) -> Array:
-        return self._engine.spread(model.reshape(-1, model.shape[-1]))
-
-    def _backward(self, data: Array) -> Array:
-        return self._engine.stack(data)
-
-    def restrict(self, mask: ArrayLike, *, forceflat: bool = True) -> RestrictedRadon:
-        """The transform on the cells where the boolean `mask`, shaped as the panel, is true.
-
-        It works on runs of 64 stretched samples, so scattered single cells save little.
-        """
-        return RestrictedRadon(self, mask, forceflat=forceflat)
-
-    def adjoint_mask(
-        self, data: ArrayLike, *, keep: float | None = None, threshold: float | None = None
-    ) -> Array:
-        """As `HyperbolicRadon.adjoint_mask`."""
-        return adjoint_mask(self, data, keep, threshold)
+        return self._with_engine(self._engine.plain())
 
 
 class _Tabulated(ShiftedOperator):

@@ -5,15 +5,15 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
 
-from ..core import _checks, _units
+from ..core import _checks
 from ..core._checks import Array
 from ..core.geometry import Geometry
 from ..core.panel import PanelAxis
-from ._base import RadonOperator, band_text
+from ._base import RadonOperator
 from ._engines import chosen
-from ._engines.frequency import Spectra, frequency_engine
+from ._engines.frequency import ReferenceEngine
 from ._engines.frequency.separable import SeparableEngine
-from .time_invariant import check_delays, same_interval
+from .time_invariant import _FrequencyOperator
 
 
 class Radon3D(RadonOperator):
@@ -21,18 +21,16 @@ class Radon3D(RadonOperator):
 
     _parameter = ""  # its name, in the singular
 
-    def _set_axes(
+    def _set_places(
         self,
         taxis: ArrayLike,
         positions: tuple[ArrayLike, ArrayLike],
         parameters: tuple[Array, Array],
         grid: bool,
-        tauaxis: Array | None,
+        tauaxis: ArrayLike | None,
         dtype: DTypeLike,
         name: str,
     ) -> None:
-        self.taxis = _units.time_axis(taxis)
-        self.tauaxis = self.taxis if tauaxis is None else tauaxis
         self.y = _checks.axis(positions[0], "y")
         self.x = _checks.axis(positions[1], "x")
         self.grid = bool(grid)
@@ -41,13 +39,13 @@ class Radon3D(RadonOperator):
                 f"with grid=False, y and x are each trace's coordinates, but they have "
                 f"{len(self.y)} and {len(self.x)} values"
             )
-        self.parameters, self._parameters_x = parameters
-        places = (len(self.y), len(self.x)) if grid else (len(self.y),)
-        dims = (*map(len, parameters), len(self.tauaxis))
-        RadonOperator.__init__(self, dims, (*places, len(self.taxis)), dtype, name)
         self._trace_y = np.repeat(self.y, len(self.x)) if grid else self.y
         self._trace_x = np.tile(self.x, len(self.y)) if grid else self.x
-        self.offsets = np.hypot(self._trace_x, self._trace_y)
+        offsets = np.hypot(self._trace_x, self._trace_y)
+        along_y, self._parameters_x = parameters
+        inner = self._parameters_x.shape
+        places = (len(self.y), len(self.x)) if grid else ()
+        self._set_axes(taxis, offsets, along_y, tauaxis, dtype, name, inner, places)
         if len(self.offsets) > 1 and not (np.ptp(self.y) or np.ptp(self.x)):
             raise ValueError("all traces are at the same y and x; is the geometry missing?")
 
@@ -63,39 +61,30 @@ class Radon3D(RadonOperator):
         ]
 
 
-class SeparableRadon(Radon3D):
+class SeparableRadon(Radon3D, _FrequencyOperator):
     """A delay that is the sum of one along y and one along x."""
 
-    def _set_delays(
+    _bytes_per_delay = 0  # there is a small table for each axis instead
+    _unit_hint = "check their unit"
+
+    def _without_kernels(self) -> None:
+        """The reference has a table of all traces and cells, which is only for small tests."""
+
+    def _set_delays_by_axis(
         self, along_y: Array, along_x: Array, band: tuple[float, float] | None, engine: str
     ) -> None:
         """Each is (positions, parameters), in seconds."""
-        dt = same_interval(self.taxis, self.tauaxis)
-        self.band = _checks.band(band, dt)
         self.engine = chosen(engine)
+        rows = self.dims[0] * self.dims[1]
         extremes = np.array([along_y.min() + along_x.min(), along_y.max() + along_x.max()])
-        check_delays(extremes, self.taxis, self._kind, "check their unit")
-        between_starts = self.tauaxis[0] - self.taxis[0]
-        along_y = along_y + between_starts
-        rows = int(np.prod(self.dims[:2]))
-        reach = np.broadcast_to(extremes + between_starts, (max(rows, len(self.offsets)), 2))
-        spectra = Spectra(len(self.tauaxis), len(self.taxis), dt, reach, self.band, self.dtype)
+        signals = max(rows, len(self.offsets))  # whose spectra must fit in memory
+        spectra = self._spectra_for(np.broadcast_to(extremes, (signals, 2)), band)
+        along_y = along_y + self._between_starts
         if self.engine == "numpy":  # the plain sum over all cells
             if self.grid:
                 along_y = np.repeat(along_y, len(self.x), axis=0)
                 along_x = np.tile(along_x, (len(self.y), 1))
             delays = (along_y[:, :, None] + along_x[:, None]).reshape(-1, rows)
-            self._reference = frequency_engine("numpy", delays, spectra)
+            self._engine = ReferenceEngine(delays, spectra)
         else:
-            self._separable = SeparableEngine(along_y, along_x, spectra, self.grid)
-
-    def _forward(self, model: Array) -> Array:
-        engine = self._reference if self.engine == "numpy" else self._separable
-        return engine.forward(model.reshape(-1, len(self.tauaxis)))
-
-    def _backward(self, data: Array) -> Array:
-        engine = self._reference if self.engine == "numpy" else self._separable
-        return engine.adjoint(data.reshape(-1, len(self.taxis)))
-
-    def _details(self) -> list[str]:
-        return [*super()._details()[:-1], band_text(self.band)]
+            self._engine = self._separable = SeparableEngine(along_y, along_x, spectra, self.grid)

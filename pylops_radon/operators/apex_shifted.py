@@ -42,6 +42,13 @@ class ApexShiftedRadon(TimeVariantRadon):
     Each cell is spread, with linear interpolation, along
 
     .. math:: t = \sqrt{\tau^2 + (x - a)^2 / v^2}.
+
+    References
+    ----------
+    - Trad, D., 2003, Interpolation and multiple attenuation with migration operators: Geophysics,
+      68, 2043-2054.
+    - Ibrahim, A., and M. D. Sacchi, 2014, Simultaneous source separation using a robust Radon
+      transform: Geophysics, 79, V1-V11.
     """
 
     _kind = "velocities"

@@ -32,6 +32,20 @@ class AVORadon(RadonOperator):
         One for each trace, 0 if it is dead: the terms are orthonormal under these weights.
     name : str
         Name used by `pylops.describe`.
+
+    Notes
+    -----
+    With :math:`\mathbf{L}` the `operator`, and :math:`\mu` and :math:`\sigma` the weighted mean and
+    standard deviation of :math:`x^2`,
+
+    .. math:: \mathbf{d} = \mathbf{L m}_0 + \frac{x^2 - \mu}{\sigma} \mathbf{L m}_1.
+
+    A plain transform focuses only events of uniform amplitude (Thorson and Claerbout).
+
+    References
+    ----------
+    - Thorson, J. R., and J. F. Claerbout, 1985, Velocity-stack and slant-stack stochastic
+      inversion: Geophysics, 50, 2727-2741.
     """
 
     def __init__(

@@ -9,10 +9,7 @@ from ..core import _checks, _units
 from ..core._checks import Array
 from ..core.geometry import Geometry
 from ..core.panel import PanelAxis
-from ._base import RadonOperator, band_text
-from ._engines import chosen
-from ._engines.frequency import Spectra, frequency_engine
-from .time_invariant import check_delays, same_interval
+from .time_invariant import _FrequencyOperator
 
 
 def elliptical_shapes(vectors: Array, reference: float) -> Array:
@@ -21,7 +18,7 @@ def elliptical_shapes(vectors: Array, reference: float) -> Array:
     return np.array([x * x + y * y, x * x - y * y, 2 * x * y])
 
 
-class AzimuthalRadon(RadonOperator):
+class AzimuthalRadon(_FrequencyOperator):
     r"""Parabolas with elliptical moveout, from (moveouts, ellipses, taus) to (traces, samples).
 
     Parameters
@@ -46,9 +43,16 @@ class AzimuthalRadon(RadonOperator):
     For an offset of length :math:`r` at the angle :math:`\phi` from x towards y,
 
     .. math:: t = \tau + (r / r_{ref})^2 (q + a \cos 2\phi + b \sin 2\phi).
+
+    References
+    ----------
+    - Hugonnet, P., J.-L. Boelle, M. Mihoub, and P. Herrmann, 2009, High resolution 3D parabolic
+      Radon filtering: 71st EAGE Conference and Exhibition.
     """
 
     _kind = "moveouts"
+    _bytes_per_delay = 64  # the delays in their parts, and the phases
+    _unit_hint = "are they in milliseconds?"
 
     def __init__(
         self,
@@ -65,38 +69,26 @@ class AzimuthalRadon(RadonOperator):
         dtype: DTypeLike = "float64",
         name: str = "A",
     ) -> None:
-        self.taxis = _units.time_axis(taxis)
-        self.tauaxis = self.taxis if tauaxis is None else _units.time_axis(tauaxis, "tauaxis")
         self.vectors = _checks.coordinates(vectors, "vectors")
         self.ellipses = _checks.coordinates(ellipses, "ellipses")
         if self.vectors.ndim != 2 or self.ellipses.ndim != 2:
             raise ValueError("vectors must be (traces, 2), and ellipses (ellipses, 2)")
-        self.moveouts = self.parameters = _checks.axis(moveouts, "moveouts")
+        self.moveouts = _checks.axis(moveouts, "moveouts")
         self.paired = paired
         if paired and len(self.ellipses) != len(self.moveouts):
             raise ValueError(
                 f"paired needs an ellipse for each of the {len(self.moveouts)} moveouts, got "
                 f"{len(self.ellipses)}"
             )
-        self.offsets = np.hypot(*self.vectors.T)
+        inner = () if paired else (len(self.ellipses),)
+        self._set_axes(taxis, np.hypot(*self.vectors.T), self.moveouts, tauaxis, dtype, name, inner)
         self.reference_offset = _units.reference_offset(reference_offset, self.offsets)
-        dt = same_interval(self.taxis, self.tauaxis)
-        self.band = _checks.band(band, dt)
-        self.engine = chosen(engine)
-        rows = (len(self.moveouts),) if paired else (len(self.moveouts), len(self.ellipses))
-        _checks.memory((len(self.offsets), *rows), 64, "a delay table")
-        super().__init__(
-            (*rows, len(self.tauaxis)), (len(self.offsets), len(self.taxis)), dtype, name
-        )
 
         shapes = elliptical_shapes(self.vectors, self.reference_offset)
         mean = np.outer(shapes[0], self.moveouts)
         varying = (self.ellipses @ shapes[1:]).T
         delays = mean + varying if paired else mean[:, :, None] + varying[:, None]
-        check_delays(delays, self.taxis, "moveouts", "are they in milliseconds?")
-        delays = delays.reshape(len(delays), -1) + (self.tauaxis[0] - self.taxis[0])
-        spectra = Spectra(len(self.tauaxis), len(self.taxis), dt, delays, self.band, self.dtype)
-        self._engine = frequency_engine(self.engine, delays, spectra)
+        self._set_delays(delays.reshape(len(delays), -1), band, engine)
 
     @property
     def geometry(self) -> Geometry:
@@ -106,12 +98,3 @@ class AzimuthalRadon(RadonOperator):
     def _parameter_axes(self) -> list[PanelAxis]:
         ellipses = PanelAxis("terms", np.arange(len(self.ellipses)), "ellipse")
         return super()._parameter_axes() + ([] if self.paired else [ellipses])
-
-    def _forward(self, model: Array) -> Array:
-        return self._engine.forward(model.reshape(-1, len(self.tauaxis)))
-
-    def _backward(self, data: Array) -> Array:
-        return self._engine.adjoint(data)
-
-    def _details(self) -> list[str]:
-        return [*super()._details()[:-1], band_text(self.band)]

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import copy
 from typing import Self
 
 import numpy as np
@@ -66,6 +65,11 @@ class Blending(RealOperator):
     Fractions of a sample use a 24-point sinc, good to 0.1% up to 80% of the Nyquist frequency.
     Nothing wraps around.
 
+    References
+    ----------
+    - Berkhout, A., 2008, Changing the mindset in seismic data acquisition: The Leading Edge, 27,
+      924-938.
+
     Examples
     --------
     >>> import numpy as np, pylops_radon as pr
@@ -73,6 +77,8 @@ class Blending(RealOperator):
     >>> B @ np.array([[1.0, 2, 3], [10, 20, 30]])
     array([10., 20., 31.,  2.,  3.])
     """
+
+    _engine: BlendingEngine
 
     def __init__(
         self,
@@ -102,7 +108,8 @@ class Blending(RealOperator):
         real = np.zeros(0, dtype).real.dtype if wants_complex else dtype
         flat = True if forceflat and not inner else None
         super().__init__((len(delays), *inner, samples), (*inner, length), real, name, flat)
-        self._engine = BlendingEngine(self.engine, delays, self.signatures, self.dtype)
+        sizes = (samples, length)
+        self._engine = BlendingEngine(self.engine, delays, self.signatures, sizes, self.dtype)
         if wants_complex:
             self.dtype = np.result_type(real, np.complex64)
 
@@ -128,16 +135,7 @@ class Blending(RealOperator):
             )
 
     def _without_kernels(self) -> Self:
-        twin = copy.copy(self)
-        twin._engine = self._engine.plain()
-        return twin
-
-    def _forward(self, model: Array) -> Array:
-        shots = model.reshape(len(model), -1, len(self.taxis))
-        return self._engine.blend(shots, self.dimsd[-1])
-
-    def _backward(self, data: Array) -> Array:
-        return self._engine.comb(data.reshape(-1, self.dimsd[-1]), len(self.taxis))
+        return self._with_engine(self._engine.plain())
 
     def _details(self) -> list[str]:
         return [span("fired at", self.firing_times) + " s"]

@@ -26,6 +26,11 @@ class FosterMosherRadon(MoveoutRadon):
     Notes
     -----
     .. math:: t = \tau + q\,\frac{\sqrt{x^2 + z^2} - z}{\sqrt{x_\mathrm{ref}^2 + z^2} - z}.
+
+    References
+    ----------
+    - Foster, D. J., and C. C. Mosher, 1992, Suppression of multiple reflections using the Radon
+      transform: Geophysics, 57, 386-395.
     """
 
     def __init__(
@@ -42,12 +47,10 @@ class FosterMosherRadon(MoveoutRadon):
         dtype: DTypeLike = "float64",
         name: str = "F",
     ) -> None:
-        self._set_moveout_axes(
-            taxis, offsets, moveouts, reference_offset, band, tauaxis, dtype, name
-        )
+        self._set_moveout_axes(taxis, offsets, moveouts, reference_offset, tauaxis, dtype, name)
         self.depth = _checks.number(depth, "depth", 0, above=True)
         shape = self._extra_path(self.offsets) / self._extra_path(self.reference_offset)
-        self._set_delays(np.outer(shape, self.moveouts), engine)
+        self._set_delays(np.outer(shape, self.moveouts), band, engine)
 
     def _extra_path(self, x: Array | float) -> Array:
         """``sqrt(x**2 + z**2) - z``, in a form that does not cancel at a large depth."""

@@ -87,6 +87,12 @@ class FourthOrderRadon(VelocityRadon):
 
     with :math:`S = \mu_4 / v^4` when tuned, and :math:`t_0 = \tau` when not. Past the offset at
     which this series would turn back up in time, a cell models nothing.
+
+    References
+    ----------
+    - Taner, M. T., and F. Koehler, 1969, Velocity spectra - digital computer derivation and
+      applications of velocity functions: Geophysics, 34, 859-881.
+    - Oppert, S. K., and R. J. Brown, Methods for isolating coherent noise in the Radon domain.
     """
 
     def __init__(

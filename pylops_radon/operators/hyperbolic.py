@@ -37,6 +37,11 @@ class HyperbolicRadon(VelocityRadon):
     Times are computed as they are needed; there is no table. Cells with negative :math:`\tau`
     model nothing.
 
+    References
+    ----------
+    - Thorson, J. R., and J. F. Claerbout, 1985, Velocity-stack and slant-stack stochastic
+      inversion: Geophysics, 50, 2727-2741.
+
     Examples
     --------
     >>> import numpy as np, pylops_radon as pr

@@ -4,19 +4,18 @@ from __future__ import annotations
 
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
+from scipy.sparse import csr_array
 
 from ..core import _checks, _units
 from ..core._checks import Array
-from ._engines import chosen
-from ._engines.time import TimeEngine, time_engine
+from ._engines import Engine
+from ._engines.time import time_engine
 from ._engines.time.traveltimes import Hyperbolas
-from ._mirrored import Mirrored, distinct_positions
+from ._time_operator import TimeOperator
 from ._two_axes import Radon3D
-from .restricted import RestrictedRadon
-from .time_variant import adjoint_mask
 
 
-class HyperbolicRadon3D(Radon3D):
+class HyperbolicRadon3D(Radon3D, TimeOperator):
     r"""Hyperboloids, from (velocities_y, velocities_x, taus) to (ny, nx, samples).
 
     Parameters
@@ -33,6 +32,11 @@ class HyperbolicRadon3D(Radon3D):
     Each cell is spread, with linear interpolation, along
 
     .. math:: t = \sqrt{\tau^2 + y^2 / v_y^2 + x^2 / v_x^2}.
+
+    References
+    ----------
+    - Thorson, J. R., and J. F. Claerbout, 1985, Velocity-stack and slant-stack stochastic
+      inversion: Geophysics, 50, 2727-2741.
     """
 
     _kind = "velocities"
@@ -54,40 +58,36 @@ class HyperbolicRadon3D(Radon3D):
     ) -> None:
         self.velocities_y = _checks.velocities(velocities_y)
         self.velocities_x = _checks.velocities(velocities_x)
-        taus = None if tauaxis is None else _checks.axis(tauaxis, "tauaxis")
-        self._set_axes(
-            taxis, (y, x), (self.velocities_y, self.velocities_x), grid, taus, dtype, name
-        )
-        _units.same_length_unit(
-            self.taxis, self.offsets, np.r_[self.velocities_y, self.velocities_x]
-        )
-        self.engine = chosen(engine)
-        self._engine = self._engine_for(None)
+        velocities = (self.velocities_y, self.velocities_x)
+        self._set_places(taxis, (y, x), velocities, grid, tauaxis, dtype, name)
+        _units.same_length_unit(self.taxis, self.offsets, np.concatenate(velocities))
+        self._set_curves(self._hyperboloids(self._trace_y, self._trace_x), engine)
 
-    def _engine_for(self, mask: Array | None) -> TimeEngine | Mirrored:
-        # The curve ignores the signs of y and x, so a centred grid needs a quarter of its traces.
-        y, x, twins = distinct_positions(self._trace_y, self._trace_x)
-        if self.engine == "numpy" or len(y) == len(twins):
-            return self._engine_at(self._trace_y, self._trace_x, mask)
-        return Mirrored(self._engine_at(y, x, mask), twins, self.dtype)
-
-    def _engine_at(self, y: Array, x: Array, mask: Array | None) -> TimeEngine:
+    def _hyperboloids(self, y: Array, x: Array) -> Hyperbolas:
         by_y, by_x = np.meshgrid(self.velocities_y, self.velocities_x, indexing="ij")
-        curves = Hyperbolas(x, self.tauaxis, by_x.ravel(), y=y, velocities_y=by_y.ravel())
-        return time_engine(self.engine, curves, self.taxis, self.dtype, mask)
+        return Hyperbolas(x, self.tauaxis, by_x.ravel(), y=y, velocities_y=by_y.ravel())
 
-    def _forward(self, model: Array) -> Array:
-        return self._engine.spread(model)
+    def _engine_for(self, mask: Array | None) -> Engine:
+        # The curve ignores the signs of y and x, so a centred grid needs a quarter of its traces.
+        unsigned = np.abs([self._trace_y, self._trace_x])
+        (y, x), twins = np.unique(unsigned, axis=1, return_inverse=True)
+        if self.engine == "numpy" or len(y) == twins.size:
+            return super()._engine_for(mask)
+        distinct = time_engine(self.engine, self._hyperboloids(y, x), self.taxis, self.dtype, mask)
+        return _Mirrored(distinct, twins.ravel(), self.dtype)
 
-    def _backward(self, data: Array) -> Array:
-        return self._engine.stack(data.reshape(-1, len(self.taxis)))
 
-    def restrict(self, mask: ArrayLike, *, forceflat: bool = True) -> RestrictedRadon:
-        """The transform on the cells where the boolean `mask`, shaped as the panel, is true."""
-        return RestrictedRadon(self, mask, forceflat=forceflat)
+class _Mirrored:
+    """An engine for all traces, from one for the distinct ones. `twins` says which each is."""
 
-    def adjoint_mask(
-        self, data: ArrayLike, *, keep: float | None = None, threshold: float | None = None
-    ) -> Array:
-        """As `HyperbolicRadon.adjoint_mask`."""
-        return adjoint_mask(self, data, keep, threshold)
+    def __init__(self, engine: Engine, twins: Array, dtype: np.dtype) -> None:
+        self.engine = engine
+        self.twins = twins
+        traces = np.arange(len(twins))
+        self.add_twins = csr_array((np.ones(len(twins), dtype), (twins, traces)))
+
+    def spread(self, model: Array) -> Array:
+        return self.engine.spread(model)[self.twins]
+
+    def stack(self, data: Array) -> Array:
+        return self.engine.stack(self.add_twins @ data)

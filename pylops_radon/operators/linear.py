@@ -43,6 +43,11 @@ class LinearRadon(TimeInvariantRadon):
     .. math:: t = \tau + p\,(x - x_0),
 
     where :math:`x_0` is the `origin`.
+
+    References
+    ----------
+    - Thorson, J. R., and J. F. Claerbout, 1985, Velocity-stack and slant-stack stochastic
+      inversion: Geophysics, 50, 2727-2741.
     """
 
     _kind = "slownesses"
@@ -65,9 +70,9 @@ class LinearRadon(TimeInvariantRadon):
         self.slownesses = _checks.axis(slownesses, "slownesses")
         self.absolute = bool(absolute)
         self.origin = _checks.number(origin, "origin")
-        self._set_axes(taxis, _checks.spread(offsets), self.slownesses, band, tauaxis, dtype, name)
+        self._set_axes(taxis, _checks.spread(offsets), self.slownesses, tauaxis, dtype, name)
         distances = np.abs(self.offsets) if absolute else self.offsets
-        self._set_delays(np.outer(distances - self.origin, self.slownesses), engine)
+        self._set_delays(np.outer(distances - self.origin, self.slownesses), band, engine)
 
     @property
     def _tau_name(self) -> str:

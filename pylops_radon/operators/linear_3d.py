@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
 
-from ..core import _checks, _units
+from ..core import _checks
 from ._two_axes import SeparableRadon
 
 
@@ -28,6 +28,11 @@ class LinearRadon3D(SeparableRadon):
     Notes
     -----
     .. math:: t = \tau + p_y y + p_x x.
+
+    References
+    ----------
+    - Thorson, J. R., and J. F. Claerbout, 1985, Velocity-stack and slant-stack stochastic
+      inversion: Geophysics, 50, 2727-2741.
 
     Examples
     --------
@@ -59,9 +64,8 @@ class LinearRadon3D(SeparableRadon):
     ) -> None:
         self.slownesses_y = _checks.axis(slownesses_y, "slownesses_y")
         self.slownesses_x = _checks.axis(slownesses_x, "slownesses_x")
-        taus = None if tauaxis is None else _units.time_axis(tauaxis, "tauaxis")
         slownesses = (self.slownesses_y, self.slownesses_x)
-        self._set_axes(taxis, (y, x), slownesses, grid, taus, dtype, name)
+        self._set_places(taxis, (y, x), slownesses, grid, tauaxis, dtype, name)
         along_y = np.outer(self.y, self.slownesses_y)
         along_x = np.outer(self.x, self.slownesses_x)
-        self._set_delays(along_y, along_x, band, engine)
+        self._set_delays_by_axis(along_y, along_x, band, engine)

@@ -29,7 +29,7 @@ def _windows(length: int, size: int) -> list[tuple[slice, Array]]:
 
 
 class MatchingFilters(RealOperator):
-    """Filters a fixed gather: from the taps of each window's filter to (traces, samples).
+    r"""Filters a fixed gather: from the taps of each window's filter to (traces, samples).
 
     The model is (windows across, windows down, gathers x taps). The windows overlap by half and
     their tapers add up to 1, so one filter in all of them is a plain convolution.
@@ -47,6 +47,18 @@ class MatchingFilters(RealOperator):
         Precision of the arithmetic and of the output.
     name : str
         Name used by `pylops.describe`.
+
+    Notes
+    -----
+    With :math:`h_w` the taper of window :math:`w`, and :math:`f_{wk}` its filter for gather
+    :math:`g_k`,
+
+    .. math:: d(x, t) = \sum_w h_w(x, t) \sum_k (f_{wk} * g_k)(x, t).
+
+    References
+    ----------
+    - Verschuur, D. J., A. J. Berkhout, and C. P. A. Wapenaar, 1992, Adaptive surface-related
+      multiple elimination: Geophysics, 57, 1166-1177.
 
     Examples
     --------

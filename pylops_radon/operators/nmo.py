@@ -47,6 +47,10 @@ class NMO(Resample):
     The output at :math:`\tau` is the input, interpolated by a 12-point sinc, at
 
     .. math:: t = \sqrt{\tau^2 + x^2 / v(\tau)^2}.
+
+    References
+    ----------
+    - Yilmaz, O., 1987, Seismic data processing: Society of Exploration Geophysicists.
     """
 
     def __init__(

@@ -38,6 +38,11 @@ class ParabolicRadon(MoveoutRadon):
 
     .. math:: t = \tau + q\,(x / x_\mathrm{ref})^2.
 
+    References
+    ----------
+    - Hampson, D., 1986, Inverse velocity stacking for multiple elimination: Journal of the Canadian
+      Society of Exploration Geophysicists, 22, 44-55.
+
     Examples
     --------
     >>> import numpy as np, pylops_radon as pr
@@ -62,8 +67,6 @@ class ParabolicRadon(MoveoutRadon):
         dtype: DTypeLike = "float64",
         name: str = "P",
     ) -> None:
-        self._set_moveout_axes(
-            taxis, offsets, moveouts, reference_offset, band, tauaxis, dtype, name
-        )
+        self._set_moveout_axes(taxis, offsets, moveouts, reference_offset, tauaxis, dtype, name)
         shape = (self.offsets / self.reference_offset) ** 2
-        self._set_delays(np.outer(shape, self.moveouts), engine)
+        self._set_delays(np.outer(shape, self.moveouts), band, engine)

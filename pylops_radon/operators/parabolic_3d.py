@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
 
-from ..core import _checks, _units
+from ..core import _checks
 from ._two_axes import SeparableRadon
 
 
@@ -28,6 +28,13 @@ class ParabolicRadon3D(SeparableRadon):
     Notes
     -----
     .. math:: t = \tau + q_y (y / y_{ref})^2 + q_x (x / x_{ref})^2.
+
+    References
+    ----------
+    - Hampson, D., 1986, Inverse velocity stacking for multiple elimination: Journal of the Canadian
+      Society of Exploration Geophysicists, 22, 44-55.
+    - Hugonnet, P., J.-L. Boelle, M. Mihoub, and P. Herrmann, 2009, High resolution 3D parabolic
+      Radon filtering: 71st EAGE Conference and Exhibition.
     """
 
     _kind = "moveouts"
@@ -51,8 +58,8 @@ class ParabolicRadon3D(SeparableRadon):
     ) -> None:
         self.moveouts_y = _checks.axis(moveouts_y, "moveouts_y")
         self.moveouts_x = _checks.axis(moveouts_x, "moveouts_x")
-        taus = None if tauaxis is None else _units.time_axis(tauaxis, "tauaxis")
-        self._set_axes(taxis, (y, x), (self.moveouts_y, self.moveouts_x), grid, taus, dtype, name)
+        moveouts = (self.moveouts_y, self.moveouts_x)
+        self._set_places(taxis, (y, x), moveouts, grid, tauaxis, dtype, name)
         if reference_offset is None:
             reference_offset = (np.abs(self.y).max() or 1.0, np.abs(self.x).max() or 1.0)
         far_y, far_x = (
@@ -62,4 +69,4 @@ class ParabolicRadon3D(SeparableRadon):
         self.reference_offset = (far_y, far_x)
         along_y = np.outer((self.y / far_y) ** 2, self.moveouts_y)
         along_x = np.outer((self.x / far_x) ** 2, self.moveouts_x)
-        self._set_delays(along_y, along_x, band, engine)
+        self._set_delays_by_axis(along_y, along_x, band, engine)

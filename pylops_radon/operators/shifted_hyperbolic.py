@@ -30,6 +30,10 @@ class ShiftedHyperbolicRadon(VelocityRadon):
     Notes
     -----
     .. math:: t = \tau \left(1 - \frac{1}{S}\right) + \sqrt{\frac{\tau^2}{S^2} + \frac{x^2}{S v^2}}.
+
+    References
+    ----------
+    - Castle, R. J., 1994, A theory of normal moveout: Geophysics, 59, 983-999.
     """
 
     def __init__(

@@ -3,10 +3,15 @@
 from __future__ import annotations
 
 import copy
+from collections.abc import Callable
+from functools import partial
+from types import ModuleType
 from typing import Self
 
 import numpy as np
+import pylops
 from numpy.typing import ArrayLike, DTypeLike
+from pylops.signalprocessing import FFT2D
 from scipy import fft
 
 from ..core import _checks, _threads, _units
@@ -14,6 +19,7 @@ from ..core._checks import Array
 from ..core.panel import PanelAxis
 from ._apexes import apex_axis, is_even
 from ._base import RadonOperator, band_text
+from ._chain import Chain
 from ._engines.arrays import library
 from ._engines.fk.columns import ColumnFFT
 from .stolt_mapping import StoltMapping
@@ -21,6 +27,17 @@ from .stolt_mapping import StoltMapping
 _ROUNDING = 1e-6  # of the apex spacing
 _MOST_PADDING = 16  # lengths
 _STEPS_PER_VALUE = 8  # what an FFT costs for each value, in steps of `_threads.each`
+
+
+def _fft_for(array: Array) -> ModuleType:
+    """The FFTs of the array's library, but for NumPy, SciPy's, which are faster."""
+    return fft if library(array) is np else library(array).fft
+
+
+def _on_each(planes: Array, transform: Callable[[int], None]) -> None:
+    """Threads take whole planes, so a single one is not worth a second thread."""
+    work = _STEPS_PER_VALUE * planes.size if len(planes) > 1 else 0
+    _threads.each(transform, range(len(planes)), work)
 
 
 class StoltRadon(RadonOperator):
@@ -62,7 +79,23 @@ class StoltRadon(RadonOperator):
 
     Notes
     -----
+    A cell at the apex :math:`a` arrives at
+
     .. math:: t = \sqrt{\tau^2 + (x - a)^2 / v^2}.
+
+    With :math:`\mathbf{F}` the 2D FFT and :math:`\mathbf{M}_v` the mapping at one velocity,
+
+    .. math:: \mathbf{d} = \mathbf{F}^{-1} \sum_v \mathbf{M}_v \mathbf{F} \mathbf{m}_v.
+
+    `chain` gives these steps as separate operators.
+
+    References
+    ----------
+    - Stolt, R. H., 1978, Migration by Fourier transform: Geophysics, 43, 23-48.
+    - Trad, D., 2003, Interpolation and multiple attenuation with migration operators: Geophysics,
+      68, 2043-2054.
+    - Ibrahim, A., and M. D. Sacchi, Eliminating blending noise using fast apex shifted hyperbolic
+      Radon transform: extended abstract Th ELI2 01.
     """
 
     def __init__(
@@ -78,16 +111,13 @@ class StoltRadon(RadonOperator):
         dtype: DTypeLike = "float64",
         name: str = "S",
     ) -> None:
-        self.taxis = self.tauaxis = _units.time_axis(taxis)
-        self.velocities = self.parameters = _checks.velocities(velocities)
-        self.positions = self.offsets = _checks.spread(positions, "positions")
+        self.velocities = _checks.velocities(velocities)
+        self.positions = _checks.spread(positions, "positions")
         self.apexes = apex_axis(self.positions, apexes)
         if not is_even(self.apexes):
             raise ValueError("apexes must be at least two evenly spaced positions")
+        self._set_axes(taxis, self.positions, self.velocities, None, dtype, name, self.apexes.shape)
         _units.same_length_unit(self.taxis, self.positions - self.positions.min(), self.velocities)
-        samples = len(self.taxis)
-        dims = (len(self.velocities), len(self.apexes), samples)
-        super().__init__(dims, (len(self.positions), samples), dtype, name)
 
         step = _checks.interval(self.apexes)
         cells = (self.positions - self.apexes[0]) / step
@@ -97,7 +127,7 @@ class StoltRadon(RadonOperator):
             for share in np.broadcast_to(padding, 2)
         )
         rows = fft.next_fast_len(int(np.ceil(extent * across - _ROUNDING)))
-        length = fft.next_fast_len(int(np.ceil(samples * down)), real=True)
+        length = fft.next_fast_len(int(np.ceil(len(self.taxis) * down)), real=True)
         self.mapping = StoltMapping(
             self.taxis,
             step,
@@ -126,78 +156,120 @@ class StoltRadon(RadonOperator):
         return [PanelAxis("velocities", self.velocities), PanelAxis("apexes", self.apexes)]
 
     def _to_time(self, spectra: Array) -> Array:
-        return fft.irfft(spectra, self.mapping.nffts[1])[:, : len(self.taxis)]
+        return _fft_for(spectra).irfft(spectra, self.mapping.nffts[1])[..., : len(self.taxis)]
 
-    def _to_fk(self, signals: Array, plane: Array) -> None:
-        """Fill the `plane` of (wavenumbers, frequencies) from signals on the grid."""
-        self._along_position(fft.rfft(signals, self.mapping.nffts[1]), plane)
+    def _to_frequency(self, signals: Array) -> Array:
+        return _fft_for(signals).rfft(signals, self.mapping.nffts[1])
 
-    def _from_fk(self, plane: Array, count: int) -> Array:
-        """The signals at the grid's first `count` positions."""
-        spectra = np.empty((count, self.mapping.nffts[1] // 2 + 1), plane.dtype)
-        spectra[:, self.mapping.width :] = 0
-        self._along_position(plane, spectra, inverse=True)
-        return self._to_time(spectra)
+    def _to_fk(self, gathers: Array) -> Array:
+        """From (gathers, positions on the grid, samples) to (gathers, wavenumbers, frequencies)."""
+        rows, width = self.mapping.nffts[0], self.mapping.width
+        if self.engine == "numpy":
+            return _fft_for(gathers).fft(self._to_frequency(gathers)[..., :width], rows, axis=1)
+        planes = np.empty((len(gathers), rows, width), self.mapping.dtype)
+
+        def transform(k: int) -> None:
+            self._along_position(self._to_frequency(gathers[k]), planes[k])
+
+        _on_each(planes, transform)
+        return planes
+
+    def _from_fk(self, planes: Array, count: int) -> Array:
+        """The way back, to the grid's first `count` positions."""
+        if self.engine == "numpy":
+            return self._to_time(_fft_for(planes).ifft(planes, axis=1)[:, :count])
+        gathers = np.empty((len(planes), count, len(self.taxis)), self.dtype)
+
+        def transform(k: int) -> None:
+            spectra = np.empty((count, self.mapping.dims[-1]), planes.dtype)
+            spectra[:, self.mapping.width :] = 0
+            self._along_position(planes[k], spectra, inverse=True)
+            gathers[k] = self._to_time(spectra)
+
+        _on_each(planes, transform)
+        return gathers
 
     def _without_kernels(self) -> Self:
         twin = copy.copy(self)
         twin.engine = "numpy"
-        twin.mapping = copy.copy(self.mapping)
-        twin.mapping._engine = self.mapping._engine_of("numpy")
         return twin
 
-    def _plain_forward(self, model: Array) -> Array:
-        """The transform as it is written: to f-k, Stolt's mapping, and back."""
-        xp = library(model)
-        rows, length = self.mapping.nffts
-        spectra = xp.fft.fft(xp.fft.rfft(model, length)[..., : self.mapping.width], rows, axis=1)
-        summed = self.mapping._engine.demigrate(spectra)
-        if self._synthesis is None:
-            traces = xp.fft.ifft(summed, axis=0)[: self.dimsd[0]]
-        else:
-            traces = xp.asarray(self._synthesis) @ summed / rows
-        return xp.fft.irfft(traces, length)[:, : len(self.taxis)]
-
-    def _plain_backward(self, data: Array) -> Array:
-        xp = library(data)
-        rows, length = self.mapping.nffts
-        traces = xp.fft.rfft(data, length)[:, : self.mapping.width]
-        if self._synthesis is None:
-            summed = xp.fft.fft(traces, rows, axis=0)
-        else:
-            summed = xp.asarray(self._synthesis).conj().T @ traces
-        spectra = xp.fft.ifft(self.mapping._engine.migrate(summed), axis=1)[:, : len(self.apexes)]
-        return xp.fft.irfft(spectra, length)[..., : len(self.taxis)]
-
     def _forward(self, model: Array) -> Array:
-        if self.engine == "numpy":
-            return self._plain_forward(model)
-        rows = self.mapping.nffts[0]
-        spectra = np.empty((len(model), rows, self.mapping.width), self.mapping.dtype)
-        work = _STEPS_PER_VALUE * spectra.size
-        _threads.each(lambda v: self._to_fk(model[v], spectra[v]), range(len(model)), work)
-        summed = self.mapping._engine.demigrate(spectra)
+        plane = self.mapping._engine_for(model).demigrate(self._to_fk(model))
         if self._synthesis is None:
-            return self._from_fk(summed, self.dimsd[0])
-        return self._to_time(self._synthesis @ summed / rows)
+            return self._from_fk(plane[None], len(self.positions))
+        return self._to_time(library(model).asarray(self._synthesis) @ plane / len(plane))
 
     def _backward(self, data: Array) -> Array:
-        if self.engine == "numpy":
-            return self._plain_backward(data)
-        rows, length = self.mapping.nffts
         if self._synthesis is None:
-            summed = np.empty((rows, self.mapping.width), self.mapping.dtype)
-            self._to_fk(data, summed)
+            plane = self._to_fk(data[None])[0]
         else:
-            summed = self._synthesis.conj().T @ fft.rfft(data, length)[:, : self.mapping.width]
-        spectra = self.mapping._engine.migrate(summed)
-        model = np.empty(self.dims, self.dtype)
+            analysis = library(data).asarray(self._synthesis).conj().T
+            plane = analysis @ self._to_frequency(data)[:, : self.mapping.width]
+        return self._from_fk(self.mapping._engine_for(data).migrate(plane), len(self.apexes))
 
-        def transform(v: int) -> None:
-            model[v] = self._from_fk(spectra[v], len(self.apexes))
+    def chain(self) -> Chain:
+        r"""The same transform as a product of PyLops operators, which can be taken apart.
 
-        _threads.each(transform, range(len(model)), _STEPS_PER_VALUE * spectra.size)
-        return model
+        Returns
+        -------
+        pylops.LinearOperator
+            With this one's ``dims``, ``dimsd``, ``dtype`` and ``panel_axes``. Its ``factors`` are
+            in the order of the product, so the last acts first. ``with_factor(operator,
+            after=name)`` gives a chain in which `operator` acts on the output of the named factor.
+
+        Notes
+        -----
+        .. math:: \mathbf{L} = \mathbf{S\,T\,F}^H\,\mathbf{M\,F\,P}
+
+        From right to left, the factors' names are:
+
+        - "padding", which adds zeros after the last apex and the last sample;
+        - "fft", the 2D FFT at each velocity, with wavenumbers ``f1`` and frequencies ``f2``;
+        - "mapping", the `StoltMapping`, whose output is the data in f-k;
+        - "inverse_fft", to a gather on the padded grid;
+        - "times", which keeps the record's samples;
+        - "traces", which picks the traces from the grid, or interpolates them by a periodic sinc.
+
+        Examples
+        --------
+        Add the ghost of a cable at a depth of 15 m, in water of 1500 m/s:
+
+        >>> import numpy as np, pylops, pylops_radon as pr
+        >>> chain = pr.StoltRadon(0.004 * np.arange(200), 12.5 * np.arange(32), [1500]).chain()
+        >>> traces, times, inverse_fft, mapping, fft, padding = chain.factors
+        >>> vertical = np.sqrt(np.maximum((fft.f2 / 1500) ** 2 - fft.f1[:, None] ** 2, 0))
+        >>> ghost = pylops.Diagonal(1 - np.exp(-2j * np.pi * vertical * 2 * 15), dtype=complex)
+        >>> chain.with_factor(ghost, after="mapping").dimsd
+        (32, 200)
+        """
+        padded = self.mapping.nffts
+        rows, length = padded
+        samples = len(self.taxis)
+        zeros = [(0, 0), (0, rows - len(self.apexes)), (0, length - samples)]
+        padding = pylops.Pad(self.dims, zeros, dtype=self.dtype)
+        vars(padding)["panel_axes"] = self.panel_axes  # so any product that ends in it has them
+        sampling = (_checks.interval(self.apexes), _checks.interval(self.taxis))
+        fft_of = partial(FFT2D, sampling=sampling, real=True, engine="scipy", dtype=self.dtype)
+        factors = {
+            "traces": self._grid_to_traces(),
+            "times": pylops.Restriction(padded, np.arange(samples), axis=1, dtype=self.dtype),
+            "inverse_fft": fft_of(padded).H,
+            "mapping": copy.copy(self.mapping),  # ours keeps its name
+            "fft": fft_of(padding.dimsd),
+            "padding": padding,
+        }
+        for name, factor in factors.items():
+            factor.name = name
+        return Chain(tuple(factors.values()), self.dtype, self.name)
+
+    def _grid_to_traces(self) -> pylops.LinearOperator:
+        rows, samples = self.mapping.nffts[0], len(self.taxis)
+        if self._synthesis is None:
+            first = np.arange(len(self.positions))
+            return pylops.Restriction((rows, samples), first, axis=0, dtype=self.dtype)
+        sincs = fft.fft(self._synthesis, axis=1).real / rows
+        return pylops.MatrixMult(sincs, otherdims=(samples,), dtype=self.dtype)
 
     def _details(self) -> list[str]:
         return [*super()._details()[:-1], band_text(self.mapping.band)]

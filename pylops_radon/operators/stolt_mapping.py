@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
 from pylops import LinearOperator
@@ -10,7 +12,9 @@ from ..core import _checks, _units
 from ..core._checks import Array
 from ._base import span
 from ._engines import chosen
-from ._engines.fk import FastEngine, Mapping, ReferenceEngine, fk_engine
+from ._engines.arrays import as_type, library
+from ._engines.fk.fast import FastEngine
+from ._engines.fk.reference import Mapping, ReferenceEngine
 
 _KEYS_A = -0.75  # the cubic's free parameter: sharper than the usual -0.5, as spectra need
 
@@ -27,7 +31,8 @@ class StoltMapping(LinearOperator):
     r"""The f-k mapping inside `StoltRadon`, between spectra laid out as by `numpy.fft.rfft2`.
 
     It maps (velocities, wavenumbers, frequencies) to (wavenumbers, frequencies). Between two
-    ``pylops.signalprocessing.FFT2D(..., nffts=nffts, real=True)`` it makes the whole transform.
+    ``pylops.signalprocessing.FFT2D(..., nffts=nffts, real=True)`` it makes the whole transform,
+    as in `StoltRadon.chain`.
 
     Parameters
     ----------
@@ -55,6 +60,12 @@ class StoltMapping(LinearOperator):
     .. math:: f = \sqrt{f_\tau^2 + v^2 k^2}
 
     and scales it by the obliquity factor :math:`f_\tau / f`.
+
+    References
+    ----------
+    - Stolt, R. H., 1978, Migration by Fourier transform: Geophysics, 43, 23-48.
+    - Ibrahim, A., and M. D. Sacchi, Eliminating blending noise using fast apex shifted hyperbolic
+      Radon transform: extended abstract Th ELI2 01.
     """
 
     def __init__(
@@ -84,16 +95,17 @@ class StoltMapping(LinearOperator):
         _checks.memory(dims, 4 * np.dtype(dtype).itemsize, "an f-k table")
         super().__init__(dtype=np.dtype(dtype), dims=dims, dimsd=dims[1:], name=name)
         below_nyquist = np.fft.rfftfreq(length, dt)[: (length + 1) // 2]
-        frequencies = below_nyquist[below_nyquist <= self.band[1]]
-        self.width = len(frequencies)
-        self._frequencies = frequencies
-        self._engine = self._engine_of(self.engine)
+        self._frequencies = below_nyquist[below_nyquist <= self.band[1]]
+        self.width = len(self._frequencies)
+        self._engine = (ReferenceEngine if self.engine == "numpy" else FastEngine)(self._tables())
 
-    def _engine_of(self, engine: str) -> FastEngine | ReferenceEngine:
-        step = 1 / (self.nffts[1] * _checks.interval(self.taxis))
-        return fk_engine(engine, self._tables(self._frequencies, step))
+    def _engine_for(self, x: Array) -> FastEngine | ReferenceEngine:
+        """The kernels take NumPy's arrays only, and the reference those of JAX and CuPy too."""
+        return self._engine if library(x) is np else ReferenceEngine(self._tables())
 
-    def _tables(self, frequencies: Array, frequency_step: float) -> Mapping:
+    def _tables(self) -> Mapping:
+        frequencies = self._frequencies
+        frequency_step = 1 / (self.nffts[1] * _checks.interval(self.taxis))
         wavenumbers = np.fft.rfftfreq(self.nffts[0], self.spacing)
         mapped = np.hypot(frequencies, np.outer(self.velocities, wavenumbers)[..., None])
         beyond_the_band = self.width + 1
@@ -109,19 +121,18 @@ class StoltMapping(LinearOperator):
         below = position.astype(int)
         return Mapping(self.nffts[0], below, weights, phase, centring.astype(self.dtype))
 
-    def _in_band(self, x: Array, shape: tuple[int, ...]) -> Array:
-        """Contiguous spectra that end at the band's highest frequency, as the engine takes them."""
-        return np.array(x.reshape(shape)[..., : self.width], self.dtype, order="C")
+    def _in_band(self, action: Callable[[Array], Array], spectra: Array) -> Array:
+        """The engine takes contiguous spectra that end at the band's highest frequency."""
+        xp = library(spectra)
+        result = action(as_type(spectra[..., : self.width], self.dtype))
+        beyond = self.dims[-1] - self.width
+        return xp.pad(result.reshape(-1, self.width), ((0, 0), (0, beyond))).ravel()
 
     def _matvec(self, x: Array) -> Array:
-        data = np.zeros(self.dimsd, self.dtype)
-        data[..., : self.width] = self._engine.demigrate(self._in_band(x, self.dims))
-        return data.ravel()
+        return self._in_band(self._engine_for(x).demigrate, x.reshape(self.dims))
 
     def _rmatvec(self, x: Array) -> Array:
-        model = np.zeros(self.dims, self.dtype)
-        model[..., : self.width] = self._engine.migrate(self._in_band(x, self.dimsd))
-        return model.ravel()
+        return self._in_band(self._engine_for(x).migrate, x.reshape(self.dimsd))
 
     def __repr__(self) -> str:
         velocities = span("velocities", self.velocities)

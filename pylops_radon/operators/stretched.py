@@ -6,6 +6,7 @@ from numpy.typing import ArrayLike, DTypeLike
 
 from ..core import _checks, _units
 from ..core._checks import Array
+from ._base import RadonOperator
 from ._engines import chosen
 from ._engines.stretch import lag_engine
 from ._shifted import SHALLOWEST_SHARE, ShiftedOperator
@@ -13,7 +14,44 @@ from ._shifted import SHALLOWEST_SHARE, ShiftedOperator
 _SHALLOWEST = 0.2  # seconds: a long record's default, so that shallow events stay sharp
 
 
-class StretchedRadon(ShiftedOperator):
+class _OnSquaredTime(RadonOperator):
+    """The axes that `StretchedRadon` shares with its forerunner, `FourierStretchedRadon`."""
+
+    _kind = "velocities"
+    _bytes_per_delay = 16  # a lag, and the shift that is made from it
+
+    def __init__(
+        self,
+        taxis: ArrayLike,
+        offsets: ArrayLike,
+        velocities: ArrayLike,
+        *,
+        tauaxis: ArrayLike | None = None,
+        shallowest: float | None = None,
+        engine: str = "numba",
+        dtype: DTypeLike = "float64",
+        name: str = "S",
+    ) -> None:
+        self.velocities = _checks.velocities(velocities)
+        self._set_axes(taxis, _checks.spread(offsets), self.velocities, tauaxis, dtype, name)
+        self.engine = chosen(engine)
+        _units.same_length_unit(self.taxis, self.offsets, self.velocities)
+        last = _checks.number(self.taxis[-1], "the last time", 0, above=True)
+        if shallowest is None:
+            first = min(self.tauaxis[0], last) - _checks.interval(self.tauaxis)
+            shallowest = max(first, min(_SHALLOWEST, SHALLOWEST_SHARE * last))
+        self.shallowest = _checks.number(shallowest, "shallowest (in seconds)", 0, last, above=True)
+        self._set_lags((self.offsets / self.velocities[:, None]) ** 2)
+
+    def _set_lags(self, lags: Array) -> None:
+        """Build the engine from what each (velocity, trace) adds to tau**2."""
+        raise NotImplementedError
+
+    def _details(self) -> list[str]:
+        return [*super()._details()[:-1], f"unaliased from {self.shallowest:.3g} s"]
+
+
+class StretchedRadon(_OnSquaredTime, ShiftedOperator):
     r"""Hyperbolas as parabolas in :math:`t^2`, from (velocities, taus) to (traces, samples).
 
     The model is stretched, shifted and unstretched. The result is that of `HyperbolicRadon` with
@@ -37,39 +75,14 @@ class StretchedRadon(ShiftedOperator):
     Notes
     -----
     .. math:: t^2 = \tau^2 + x^2 / v^2.
+
+    References
+    ----------
+    - Yilmaz, O., 1989, Velocity-stack processing: Geophysical Prospecting, 37, 357-382.
+    - Oppert, S. K., and R. J. Brown, Methods for isolating coherent noise in the Radon domain.
     """
 
-    _kind = "velocities"
-
-    def __init__(
-        self,
-        taxis: ArrayLike,
-        offsets: ArrayLike,
-        velocities: ArrayLike,
-        *,
-        tauaxis: ArrayLike | None = None,
-        shallowest: float | None = None,
-        engine: str = "numba",
-        dtype: DTypeLike = "float64",
-        name: str = "S",
-    ) -> None:
-        self.taxis = _units.time_axis(taxis)
-        self.offsets = _checks.spread(offsets)
-        self.velocities = self.parameters = _checks.velocities(velocities)
-        self.tauaxis = self.taxis if tauaxis is None else _units.time_axis(tauaxis, "tauaxis")
-        self.engine = chosen(engine)
-        _units.same_length_unit(self.taxis, self.offsets, self.velocities)
-        rows = len(self.velocities)
-        traces = len(self.offsets)
-        super().__init__((rows, len(self.tauaxis)), (traces, len(self.taxis)), dtype, name)
-
-        last = _checks.number(self.taxis[-1], "the last time", 0, above=True)
-        if shallowest is None:
-            first = min(self.tauaxis[0], last) - _checks.interval(self.tauaxis)
-            shallowest = max(first, min(_SHALLOWEST, SHALLOWEST_SHARE * last))
-        self.shallowest = _checks.number(shallowest, "shallowest (in seconds)", 0, last, above=True)
-        _checks.memory((rows, traces), 16, "a table of shifts")
-        lags = (self.offsets / self.velocities[:, None]) ** 2
+    def _set_lags(self, lags: Array) -> None:
         self._engine = lag_engine(
             self.taxis, self.tauaxis, lags, self.shallowest, self.dtype, self.engine
         )
@@ -85,6 +98,3 @@ class StretchedRadon(ShiftedOperator):
             engine=self.engine,
             dtype=self.dtype,
         )
-
-    def _details(self) -> list[str]:
-        return [*super()._details()[:-1], f"unaliased from {self.shallowest:.3g} s"]

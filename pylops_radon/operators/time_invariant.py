@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import copy
 from collections.abc import Callable
 from typing import Self
 
@@ -42,8 +41,42 @@ def check_delays(delays: Array, taxis: Array, kind: str, hint: str) -> None:
         )
 
 
-class TimeInvariantRadon(RadonOperator):
-    """Radon transform along your own curve, from (parameters, taus) to (traces, samples).
+class _FrequencyOperator(RadonOperator):
+    """It delays by phase shifts. A subclass calls `_set_axes`, then `_set_delays`."""
+
+    _bytes_per_delay = 16  # a complex phase
+    _unit_hint = "does the curve return seconds?"
+
+    def _set_delays(self, delays: Array, band: tuple[float, float] | None, engine: str) -> None:
+        """Build the engine from delays (traces, rows) in seconds."""
+        self.delays = delays
+        self.engine = chosen(engine)
+        spectra = self._spectra_for(delays, band)
+        self._engine = frequency_engine(self.engine, delays + self._between_starts, spectra)
+
+    @property
+    def _between_starts(self) -> float:
+        """The engines count each delay from the first tau to the first time."""
+        return self.tauaxis[0] - self.taxis[0]
+
+    def _spectra_for(self, delays: Array, band: tuple[float, float] | None) -> Spectra:
+        """Set the band, and make FFTs that are long enough for the delays."""
+        dt = same_interval(self.taxis, self.tauaxis)
+        self.band = _checks.band(band, dt)
+        check_delays(delays, self.taxis, self._kind, self._unit_hint)
+        reach = delays + self._between_starts
+        return Spectra(len(self.tauaxis), len(self.taxis), dt, reach, self.band, self.dtype)
+
+    def _without_kernels(self) -> Self | None:
+        assert isinstance(self._engine, ReferenceEngine)
+        return self._with_engine(self._engine.plain())
+
+    def _details(self) -> list[str]:
+        return [*super()._details()[:-1], band_text(self.band)]
+
+
+class TimeInvariantRadon(_FrequencyOperator):
+    r"""Radon transform along your own curve, from (parameters, taus) to (traces, samples).
 
     It runs in the frequency domain, on the kernels of `ParabolicRadon`, and is fastest when the
     delays step evenly from one parameter to the next. It is also the base class of the built-in
@@ -76,9 +109,22 @@ class TimeInvariantRadon(RadonOperator):
     ----------
     delays : array
         (traces, parameters): the curve's delays, in seconds.
+
+    Notes
+    -----
+    With :math:`\Delta` the `curve`, each frequency :math:`f` of the `band` is mapped by
+
+    .. math:: D(x, f) = \sum_p M(p, f)\, e^{-2 \pi i f \Delta(x, p)}.
+
+    References
+    ----------
+    - Hampson, D., 1986, Inverse velocity stacking for multiple elimination: Journal of the Canadian
+      Society of Exploration Geophysicists, 22, 44-55.
+    - Foster, D. J., and C. C. Mosher, 1992, Suppression of multiple reflections using the Radon
+      transform: Geophysics, 57, 386-395.
     """
 
-    _unit_hint = "does the curve return seconds?"
+    _engine: ReferenceEngine
 
     def __init__(
         self,
@@ -96,73 +142,25 @@ class TimeInvariantRadon(RadonOperator):
     ) -> None:
         self._kind = _checks.choice(kind, "kind", CURVE_KINDS)
         parameters = _checks.axis(parameters, "parameters")
-        self._set_axes(taxis, _checks.spread(offsets), parameters, band, tauaxis, dtype, name)
+        self._set_axes(taxis, _checks.spread(offsets), parameters, tauaxis, dtype, name)
         delays = evaluated(curve, self.offsets[:, None], parameters)
-        self._set_delays(_checks.finite(delays, "the curve's (offset, parameter) table"), engine)
-
-    def _set_axes(
-        self,
-        taxis: ArrayLike,
-        offsets: Array,
-        parameters: Array,
-        band: tuple[float, float] | None,
-        tauaxis: ArrayLike | None,
-        dtype: DTypeLike,
-        name: str,
-    ) -> None:
-        self.taxis = _units.time_axis(taxis)
-        self.tauaxis = self.taxis if tauaxis is None else _units.time_axis(tauaxis, "tauaxis")
-        dt = same_interval(self.taxis, self.tauaxis)
-        self.offsets = offsets
-        self.parameters = parameters
-        self.band = _checks.band(band, dt)
-        _checks.memory((len(offsets), len(parameters)), 16, "a delay table")
-        dims = (len(parameters), len(self.tauaxis))
-        RadonOperator.__init__(self, dims, (len(offsets), len(self.taxis)), dtype, name)
-
-    def _set_delays(self, delays: Array, engine: str) -> None:
-        """Build the engine from delays (traces, parameters) in seconds."""
-        self.delays = delays
-        self.engine = chosen(engine)
-        dt = _checks.interval(self.taxis)
-        check_delays(delays, self.taxis, self._kind, self._unit_hint)
-        between_starts = delays + (self.tauaxis[0] - self.taxis[0])
-        lengths = (len(self.tauaxis), len(self.taxis))
-        spectra = Spectra(*lengths, dt, between_starts, self.band, self.dtype)
-        self._engine = frequency_engine(self.engine, between_starts, spectra)
+        delays = _checks.finite(delays, "the curve's (offset, parameter) table")
+        self._set_delays(delays, band, engine)
 
     def _like(self, taxis: Array, tauaxis: Array, traces: Array | slice) -> TimeInvariantRadon:
         """The same curves at another sample interval, on some of the traces."""
         nyquist = 0.5 / _checks.interval(taxis)
         band = (self.band[0], min(self.band[1], nyquist))
         twin = TimeInvariantRadon.__new__(TimeInvariantRadon)
-        twin._set_axes(
-            taxis, self.offsets[traces], self.parameters, band, tauaxis, self.dtype, self.name
-        )
-        twin._set_delays(self.delays[traces], self.engine)
+        twin._set_axes(taxis, self.offsets[traces], self.parameters, tauaxis, self.dtype, self.name)
+        twin._set_delays(self.delays[traces], band, self.engine)
         return twin
-
-    def _without_kernels(self) -> Self | None:
-        if not isinstance(self._engine, ReferenceEngine):
-            return None
-        twin = copy.copy(self)
-        twin._engine = self._engine.plain()
-        return twin
-
-    def _forward(self, model: Array) -> Array:
-        return self._engine.forward(model)
-
-    def _backward(self, data: Array) -> Array:
-        return self._engine.adjoint(data)
 
     def least_squares(self, data: Array, weights: Array, damping: float) -> Array:
         """The flat damped least-squares model, given a weight for each trace; see `Direct`."""
         return self._apply(
             lambda traces: self._engine.least_squares(traces, weights, damping), data, self.dimsd
         )
-
-    def _details(self) -> list[str]:
-        return [*super()._details()[:-1], band_text(self.band)]
 
 
 class MoveoutRadon(TimeInvariantRadon):
@@ -177,13 +175,12 @@ class MoveoutRadon(TimeInvariantRadon):
         offsets: ArrayLike,
         moveouts: ArrayLike,
         reference_offset: float | None,
-        band: tuple[float, float] | None,
         tauaxis: ArrayLike | None,
         dtype: DTypeLike,
         name: str,
     ) -> None:
         self.moveouts = _checks.axis(moveouts, "moveouts")
-        self._set_axes(taxis, _checks.spread(offsets), self.moveouts, band, tauaxis, dtype, name)
+        self._set_axes(taxis, _checks.spread(offsets), self.moveouts, tauaxis, dtype, name)
         self.reference_offset = _units.reference_offset(reference_offset, self.offsets)
         largest = np.abs(self.moveouts).max()
         if 0 < largest < _SMALLEST_MOVEOUT * _checks.interval(self.taxis):

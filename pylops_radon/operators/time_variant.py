@@ -7,7 +7,6 @@ from contextlib import suppress
 
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
-from pylops import LinearOperator
 
 from ..core import _checks, _units
 from ..core._checks import Array
@@ -15,14 +14,15 @@ from ..core.panel import CURVE_KINDS
 from ._engines import chosen
 from ._engines.time.own_curves import OwnCurve, compiled_or_tabulated, evaluated
 from ._time_operator import TimeOperator
-from .restricted import RestrictedRadon
+from .restricted import adjoint_mask as adjoint_mask
+from .restricted import strongest as strongest
 
 _TRIAL_VALUES = 8  # along each axis, on which the user's curve is tried out
 _FEWEST_HITS = 0.03  # the share of those times that must lie in the record
 
 
 class TimeVariantRadon(TimeOperator):
-    """Radon transform along your own curve, from (parameters, taus) to (traces, samples).
+    r"""Radon transform along your own curve, from (parameters, taus) to (traces, samples).
 
     It runs in the time domain, on the kernels of `HyperbolicRadon`. It is also the base class of
     the built-in time-variant transforms.
@@ -49,6 +49,19 @@ class TimeVariantRadon(TimeOperator):
         Precision of the arithmetic and of the output.
     name : str
         Name used by `pylops.describe`.
+
+    Notes
+    -----
+    With :math:`T` the `curve`,
+
+    .. math:: d(x, t) = \sum_{p, \tau} m(p, \tau)\, \Lambda\big(t - T(\tau, x, p)\big),
+
+    where the triangle :math:`\Lambda` shares each cell between the two nearest samples.
+
+    References
+    ----------
+    - Thorson, J. R., and J. F. Claerbout, 1985, Velocity-stack and slant-stack stochastic
+      inversion: Geophysics, 50, 2727-2741.
 
     Examples
     --------
@@ -103,20 +116,6 @@ class TimeVariantRadon(TimeOperator):
         elif hits < _FEWEST_HITS:
             _checks.warn("the curve's times almost all miss the record; does it return seconds?")
 
-    def restrict(self, mask: ArrayLike, *, forceflat: bool = True) -> RestrictedRadon:
-        """The transform on the cells where the boolean `mask`, shaped as the panel, is true."""
-        return RestrictedRadon(self, mask, forceflat=forceflat)
-
-    def adjoint_mask(
-        self, data: ArrayLike, *, keep: float | None = None, threshold: float | None = None
-    ) -> Array:
-        """A mask of the cells where the adjoint of `data` is largest, for `restrict`.
-
-        Give one of `keep`, the share of all cells to keep, and `threshold`, the least
-        amplitude to keep relative to the largest. Cells where the adjoint is 0 are never kept.
-        """
-        return adjoint_mask(self, data, keep, threshold)
-
 
 class VelocityRadon(TimeVariantRadon):
     """A time-variant transform whose parameter is a velocity."""
@@ -135,27 +134,3 @@ class VelocityRadon(TimeVariantRadon):
         self.velocities = _checks.velocities(velocities)
         self._set_axes(taxis, _checks.spread(offsets), self.velocities, tauaxis, dtype, name)
         _units.same_length_unit(self.taxis, self.offsets, self.velocities)
-
-
-def adjoint_mask(
-    operator: LinearOperator, data: ArrayLike, keep: float | None, threshold: float | None
-) -> Array:
-    """The `strongest` cells of the data's adjoint."""
-    data = _checks.real(data, "data")
-    if data.shape not in (operator.dimsd, (operator.shape[0],)):
-        raise ValueError(f"data must be (traces, samples) = {operator.dimsd}, got {data.shape}")
-    adjoint = operator.rmatvec(data.ravel()).reshape(operator.dims)
-    return strongest(np.abs(adjoint), keep, threshold)
-
-
-def strongest(amplitude: Array, keep: float | None, threshold: float | None) -> Array:
-    """A mask of the largest amplitudes, by their share or by their size relative to the peak."""
-    if threshold is not None and keep is None:
-        least = _checks.number(threshold, "threshold", 0, 1) * amplitude.max()
-        return (amplitude >= least) & (amplitude > 0)
-    if keep is None or threshold is not None:
-        raise ValueError("give exactly one of keep and threshold")
-    kept = max(1, round(_checks.number(keep, "keep", 0, 1, above=True) * amplitude.size))
-    mask = np.zeros(amplitude.size, bool)
-    mask[np.argpartition(amplitude.ravel(), -kept)[-kept:]] = True
-    return mask.reshape(amplitude.shape) & (amplitude > 0)

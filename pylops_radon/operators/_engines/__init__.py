@@ -3,11 +3,21 @@
 Read the reference first. It says what is computed; the kernels only say how to do it quickly.
 """
 
+from typing import Protocol
+
 import numba
 
 from ...core import _checks
+from ...core._checks import Array
 
 ENGINES = ("numba", "numpy")
+
+
+class Engine(Protocol):
+    """From a model (rows, taus) to data (traces, samples), and its adjoint."""
+
+    def spread(self, model: Array) -> Array: ...
+    def stack(self, data: Array) -> Array: ...
 
 
 def chosen(engine: str = "numba") -> str:

@@ -26,8 +26,11 @@ _KAISER_SHAPE = 7.2
 class BlendingEngine:
     """`delays` are in samples, and `signatures` (shots, lags)."""
 
-    def __init__(self, engine: str, delays: Array, signatures: Array, dtype: np.dtype) -> None:
+    def __init__(
+        self, engine: str, delays: Array, signatures: Array, sizes: tuple[int, int], dtype: np.dtype
+    ) -> None:
         self.engine = engine
+        self.samples, self.length = sizes  # of a shot, and of the record
         whole = np.floor(delays).astype(np.int64)
         self.starts = whole - (TAPS // 2 - 1)
         sincs = windowed_sinc(delays - whole, TAPS, _KAISER_SHAPE)
@@ -44,37 +47,38 @@ class BlendingEngine:
         twin.engine = "numpy"
         return twin
 
-    def blend(self, shots: Array, length: int) -> Array:
+    def spread(self, model: Array) -> Array:
+        shots = model.reshape(len(self.starts), -1, self.samples)
         if self.engine == "numba":
-            record = np.zeros((shots.shape[1], length), shots.dtype)
+            record = np.zeros((shots.shape[1], self.length), shots.dtype)
             _threads.run(_blend, _work(shots), shots, record, self.starts, self.taps)
             return record
         xp = library(shots)
-        places = self._reach(xp, shots.shape[2], length)
+        places = self._reach(xp)
 
         def one_receiver(traces: Array) -> Array:
-            return added(length + 1, places, each(xp, xp.convolve, traces, self.taps))[:-1]
+            return added(self.length + 1, places, each(xp, xp.convolve, traces, self.taps))[:-1]
 
         return each(xp, one_receiver, shots.swapaxes(0, 1))
 
-    def comb(self, record: Array, samples: int) -> Array:
-        """The adjoint of `blend`: cuts each shot's time out of the record."""
+    def stack(self, data: Array) -> Array:
+        """The adjoint of `spread`: cuts each shot's time out of the record."""
         if self.engine == "numba":
-            shots = np.zeros((len(self.starts), len(record), samples), record.dtype)
-            _threads.run(_comb, _work(shots), shots, record, self.starts, self.taps)
+            shots = np.zeros((len(self.starts), len(data), self.samples), data.dtype)
+            _threads.run(_comb, _work(shots), shots, data, self.starts, self.taps)
             return shots
-        xp = library(record)
-        places = self._reach(xp, samples, record.shape[1])
+        xp = library(data)
+        places = self._reach(xp)
 
         def one_receiver(trace: Array) -> Array:
             return each(xp, xp.correlate, xp.pad(trace, (0, 1))[places], self.taps)
 
-        return each(xp, one_receiver, record).swapaxes(0, 1)
+        return each(xp, one_receiver, data).swapaxes(0, 1)
 
-    def _reach(self, xp: ModuleType, samples: int, length: int) -> Array:
+    def _reach(self, xp: ModuleType) -> Array:
         """The samples of the record that each shot reaches. Those outside it are `length`."""
-        places = xp.asarray(self.starts)[:, None] + xp.arange(samples + self.taps.shape[1] - 1)
-        return xp.where((places >= 0) & (places < length), places, length)
+        places = xp.asarray(self.starts)[:, None] + xp.arange(self.samples + self.taps.shape[1] - 1)
+        return xp.where((places >= 0) & (places < self.length), places, self.length)
 
 
 def _work(shots: Array) -> int:

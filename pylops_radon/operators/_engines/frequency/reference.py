@@ -28,10 +28,10 @@ class ReferenceEngine:
         """The same without kernels."""
         return self
 
-    def forward(self, model: Array) -> Array:
+    def spread(self, model: Array) -> Array:
         return self.spectra.to_time(self._spread(model), self.spectra.samples)
 
-    def adjoint(self, data: Array) -> Array:
+    def stack(self, data: Array) -> Array:
         return self.spectra.to_time(self._stacked(data), self.spectra.taus)
 
     def least_squares(self, data: Array, weights: Array, damping: float) -> Array:

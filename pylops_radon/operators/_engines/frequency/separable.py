@@ -76,10 +76,10 @@ class SeparableEngine:
         over_x = traces.reshape(-1, *self.places) @ x if self.grid else traces[:, :, None] * x
         return (y.swapaxes(1, 2) @ over_x).conj()
 
-    def forward(self, model: Array) -> Array:
-        traces = self._by_frequency(self._spread, model, int(np.prod(self.places)))
+    def spread(self, model: Array) -> Array:
+        traces = self._by_frequency(self._spread, model, math.prod(self.places))
         return self.spectra.to_time(traces, self.spectra.samples)
 
-    def adjoint(self, data: Array) -> Array:
-        rows = self._by_frequency(self._stack, data, int(np.prod(self.panel)))
+    def stack(self, data: Array) -> Array:
+        rows = self._by_frequency(self._stack, data, math.prod(self.panel))
         return self.spectra.to_time(rows, self.spectra.taus)
