@@ -29,7 +29,7 @@ def fourier_radon3d(ours):
     """With the FFT length of our linear transform."""
     return signalprocessing.FourierRadon3D(
         ours.taxis, ours.y, ours.x, ours.slownesses_y, ours.slownesses_x,
-        ours._separable.spectra.nfft, engine="numba", dtype="float32",
+        ours._engine.spectra.nfft, engine="numba", dtype="float32",
     )  # fmt: skip
 
 

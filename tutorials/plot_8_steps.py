@@ -31,7 +31,7 @@ print(prepared, operator, fitted, sep="\n")
 
 # %%
 # Put the region beside the primaries that the panel shows, and subtract what lies in it.
-region = processing.place_region(fitted, picks).below(usual.start)
+region = processing.place_region(fitted, picks, bottom).below(usual.start)
 out = processing.subtract(prepared, fitted, region, picks)
 
 assert np.array_equal(out.primaries, pr.demultiple(gather, picks).primaries)

@@ -87,4 +87,4 @@ class SeparableRadon(Radon3D, _FrequencyOperator):
             delays = (along_y[:, :, None] + along_x[:, None]).reshape(-1, rows)
             self._engine = ReferenceEngine(delays, spectra)
         else:
-            self._engine = self._separable = SeparableEngine(along_y, along_x, spectra, self.grid)
+            self._engine = SeparableEngine(along_y, along_x, spectra, self.grid)

@@ -7,18 +7,18 @@ from helpers import noise
 import pylops_radon as pr
 from pylops_radon.datasets import ricker_event
 from pylops_radon.processing import choose_operator, fit, fit_diffractions, prepare, subtract
-from pylops_radon.processing._inversion import reduced
+from pylops_radon.solvers import job
 
 
 @pytest.fixture
 def fitted_shapes(monkeypatch):
-    shapes, descent = [], reduced.Descent
+    shapes, invert = [], job.invert
 
-    def watched(problem, solver, shape):
-        shapes.append(shape)
-        return descent(problem, solver, shape)
+    def watched(operator, data, *arguments, **options):
+        shapes.append(data.shape)
+        return invert(operator, data, *arguments, **options)
 
-    monkeypatch.setattr(reduced, "Descent", watched)
+    monkeypatch.setattr(job, "invert", watched)
     return shapes
 
 

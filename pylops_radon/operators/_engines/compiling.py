@@ -70,8 +70,11 @@ class _KernelCache(FunctionCache):
 
     def load_overload(self, signature: object, context: object) -> object:
         compiled = None
-        with suppress(OSError):  # an unreadable cache only costs a compilation
+        try:
             compiled = super().load_overload(signature, context)
+        except Exception:  # it is damaged, or names a class that another release had
+            with suppress(OSError):  # an unreadable cache only costs a compilation
+                self.flush()
         if compiled is None:
             _announce()
         return compiled

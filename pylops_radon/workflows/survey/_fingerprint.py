@@ -18,6 +18,7 @@ import numpy as np
 from pylops import LinearOperator
 
 from ...core.gather import Gather
+from ...solvers import Solver
 
 _PLAIN = (type(None), bool, int, float, complex, str, bytes, range, slice, type(...))
 _NAMED = (np.dtype, np.generic, np.ufunc, enum.Enum, os.PathLike)
@@ -26,6 +27,7 @@ _COUNTERS = ("matvec_count", "rmatvec_count", "matmat_count", "rmatmat_count")
 
 def _ours(module: str | None) -> bool:
     return (module or "").partition(".")[0] == "pylops_radon"
+_SOLVERS_SINCE_0_4 = ("x0", "model_weights", "prox", "momentum", "step")
 
 
 def _installed(module: str | None) -> bool:
@@ -104,6 +106,10 @@ def _public_parts(value: object) -> list[object]:
     """One of this package's objects, by the names that every release keeps."""
     classes = [kind.__name__ for kind in type(value).__mro__]
     attributes = {name: item for name, item in sorted(vars(value).items()) if name[0] != "_"}
+    if isinstance(value, Solver):  # so that a run from before it had these settings is recognised
+        for name in _SOLVERS_SINCE_0_4:
+            if attributes.get(name, 0) is getattr(type(value), name, 0):
+                attributes.pop(name, None)
     parts: list[object] = [next(name for name in classes if name[0] != "_"), attributes]
     if isinstance(value, LinearOperator):  # PyLops keeps these behind properties
         parts += [value.dims, value.dtype]
