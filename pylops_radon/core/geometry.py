@@ -103,11 +103,16 @@ def nearest_traces(have: Array, wanted: Array) -> Array:
     return np.abs(wanted[:, None] - have).argmin(axis=1)
 
 
+def main_direction(points: Array) -> Array:
+    """The unit vector along which points (n, 2) spread most. Its sign is arbitrary."""
+    centred = points - points.mean(axis=0)
+    return np.linalg.eigh(centred.T @ centred)[1][:, -1]
+
+
 def line_direction(points: Array) -> Array | None:
     """The unit vector along the line through points (n, 2), or None if they spread across it."""
-    centred = points - points.mean(axis=0)
-    axes = np.linalg.eigh(centred.T @ centred)[1][:, ::-1]
+    direction = main_direction(points)
+    along = (points - points.mean(axis=0)) @ direction
     # On a line, however it winds, the next point along is about as near as any.
-    path = (centred @ axes)[np.argsort(centred @ axes[:, 0])]
-    length = np.hypot(*np.diff(path, axis=0).T).sum()
-    return axes[:, 0] if length <= _CROOKED * np.ptp(path[:, 0]) else None
+    length = np.hypot(*np.diff(points[np.argsort(along)], axis=0).T).sum()
+    return direction if length <= _CROOKED * np.ptp(along) else None

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,6 +12,11 @@ from ._checks import Array
 
 #: A CDP, or an (inline, crossline).
 Location = int | tuple[int, int]
+
+
+def as_location(numbers: Sequence[int]) -> Location | None:
+    """From none, one or two numbers."""
+    return (numbers[0], numbers[1]) if len(numbers) == 2 else numbers[0] if numbers else None
 
 
 class VelocityFunction:

@@ -67,18 +67,17 @@ class ContinuousRecord:
         return self.samples - np.array(covered)
 
 
+def _headers_at(source: Source, positions: Array) -> Headers:
+    return source._headers_of(source.layout.read(positions, stop=_fields.SIZE), positions)
+
+
 def _samples_of(source: Source, position: int, start: int, stop: int) -> Array:
     """Part of one trace, which may be too long to read whole each time."""
     layout = source.layout
     width = _samples.FORMATS[layout.code].width
-    with layout.path.open("rb") as file:
-        file.seek(len(layout.preamble) + position * layout.stride)
-        header = np.frombuffer(file.read(_fields.SIZE), np.uint8)[None]
-        file.seek(start * width, 1)
-        stored = np.frombuffer(file.read((stop - start) * width), np.uint8)[None]
-    if stored.size != (stop - start) * width:
-        raise ValueError(f"{layout.path}: it was cut short while being read")
-    samples = source._samples_of(source._headers_of(header, np.array([position])), stored)[0]
+    trace = np.array([position])
+    stored = layout.read(trace, _fields.SIZE + start * width, _fields.SIZE + stop * width)
+    samples = source._samples_of(_headers_at(source, trace), stored)[0]
     for k in np.flatnonzero(~np.isfinite(samples)):
         raise ValueError(
             f"{layout.path}, trace {position + 1}: sample {start + k + 1} is NaN or infinite"
@@ -88,8 +87,7 @@ def _samples_of(source: Source, position: int, start: int, stop: int) -> Array:
 
 def _facts(index: Index) -> Iterator[Array]:
     """(4, traces) for each block: clock time, delay, day of the year, and whether it is live."""
-    for first, records in index._blocks(None):
-        headers = index.source._headers_of(records, first + np.arange(len(records)))
+    for headers, records in index._headed_blocks():
         live = headers.seismic & live_traces(index.layout, records)
         yield np.array([clock_times(headers), headers.delays, headers.field("day"), live])
 
@@ -149,20 +147,10 @@ def continuous_record(index: Index) -> ContinuousRecord:
         pieces.append(np.column_stack([whole[kept], kept]))
     samples = int(max(whole[traces].max() for traces in recording)) + layout.samples
     epoch = float(clocks[usable].min() + firsts.min()) if has_clock else None
-    templates = [traces[np.argmax(live[traces])] for traces in receivers]
+    templates = np.array([traces[np.argmax(live[traces])] for traces in receivers])
     record = ContinuousRecord(source, tuple(pieces), _headers_at(source, templates), samples, epoch)
     _report_gaps(record)
     return record
-
-
-def _headers_at(source: Source, positions: list[int]) -> Headers:
-    layout = source.layout
-    raw = np.empty((len(positions), _fields.SIZE), np.uint8)
-    with layout.path.open("rb") as file:
-        for header, position in zip(raw, positions, strict=True):
-            file.seek(len(layout.preamble) + int(position) * layout.stride)
-            file.readinto(header.data)
-    return source._headers_of(raw, np.array(positions))
 
 
 def _report_gaps(record: ContinuousRecord) -> None:

@@ -39,7 +39,6 @@ class FileGeometry:
     in_lengths: bool = True  # the coordinates are not angles
     largest_offset: float = 0.0
     stray_beyond: float = np.inf  # the offset
-    direction: tuple[float, float] = (1.0, 0.0)  # in which the midpoints spread most
 
     @property
     def has_vectors(self) -> bool:
@@ -85,13 +84,11 @@ class GeometryCheck:
         self._choice = choice and _checks.choice(choice, "offsets_from", OFFSET_SOURCES)
         self._sources = self._receivers = self._across = self._angular = False
         self._stated = np.array([np.inf, 0.0])  # the least and largest size of the offset field
-        self._distance = np.array([np.inf, 0.0])  # and from a source to its receiver
+        self.distances = np.array([np.inf, 0.0])  # and from a source to its receiver
         self._disagreement = 0.0  # sums of squares
         self._size = 0.0
         self._stated_size = 0.0
         self._product = 0.0  # of the field and the distances
-        self._centre: Array | None = None
-        self._moments = np.zeros((3, 3))  # of the midpoints' (x, y, 1)
         self._silent = {"offset": np.empty(0), "xy": np.empty(0)}
 
     def afresh(self) -> GeometryCheck:
@@ -111,18 +108,12 @@ class GeometryCheck:
 
         stated = np.abs(offsets(raw, self._order, "offset"))
         distance = offsets(raw, self._order, "xy")
-        for extremes, values in ((self._stated, stated), (self._distance, distance)):
+        for extremes, values in ((self._stated, stated), (self.distances, distance)):
             extremes[:] = min(extremes[0], values.min()), max(extremes[1], values.max())
         self._disagreement += np.sum(np.maximum(np.abs(stated - distance) - _ROUNDING, 0) ** 2)
         self._size += np.sum(distance**2)
         self._stated_size += np.sum(stated**2)
         self._product += np.sum(stated * distance)
-
-        midpoints = (sources + receivers) / 2
-        if self._centre is None:  # map coordinates would lose digits in the sums
-            self._centre = midpoints[0]
-        terms = np.column_stack([midpoints - self._centre, np.ones(len(raw))])
-        self._moments += terms.T @ terms
 
     def note_silent(self, raw: Array) -> None:
         """Traces of zeros are part of the spread, unless they turn out to lie far beyond it."""
@@ -148,16 +139,10 @@ class GeometryCheck:
             return self._sources, self._receivers
         # One end is at (0, 0) in every trace. That is an empty field, unless the offsets bear it
         # out, or it is a shot among receivers with local coordinates.
-        real = self._receivers and around_the_origin(*self._distance)
+        real = self._receivers and around_the_origin(*self.distances)
         if self._field_is_filled and self._choice != "coordinates":
             real = self._field_agrees or (real and self._field_is_in_proportion)
         return real or self._sources, real or self._receivers
-
-    def _direction(self) -> tuple[float, float]:
-        sums, count = self._moments[:2, 2], max(self._moments[2, 2], 1)
-        direction = np.linalg.eigh(self._moments[:2, :2] - np.outer(sums, sums) / count)[1][:, -1]
-        x, y = direction * np.sign(direction[np.abs(direction).argmax()])
-        return float(x), float(y)
 
     def verdict(self) -> FileGeometry:
         sources, receivers = self._ends()
@@ -170,7 +155,7 @@ class GeometryCheck:
                 "the offsets would come from the coordinates, but those are angles (bytes 89-90); "
                 "project them, or fill in the offset field"
             )
-        farthest = float((self._stated if from_field else self._distance)[1])
+        farthest = float((self._stated if from_field else self.distances)[1])
         silent = self._silent["offset" if from_field else "xy"]
         return FileGeometry(
             offsets_from="offset" if from_field else "xy" if self._across else "x",
@@ -180,16 +165,15 @@ class GeometryCheck:
             in_lengths=not self._angular,
             largest_offset=float(silent[~is_stray(silent, farthest)].max(initial=farthest)),
             stray_beyond=_STRAY * farthest or np.inf,
-            direction=self._direction(),
         )
 
     def complaint(self) -> str | None:
         """What is wrong with the geometry, if anything."""
-        comparable = self._field_is_filled and self.verdict().has_vectors and self._distance[1]
+        comparable = self._field_is_filled and self.verdict().has_vectors and self.distances[1]
         if self._choice or not comparable or self._field_agrees:
             return None
         return (
             "its offset field runs from {:.6g} to {:.6g}, but the coordinates put sources {:.6g} "
             "to {:.6g} from their receivers; the field is used, so set the offsets-from option to "
             "'coordinates' if they are right, or to 'field' if it is"
-        ).format(*self._stated, *self._distance)
+        ).format(*self._stated, *self.distances)

@@ -77,6 +77,11 @@ class Headers:
         return ~(self._has_code(self.auxiliary_codes + DEAD) | self.stray)
 
     @property
+    def usable(self) -> Array:
+        """The traces whose headers count: the `seismic` ones, or all if there are none."""
+        return self.seismic | ~self.seismic.any()
+
+    @property
     def delays(self) -> Array:
         """The time of each trace's first sample, in seconds."""
         return self.layout.delays(self.raw)
@@ -89,6 +94,10 @@ class Headers:
         stored = points / _fields.factor(self.field("scalco"))[:, None]
         self.put(x, stored[:, 0])
         self.put(y, stored[:, 1])
+
+    @property
+    def midpoints(self) -> Array:
+        return (self.points("sx", "sy") + self.points("gx", "gy")) / 2
 
     @property
     def vectors(self) -> Array | None:
@@ -131,7 +140,7 @@ class Headers:
         """Copies with source and receiver at their midpoint, as for a stack or a panel."""
         headers = self.copied(traces)
         if self.geometry.has_sources and self.geometry.has_receivers:
-            middle = (headers.points("sx", "sy") + headers.points("gx", "gy")) / 2
+            middle = headers.midpoints
             headers.put_points("sx", "sy", middle)
             headers.put_points("gx", "gy", middle)
         return replace(headers, offsets=np.zeros(len(traces)))
@@ -143,7 +152,7 @@ class Headers:
         and is moved to its offset.
         """
         kept = np.full(len(offsets), -1) if kept is None else kept
-        usable = np.flatnonzero(self.seismic | ~self.seismic.any())
+        usable = np.flatnonzero(self.usable)
         vectors = self.vectors
         have = self.offsets if offsets.ndim == 1 or vectors is None else vectors
         wanted = offsets if offsets.ndim == have.ndim else np.hypot(*offsets.T)

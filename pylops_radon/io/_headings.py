@@ -46,6 +46,11 @@ def factor(unit: str, units: dict[str, float]) -> float | None:
     return next((size for names, size in units.items() if re.fullmatch(names, unit)), None)
 
 
+def role_of(name: str, aliases: dict[str, str]) -> str | None:
+    """The first role that has this name. `aliases` has a regular expression for each role."""
+    return next((role for role in aliases if re.fullmatch(aliases[role], name)), None)
+
+
 def is_unit(text: str) -> bool:
     return bool(re.fullmatch(_UNIT, text))
 

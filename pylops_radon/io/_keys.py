@@ -15,7 +15,8 @@ Key = int | tuple[int, ...] | None
 Names = tuple[str | int, ...]
 
 _MOST_TRACES = 10**6  # are looked at, which is several lines of a 3D survey
-_CANDIDATES: tuple[Names, ...] = (("cdp",), ("iline", "xline"), ("fldr",), ("ep",))
+_LINES = ("iline", "xline")
+_CANDIDATES: tuple[Names, ...] = (("cdp",), _LINES, ("fldr",), ("ep",))
 _BINS = {_fields.place(name).start for name in ("cdp", "iline", "xline")}
 _LEAST_SHOT = 6  # traces; a CMP has fewer from any one shot
 _LARGEST_LINE = 10**7  # SU keeps floats where SEG-Y has line numbers, and those read as more
@@ -27,6 +28,15 @@ def key_names(key: KeyNames) -> Names:
     if isinstance(key, int):
         return (key,)
     return () if key is None else tuple(key)
+
+
+def as_key(numbers: Sequence[int]) -> Key:
+    """The values of a key's fields as a gather holds them: one number, several, or None."""
+    return tuple(numbers) if len(numbers) > 1 else numbers[0] if numbers else None
+
+
+def _is_a_bin(names: Names) -> bool:
+    return {_fields.place(name).start for name in names} <= _BINS
 
 
 def shown(names: Names) -> str:
@@ -50,19 +60,17 @@ class KeyCheck:
         self._order = order
         wanted = {"offset", *names, *(name for key in _CANDIDATES for name in key)}
         wanted |= {other for name in names if (other := _other_width(name))}
-        self._fields = list(wanted)
-        self._blocks: list[Array] = []  # each (fields, traces)
+        self._blocks: dict[str | int, list[Array]] = {name: [] for name in wanted}
         self._traces = 0
 
     def note(self, raw: Array) -> None:
         if self._traces < _MOST_TRACES:
             self._traces += len(raw)
-            columns = [_fields.get(raw, self._order, name) for name in self._fields]
-            self._blocks.append(np.array(columns, np.int32))
+            for name, blocks in self._blocks.items():
+                blocks.append(_fields.get(raw, self._order, name).astype(np.int32))
 
     def _column(self, name: str | int) -> Array:
-        row = self._fields.index(name)
-        return np.concatenate([block[row] for block in self._blocks]).astype(np.int64)
+        return np.concatenate(self._blocks[name]).astype(np.int64)
 
     def _groups(self, *names: str | int) -> Array:
         """Each trace's gather number under these fields."""
@@ -82,10 +90,8 @@ class KeyCheck:
 
     def _mixes_bins(self, names: Names) -> bool:
         """Whether a key that should be a bin's takes in several bins of a 3D survey."""
-        lines = ("iline", "xline")
-        if not {_fields.place(name).start for name in names} <= _BINS:
-            return False
-        return self._makes_gathers(lines) and self._count(*names, *lines) > self._count(*names)
+        in_3d = _is_a_bin(names) and self._makes_gathers(_LINES)
+        return in_3d and self._count(*names, *_LINES) > self._count(*names)
 
     def _comes_round_again(self, names: Names) -> bool:
         """Whether whole gathers, with the same offsets, come again later under the same key."""
@@ -99,8 +105,7 @@ class KeyCheck:
 
     def is_3d(self) -> bool:
         """Whether the inline and the crossline both vary, and are those of bins."""
-        lines = ("iline", "xline")
-        return all(np.ptp(self._column(name)) for name in lines) and self._makes_gathers(lines)
+        return all(np.ptp(self._column(name)) for name in _LINES) and self._makes_gathers(_LINES)
 
     def _joins_shots(self, names: Names) -> bool:
         """Whether a key has one value throughout, though the file holds several gathers."""
@@ -111,15 +116,13 @@ class KeyCheck:
         if not any(self._column(name).any() for name in names):
             return repeats or max(others, default=1) > 1
         # With a value, it may be a single CMP. That has few traces from any one shot.
-        is_a_bin = {_fields.place(name).start for name in names} <= _BINS
-        return is_a_bin and any(1 < count <= self._traces / _LEAST_SHOT for count in others)
+        return _is_a_bin(names) and any(1 < count <= self._traces / _LEAST_SHOT for count in others)
 
     def _counts_channels(self, names: Names) -> bool:
         """Whether a key that should be a bin's gathers traces of one offset, as a channel does."""
         count = self._count(*names)
-        is_a_bin = {_fields.place(name).start for name in names} <= _BINS
         one_offset_each = self._count(*names, "offset") == count == self._count("offset")
-        return is_a_bin and one_offset_each and _LEAST_SHOT <= count <= self._traces / 3
+        return _is_a_bin(names) and one_offset_each and _LEAST_SHOT <= count <= self._traces / 3
 
     def suggestion(self) -> Names | None:
         """The first usual key that makes sensible gathers."""

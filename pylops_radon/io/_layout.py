@@ -81,6 +81,19 @@ class Layout:
     def revision_bytes(self) -> bytes:
         return self.preamble[REVISION.byte - 1 : REVISION.byte + 1]
 
+    def read(self, positions: Array, start: int = 0, stop: int | None = None) -> Array:
+        """(traces, bytes): the traces at these places, whole or from byte `start` up to `stop`."""
+        records = np.empty((len(positions), (stop or self.stride) - start), np.uint8)
+        follows_on = (np.diff(positions) == 1) & (records.shape[1] == self.stride)
+        breaks = np.flatnonzero(~follows_on) + 1
+        firsts = positions[np.r_[0, breaks]]
+        with self.path.open("rb") as file:
+            for run, first in zip(np.split(records, breaks), firsts, strict=True):
+                file.seek(len(self.preamble) + int(first) * self.stride + start)
+                if file.readinto(run.data) != run.size:
+                    raise ValueError(f"{self.path}: it was cut short while being read")
+        return records
+
     def binary(self, field: Binary) -> float:
         return struct.unpack_from(self.order + field.kind, self.preamble, field.byte - 1)[0]
 

@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from ..core._checks import Array
-from ._keys import Key
+from ._keys import Key, as_key
 from ._lines import decoded, number
 
 #: What a result may say of itself, each as a share from 0 to 1.
@@ -67,8 +67,7 @@ def read_log(path: Path) -> dict[Key, Array]:
             continue
         if not cells.keys() >= {"key", *FIGURES}:
             raise ValueError(f"{path}, line {line}: it has too few columns")
-        parts = tuple(int(_value(path, line, part)) for part in cells["key"].split())
-        key = parts if len(parts) > 1 else parts[0] if parts else None
+        key = as_key([int(_value(path, line, part)) for part in cells["key"].split()])
         figures = [_value(path, line, cells[name]) for name in FIGURES]
         lost = _value(path, line, cells.get("primaries_removed", ""))
         log[key] = np.array([*figures, bool(cells.get("warnings")), lost])

@@ -9,7 +9,7 @@ import numpy as np
 from ..core import _checks
 from ..core.gather import Gather
 from ..core.regions import RegionField
-from ..core.velocity import VelocityField
+from ..core.velocity import Location, VelocityField, as_location
 from . import _fields
 from ._keys import Names, shown
 from .reading import Source
@@ -82,8 +82,7 @@ def lookup_fields(
     return chosen
 
 
-def place_of(gather: Gather, names: Names) -> int | tuple[int, int] | None:
+def place_of(gather: Gather, names: Names) -> Location | None:
     """Where a gather is by these fields: the middle of its data traces' values."""
     traces = gather.seismic | ~gather.seismic.any()
-    values = [int(np.median(gather.header(name)[traces])) for name in names]
-    return (values[0], values[1]) if len(values) == 2 else values[0] if values else None
+    return as_location([int(np.median(gather.header(name)[traces])) for name in names])

@@ -4,64 +4,59 @@ from __future__ import annotations
 
 import re
 from dataclasses import dataclass, field
+from itertools import zip_longest
 from pathlib import Path
 
 import numpy as np
 
 from ..core import _units
 from ..core._checks import Array
-from ..core.velocity import Location, VelocityField, VelocityFunction
+from ..core.velocity import Location, VelocityField, VelocityFunction, as_location
 from . import _quantities as names
-from ._headings import plain
+from ._headings import plain, role_of
 from ._lines import Line, number
 from ._table import table
 
 #: How `write_velocities` states the unit in a parameter file, which has no key for it.
 UNIT_COMMENT = "velocities in {}/s"
 _PLACES = {"cdp": names.CDP, "iline": names.INLINE, "xline": names.CROSSLINE, "fldr": names.SHOT}
+_ALIASES = _PLACES | {"time": names.TIME, "velocity": names.VELOCITY}
 _CARD = re.compile(r"\*?(handvel|vfunc)(?![a-z])(.*)")
 _UNREAD_CARDS = {r"^(spnt|velf)[\s\d.]+$": "Western (SPNT, VELF)", r"^v2.*\d\s+\d+$": "ESSO V2"}
 _PROMAX_VELOCITY = r"vel(rms|stk|nmo)"
 
+#: Numbers, each with its line.
+_Values = list[tuple[float, int]]
+
 
 @dataclass
 class _Picks:
-    """One function as it is being read, with the line of each number."""
+    """One function as it is being read."""
 
     place: Location | None
-    times: list[float] = field(default_factory=list)
-    speeds: list[float] = field(default_factory=list)
-    time_lines: list[int] = field(default_factory=list)
-    speed_lines: list[int] = field(default_factory=list)
-
-    def add_time(self, value: float, line: int) -> None:
-        self.times.append(value)
-        self.time_lines.append(line)
-
-    def add_speed(self, value: float, line: int) -> None:
-        self.speeds.append(value)
-        self.speed_lines.append(line)
+    times: _Values = field(default_factory=list)
+    speeds: _Values = field(default_factory=list)
 
     def error(self, path: Path, line: int, cause: str) -> ValueError:
         place = "" if self.place is None else f", CDP {self.place}"
         return ValueError(f"{path}, line {line}{place}: {cause}")
 
     def function(self, path: Path, unit: str, time_scale: float) -> VelocityFunction:
-        times = np.array(self.times) * time_scale
-        speeds = np.array(self.speeds)
+        times = np.array([time for time, _ in self.times]) * time_scale
+        speeds = np.array([speed for speed, _ in self.speeds])
         if len(times) != len(speeds):
-            line = (self.speed_lines or self.time_lines)[-1]
+            line = (self.speeds or self.times)[-1][1]
             raise self.error(path, line, f"{len(times)} times but {len(speeds)} velocities")
         if times.max() > _units.LONGEST_RECORD:
             cause = "looks like milliseconds; use seconds or a header 'time (ms)'"
-            raise self.error(path, self.time_lines[times.argmax()], f"time {times.max():g} {cause}")
+            raise self.error(path, self.times[times.argmax()][1], f"time {times.max():g} {cause}")
         if speeds.min() < names.SLOWEST:
             cause = "looks like km/s; use m/s or ft/s, or a header 'velocity (km/s)'"
             cause = f"velocity {speeds.min():g} {cause if speeds.min() > 0 else 'is not positive'}"
-            raise self.error(path, self.speed_lines[speeds.argmin()], cause)
+            raise self.error(path, self.speeds[speeds.argmin()][1], cause)
         for k in np.flatnonzero(np.diff(times) <= 0):
             cause = f"times must increase, but {times[k + 1]:g} follows {times[k]:g}"
-            raise self.error(path, self.time_lines[k + 1], cause)
+            raise self.error(path, self.times[k + 1][1], cause)
         return VelocityFunction(times, speeds, unit=unit)
 
 
@@ -76,13 +71,13 @@ def _field(
     functions = [picks for picks in functions if picks.times or picks.speeds]
     if not functions:
         raise ValueError(f"{path}: it has no picks")
-    latest = max(max(picks.times, default=0) for picks in functions)
+    latest = max((time for picks in functions for time, _ in picks.times), default=0)
     scale = 1e-3 if milliseconds and latest >= names.SHORTEST_IN_MILLISECONDS else 1
     found: dict[Location, VelocityFunction] = {}
     for picks in functions:
         place = 0 if picks.place is None else picks.place
         if place in found:
-            line = (picks.time_lines or picks.speed_lines)[0]
+            line = (picks.times or picks.speeds)[0][1]
             raise ValueError(f"{path}, line {line}: CDP {place} is listed twice")
         found[place] = picks.function(path, unit, scale)
     try:
@@ -115,7 +110,7 @@ def _assignments(path: Path, lines: list[Line]) -> list[tuple[str, list[tuple[st
 
 def _from_parameters(path: Path, lines: list[Line]) -> VelocityField:
     """Seismic Unix: ``cdp=``, and then ``tnmo=`` and ``vnmo=`` for each CDP."""
-    lists: dict[str, list[list[tuple[float, int]]]] = {"cdp": [], "tnmo": [], "vnmo": []}
+    lists: dict[str, list[_Values]] = {"cdp": [], "tnmo": [], "vnmo": []}
     for name, values in _assignments(path, lines):
         if name in ("anis1", "anis2"):
             raise ValueError(f"{path}, line {values[0][1]}: {name}= (anisotropy) is not supported")
@@ -134,12 +129,7 @@ def _from_parameters(path: Path, lines: list[Line]) -> VelocityField:
             f"{path}, line {lines[-1].number}: {len(places)} CDPs, {len(times)} tnmo= lists and "
             f"{len(speeds)} vnmo= lists; each CDP needs one of each"
         )
-    functions = [_Picks(place) for place in places] or [_Picks(None)]
-    for picks, its_times, its_speeds in zip(functions, times, speeds, strict=True):
-        for value, line in its_times:
-            picks.add_time(value, line)
-        for value, line in its_speeds:
-            picks.add_speed(value, line)
+    functions = [_Picks(*each) for each in zip_longest(places, times, speeds)]
     comments = [line.comment for line in lines]
     unit = next((unit for unit in ("m", "ft") if UNIT_COMMENT.format(unit) in comments), "")
     return _field(path, functions, unit=unit)
@@ -177,13 +167,9 @@ def _from_cards(path: Path, lines: list[Line]) -> VelocityField:
                 raise picks.error(path, line.number, "a time has no velocity")
             for time, speed in values.reshape(-1, 2):
                 if time or speed:  # zeros fill up the last card
-                    picks.add_time(time, line.number)
-                    picks.add_speed(speed, line.number)
+                    picks.times.append((time, line.number))
+                    picks.speeds.append((speed, line.number))
     return _field(path, functions, milliseconds=True)
-
-
-def _role(name: str, aliases: dict[str, str]) -> str | None:
-    return next((role for role in aliases if re.fullmatch(aliases[role], plain(name))), None)
 
 
 def _placed_by(roles: set[str]) -> tuple[str, ...]:
@@ -193,20 +179,15 @@ def _placed_by(roles: set[str]) -> tuple[str, ...]:
     return tuple(role for role in _PLACES if role in roles)[:1]
 
 
-def _location(numbers: list[int]) -> Location | None:
-    return (numbers[0], numbers[1]) if len(numbers) == 2 else numbers[0] if numbers else None
-
-
 def _from_promax(path: Path, lines: list[Line]) -> VelocityField:
     """``CDP= 100``, then ``TIME= 500 VEL= 1700`` for each pick."""
-    aliases = _PLACES | {"time": names.TIME, "velocity": names.VELOCITY}
     text = "\n".join(line.text for line in lines)
     names.one_line(path, re.findall(r"\bline(?:_?(?:no|name|id))?\s*=\s*([^\s,]+)", text), lines)
     entries = [
         (role, _numbers(path, line.number, [text])[0], line.number)
         for line in lines
         for name, text in re.findall(r"(\w+)\s*=\s*([^\s,]*)", line.text)
-        if (role := _role(name, aliases))
+        if (role := role_of(plain(name), _ALIASES))
     ]
     placed_by = _placed_by({role for role, _, _ in entries})
     here = dict.fromkeys(placed_by, 0)
@@ -215,16 +196,16 @@ def _from_promax(path: Path, lines: list[Line]) -> VelocityField:
         if role in here:
             here[role] = names.whole(path, np.array([value]), [line_number])[0]
         elif role in ("time", "velocity"):
-            place = _location(list(here.values()))
+            place = as_location(list(here.values()))
             if place != functions[-1].place:
                 functions.append(_Picks(place))
-            add = functions[-1].add_time if role == "time" else functions[-1].add_speed
-            add(value, line_number)
+            values = functions[-1].times if role == "time" else functions[-1].speeds
+            values.append((value, line_number))
     return _field(path, functions, placed_by, milliseconds=True)
 
 
 def _from_columns(path: Path, lines: list[Line]) -> VelocityField:
-    aliases = _PLACES | {"time": names.TIME, "velocity": names.VELOCITY}
+    aliases = dict(_ALIASES)
     aliases["_other"] = r"(v|vel|velocity)int(erval)?|int(erval)?(v|vel|velocity)|eta|semb\w*"
     rows = table(path, lines, "|".join([*aliases.values(), names.LINE]))
     if rows.texts(names.CROSSLINE) and not rows.texts(names.INLINE):
@@ -243,10 +224,10 @@ def _from_columns(path: Path, lines: list[Line]) -> VelocityField:
     places = [names.whole(path, columns[role].values, rows.lines) for role in placed_by]
     functions: dict[Location | None, _Picks] = {}
     for k, line in enumerate(rows.lines):
-        place = _location([numbers[k] for numbers in places])
+        place = as_location([numbers[k] for numbers in places])
         picks = functions.setdefault(place, _Picks(place))
-        picks.add_time(times[k], line)
-        picks.add_speed(speeds[k], line)
+        picks.times.append((times[k], line))
+        picks.speeds.append((speeds[k], line))
     promax = re.fullmatch(_PROMAX_VELOCITY, columns["velocity"].name) and not columns["time"].unit
     named = placed_by if rows.header else ()
     return _field(path, list(functions.values()), named, unit, milliseconds=bool(promax))

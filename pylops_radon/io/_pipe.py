@@ -5,6 +5,7 @@ from __future__ import annotations
 import io
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import groupby
 from pathlib import Path
 from typing import BinaryIO, NamedTuple
 
@@ -14,10 +15,10 @@ from ..core._checks import Array
 from . import _fields
 from ._binning import natural_size
 from ._detecting import ORDERS, likelier_su, looks_like_su, stated_samples, truncated
-from ._keys import Key, KeyNames, key_names, shown
+from ._keys import Key, KeyNames, as_key, key_names, shown
 from ._layout import Layout
 from ._scanning import Scan
-from .reading import Source, _as_key
+from .reading import Source
 
 #: What stands for standard input or output in place of a file's name.
 PIPE = Path("-")
@@ -51,6 +52,7 @@ class Pipe:
     ) -> None:
         self._stream = stream
         self._ahead = b""
+        self._traces_read = 0
         self._dt = dt
         self._names = key_names(key)
         self.layout = self._detect()
@@ -82,47 +84,38 @@ class Pipe:
 
     def _records(self) -> Iterator[Array]:
         stride = self.layout.stride
-        count = 0
         while record := self._peek(stride):
             self._ahead = self._ahead[stride:]
             if len(record) < stride:
-                raise truncated(self.layout, count, len(record))
-            count += 1
+                raise truncated(self.layout, self._traces_read, len(record))
+            self._traces_read += 1
             yield np.frombuffer(record, np.uint8)[None]
 
-    def _read_gathers(self) -> Iterator[PipedGather]:
+    def _key_of(self, record: Array) -> Key:
         order = self.layout.order
+        return as_key([int(_fields.get(record, order, name)[0]) for name in self._names])
+
+    def _read_gathers(self) -> Iterator[PipedGather]:
         done: set[Key] = set()
         first = 0
-        key: Key = None
-        traces: list[Array] = []
-        for record in self._records():
-            values = np.array([_fields.get(record, order, name)[0] for name in self._names])
-            this = _as_key(values, self._names)
-            if traces and this != key:
-                yield self._gather(key, first, traces)
-                done.add(key)
-                first += len(traces)
-                traces = []
-            if this in done:
+        for key, traces in groupby(self._records(), self._key_of):
+            if key in done:
                 raise ValueError(
-                    f"{_NAME}, trace {first + 1}: {shown(self._names)} {this} has come before; "
+                    f"{_NAME}, trace {first + 1}: {shown(self._names)} {key} has come before; "
                     "sort the traces by the key, or give the file by its name"
                 )
-            key = this
-            traces.append(record)
-        last = self._gather(key, first, traces)
-        headers = last.source._headers_of(last.records, last.positions)
-        low, high = self._scan.ranges["cdp"]
-        self._scan.report(True, natural_size(headers) if low == high else None)
-        yield last
-
-    def _gather(self, key: Key, first: int, traces: list[Array]) -> PipedGather:
-        records = np.concatenate(traces)
-        self._scan.note(records, first)
-        self._scan.check()
-        source = Source._scanned(self._scan, self._names, self._dt)
-        return PipedGather(key, first + np.arange(len(records)), source, records)
+            done.add(key)
+            records = np.concatenate(list(traces))
+            positions = first + np.arange(len(records))
+            self._scan.note(records, first)
+            self._scan.check()
+            source = Source._scanned(self._scan, self._names, self._dt)
+            first += len(records)
+            if first == self._traces_read:  # no trace of a next gather ended this one
+                low, high = self._scan.ranges["cdp"]
+                headers = source._headers_of(records, positions)
+                self._scan.report(True, natural_size(headers) if low == high else None)
+            yield PipedGather(key, positions, source, records)
 
     def __iter__(self) -> Iterator[PipedGather]:
         yield self.first

@@ -3,10 +3,9 @@
 from __future__ import annotations
 
 import zlib
-from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
-from typing import TypedDict
+from typing import TypedDict, cast
 
 import numpy as np
 
@@ -114,13 +113,13 @@ def check_form(path: Path, first: list[str | int], traces: Encoded) -> list[str 
 class Spool(WorkingFile):
     """Traces appended to ``path + suffix``, until `publish` gives them the name `path`."""
 
-    @property
-    def _count(self) -> int:
-        return (self.state["bytes"] - self.state["start"]) // self.state["stride"]
-
-    @property
-    def _order(self) -> Order:
-        return "<" if self.state["form"][1] == "<" else ">"
+    def _layout(self) -> Layout:
+        """That of the working file as it stands."""
+        _, order, code, samples, _ = self.state["form"]
+        traces = (self.state["bytes"] - self.state["start"]) // self.state["stride"]
+        self.file.seek(0)
+        preamble = self.file.read(self.state["start"])
+        return Layout(self.working, preamble, cast(Order, order), int(code), int(samples), traces)
 
     def append(self, traces: Encoded) -> None:
         layout = traces.layout
@@ -142,43 +141,32 @@ class Spool(WorkingFile):
 
     def publish(self, positions: Array | None = None) -> None:
         """Move the file into place, with its traces sorted by `positions` if given."""
-        self.file.seek(0)
-        preamble = self._true_preamble(self.file.read(self.state["start"]))
+        layout = self._layout()
+        preamble = self._true_preamble(layout)
         in_order = positions is None or (np.diff(positions) > 0).all()
         new = self.state.get("new", 0)
-        if in_order and new in (0, self._count):
+        if in_order and new in (0, layout.traces):
             self.file.seek(0)
             self.file.write(preamble)
             self.move_into_place()
             return
         sync(self.file)
-        places = np.arange(self._count) if positions is None else np.argsort(positions)
+        places = np.arange(layout.traces) if positions is None else np.argsort(positions)
+        step = max(1, _BLOCK // layout.stride)
         with replacing(self.path, beside(self.working, ".sorted")) as file:
             file.write(preamble)
-            for before, records in self._blocks(places):
-                numbered = renumbered(records, self._order, before) if new else records
+            for before in range(0, len(places), step):
+                records = layout.read(places[before : before + step])
+                numbered = renumbered(records, layout.order, before) if new else records
                 file.write(numbered.tobytes())
         self.discard()
 
-    def _blocks(self, places: Array) -> Iterator[tuple[int, Array]]:
-        """The traces at these places, in blocks, each with the number of traces before it."""
-        stride = self.state["stride"]
-        step = max(1, _BLOCK // stride)
-        for before in range(0, len(places), step):
-            some = places[before : before + step]
-            records = np.empty((len(some), stride), np.uint8)
-            for record, place in zip(records, some.tolist(), strict=True):
-                self.file.seek(self.state["start"] + place * stride)
-                self.file.readinto(record.data)
-            yield before, records
-
-    def _true_preamble(self, preamble: bytes) -> bytes:
+    def _true_preamble(self, reel: Layout) -> bytes:
         """The binary header's counts and sorting code, made to describe what was written."""
-        if not preamble:
-            return preamble
-        reel = Layout(self.path, preamble, self._order, 0, 0)
+        if not reel.preamble:
+            return b""
         fields: dict[Binary, float | bytes] = {}
-        overriding: dict[Binary, float | bytes] = {_layout.TRACE_COUNT: self._count}
+        overriding: dict[Binary, float | bytes] = {_layout.TRACE_COUNT: reel.traces}
         if self.state.get("new"):
             fold = self.state["fold"]
             sorting = self.state["sorting"]

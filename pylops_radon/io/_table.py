@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..core._checks import Array
-from ._headings import TIMES, Heading, factor, heading, is_unit, spaced_headings
+from ._headings import TIMES, Heading, factor, heading, is_unit, role_of, spaced_headings
 from ._lines import Line, number
 
 _NO_UNIT = r"no\.?|-*"  # in a row of units
@@ -121,7 +121,7 @@ class Table:
         found: dict[str, Column] = {}
         strangers = 0  # columns of numbers whose name means nothing to us
         for k, (name, unit) in enumerate(self.header):
-            role = next((role for role in aliases if re.fullmatch(aliases[role], name)), None)
+            role = role_of(name, aliases)
             if role in found:
                 raise ValueError(f"{self.path}: the header has two columns of {role}")
             if role is None and not re.fullmatch(_ROW_NUMBERS, name):

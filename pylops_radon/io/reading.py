@@ -16,12 +16,12 @@ from ..core.gather import Gather
 from . import _fields, _geometry, _headers, _samples
 from ._binning import Binning, find_binning, natural_size
 from ._detecting import detect
-from ._geometry import FileGeometry, GeometryCheck
+from ._geometry import FileGeometry
 from ._headers import Headers
-from ._keys import Key, KeyNames, Names, key_names
+from ._keys import Key, KeyNames, Names, as_key, key_names
 from ._layout import Layout
 from ._rereading import Rereadable
-from ._scanning import LARGEST_WEIGHTING, Scan, live_traces
+from ._scanning import LARGEST_WEIGHTING, Scan
 
 PathLike = str | os.PathLike[str]
 _BLOCK = 4 * 2**20  # bytes read at a time while scanning
@@ -66,23 +66,12 @@ class Source:
 
     def traces(self, positions: Array) -> tuple[Headers, Array]:
         """The headers and samples, unchecked, of the traces at increasing `positions`."""
-        return self._decoded(self._records(positions), positions)
-
-    def _records(self, positions: Array) -> Array:
-        """The bytes (traces, stride) of those traces."""
         layout = self.layout
         _checks.memory((len(positions), layout.samples), 4, f"{layout.path}: a gather")
-        records = np.empty((len(positions), layout.stride), np.uint8)
-        breaks = np.flatnonzero(np.diff(positions) != 1) + 1
-        firsts = positions[np.r_[0, breaks]]
-        with layout.path.open("rb") as file:
-            for run, first in zip(np.split(records, breaks), firsts, strict=True):
-                file.seek(len(layout.preamble) + int(first) * layout.stride)
-                if file.readinto(run.data) != run.size:
-                    raise ValueError(f"{layout.path}: it was cut short while being read")
-        if self.binning:
-            self.binning.write(_bare_headers(layout, records), records)
-        return records
+        return self._decoded(self._binned(layout.read(positions)), positions)
+
+    def _binned(self, records: Array) -> Array:
+        return self.binning.numbered(self.layout, records) if self.binning else records
 
     def _headers_of(self, records: Array, positions: Array) -> Headers:
         raw = records[:, : _fields.SIZE].copy()
@@ -133,11 +122,6 @@ class Source:
         return Gather(data, taxis, headers.offsets, key=key, headers=headers)
 
 
-def _bare_headers(layout: Layout, records: Array) -> Headers:
-    """Enough of these traces' headers to read their fields, before the file has been scanned."""
-    return Headers(records[:, : _fields.SIZE], layout, 0.0, False, np.zeros(len(records)), None)
-
-
 def _with_format(layout: Layout, sample_format: str | None) -> Layout:
     if sample_format is None:
         return layout
@@ -148,11 +132,6 @@ def _with_format(layout: Layout, sample_format: str | None) -> Layout:
     if stated.width != _samples.FORMATS[code].width:
         raise ValueError(f"{layout.path}: its samples, each a {stated.name}, are not 4 bytes wide")
     return replace(layout, code=code)
-
-
-def _as_key(values: Array, names: Names) -> Key:
-    numbers = tuple(values.tolist())
-    return numbers if len(names) > 1 else numbers[0] if names else None
 
 
 class Index:
@@ -184,16 +163,17 @@ class Index:
         names = key_names(key)
         self._scan = Scan(self.layout, names, offsets_from)
         keys = np.zeros((self.layout.traces, len(names) or 1), np.int32)
-        binning = None if bin_size is None else self._binning(bin_size)
+        binning = None
+        if bin_size is not None:  # before the scan, since that judges the key which it fills in
+            binning = find_binning(self.layout, (each for _, each in self._blocks()), bin_size)
         renumbered = False
         live = np.zeros(self.layout.traces, bool)
         for first, records in self._blocks(digest):
             if binning:
-                records = records.copy()
-                headers = _bare_headers(self.layout, records)
-                stated = headers.field("cdp")
-                binning.write(headers, records)
-                renumbered |= bool(((stated != 0) & (stated != headers.field("cdp"))).any())
+                stated = _fields.get(records, self.layout.order, "cdp")
+                records = binning.numbered(self.layout, records)
+                changed = stated != _fields.get(records, self.layout.order, "cdp")
+                renumbered |= bool(stated[changed].any())
             live[first : first + len(records)] = self._scan.note(records, first)
             for column, name in enumerate(names):
                 values = _fields.get(records, self.layout.order, name)
@@ -217,7 +197,7 @@ class Index:
         self.order = np.argsort(groups, kind="stable")
         self._bounds = np.r_[0, np.cumsum(self.folds)]
 
-    def _blocks(self, digest: Digest | None) -> Iterator[tuple[int, Array]]:
+    def _blocks(self, digest: Digest | None = None) -> Iterator[tuple[int, Array]]:
         """Whole traces (count, stride), each block with the place of its first."""
         layout = self.layout
         step = max(1, _BLOCK // layout.stride)
@@ -231,18 +211,11 @@ class Index:
                     digest.update(block)
                 yield first, np.frombuffer(block, np.uint8).reshape(-1, layout.stride)
 
-    def _binning(self, size: float) -> Binning:
-        """Bins are laid out before the scan, since that judges the key which they fill in."""
-
-        def live_headers() -> Iterator[Headers]:
-            for _, records in self._blocks(None):
-                yield _bare_headers(self.layout, records[live_traces(self.layout, records)])
-
-        check = GeometryCheck(self.layout.order, "field")
-        for headers in live_headers():
-            if len(headers.raw):
-                check.note(headers.raw)
-        return find_binning(self.layout.path, live_headers, check.verdict(), size)
+    def _headed_blocks(self) -> Iterator[tuple[Headers, Array]]:
+        """The same blocks after the scan, each with its headers."""
+        for first, records in self._blocks():
+            positions = first + np.arange(len(records))
+            yield self.source._headers_of(self.source._binned(records), positions), records
 
     def _extents(self, names: Names) -> tuple[Array, Array]:
         """Each gather's value of these fields, and the range of its live traces' distances."""
@@ -251,13 +224,9 @@ class Index:
         places = np.zeros((len(self), len(names)), np.int64)
         nearest = np.full(len(self), np.inf)
         farthest = np.zeros(len(self))
-        for first, records in self._blocks(None):
-            if self.source.binning:
-                records = records.copy()
-                self.source.binning.write(_bare_headers(self.layout, records), records)
-            headers = self.source._headers_of(records, first + np.arange(len(records)))
+        for headers, _ in self._headed_blocks():
             live = headers.seismic
-            numbers = gather_of[first : first + len(records)][live]
+            numbers = gather_of[headers.positions][live]
             places[numbers] = np.column_stack([headers.field(name)[live] for name in names])
             distances = np.abs(headers.offsets)[live]
             np.minimum.at(nearest, numbers, distances)
@@ -268,10 +237,7 @@ class Index:
     def _suggested_bin(self) -> float | None:
         """A bin size, if the cdp field says nothing and the coordinates could fill it."""
         low, high = self.ranges["cdp"]
-        if low != high:
-            return None
-        _, records = next(self._blocks(None))
-        return natural_size(self.source._headers_of(records, np.arange(len(records))))
+        return natural_size(next(self._headed_blocks())[0]) if low == high else None
 
     @property
     def largest_offset(self) -> float:
@@ -282,7 +248,7 @@ class Index:
 
     def __getitem__(self, number: int) -> tuple[Key, Array]:
         """The key and trace positions of a gather."""
-        key = _as_key(self._values[number], self.source.names)
+        key = as_key(self._values[number, : len(self.source.names)].tolist())
         return key, self.order[self._bounds[number] : self._bounds[number + 1]]
 
     def numbers(self) -> dict[Key, int]:

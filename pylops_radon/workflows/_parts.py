@@ -5,12 +5,14 @@ Each part fits more than it keeps, so that what it keeps is away from its edges.
 
 from __future__ import annotations
 
+from bisect import bisect_right
 from typing import NamedTuple
 
 import numpy as np
 from scipy.spatial import KDTree
 
 from ..core._checks import Array
+from ..core._tiling import tiles
 from ..operators._apexes import usual_spacings
 from ._shooting import Record, Shooting
 
@@ -43,14 +45,9 @@ class Part(NamedTuple):
 
 def receiver_blocks(receivers: int, together: bool, size: int) -> list[tuple[slice, slice]]:
     """Blocks of at most `size` receivers to fit, and those of each whose result is kept."""
-    size = min(size, receivers)
     margin = _BLOCK_MARGIN if together and size < receivers else 0
-    blocks = []
-    for first in range(0, receivers, size - 2 * margin):
-        start = int(np.clip(first - margin, 0, receivers - size)) if together else first
-        kept = slice(first, min(first + size - 2 * margin, receivers))
-        blocks.append((slice(start, start + size), kept))
-    return blocks
+    blocks = tiles([receivers], size - 2 * margin, margin)
+    return [(fitted if together else kept, kept) for (fitted,), (kept,) in blocks]
 
 
 class _Needs:
@@ -86,8 +83,9 @@ class _Needs:
 def shot_ranges(shooting: Shooting, most: int) -> list[tuple[Array, Array]]:
     """Sets of about `most` shots to fit, each with a mask of those whose result is kept.
 
-    On one vessel's line they are overlapping ranges. If a shot's neighbours were fired at another
-    time, as on a second pass, a set takes those in too.
+    On one vessel's line they are overlapping ranges. They are no plain `tiles`, because their
+    margins follow the firing times: if a shot's neighbours were fired at another time, as on a
+    second pass, a set takes those in too.
     """
     count = len(shooting)
     whole = [(np.arange(count), np.ones(count, bool))]
@@ -103,11 +101,8 @@ def shot_ranges(shooting: Shooting, most: int) -> list[tuple[Array, Array]]:
 
     ranges = []
     while waiting.any():
-        low, high = 1, most  # the most waiting shots that fit, by bisection
-        while low < high:
-            middle = (low + high + 1) // 2
-            fits = np.count_nonzero(fitted_for(middle)) <= most
-            low, high = (middle, high) if fits else (low, middle - 1)
+        # The most waiting shots that fit, but at least one.
+        low = max(bisect_right(range(1, most + 1), most, key=lambda n: fitted_for(n).sum()), 1)
         while True:
             fitted = fitted_for(low)
             kept = waiting & needs.served_by(fitted)

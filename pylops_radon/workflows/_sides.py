@@ -3,6 +3,7 @@
 import numpy as np
 
 from ..core.gather import Gather
+from ..core.geometry import line_direction
 
 # Coordinates are used if they give the offsets to within this share of the largest, in any unit.
 _AGREEMENT = 0.15
@@ -28,7 +29,10 @@ def about_the_source(gather: Gather) -> Gather:
 
     behind = gather.offsets < 0
     if behind[live].all() or not behind[live].any():
-        behind = vectors @ vectors[live][measured[live].argmax()] < 0
+        farthest = vectors[live][measured[live].argmax()]
+        direction = line_direction(vectors[live])
+        ahead = farthest if direction is None else direction * (farthest @ direction)
+        behind = vectors @ ahead < 0
     rounded = np.abs(measured - stated)[live].max() < _ROUNDED
     distances = np.where(live & rounded, measured, stated)
     return gather._like(gather.data, np.where(behind, -distances, distances), gather.headers)

@@ -18,7 +18,7 @@ from ...core.regions import SlowerThan
 from ...core.velocity import Location, VelocityField, VelocityFunction, require_velocity_function
 from ...io import _fields
 from ...io._headers import require_headers
-from ...io._keys import Key, Names, shown
+from ...io._keys import Key, Names, as_key, shown
 from ...io._matching import place_of
 from ...processing import below_water_bottom, prepare, water_bottom_time
 from ...processing._multiples.ringing import trial
@@ -211,8 +211,7 @@ def _groups(first_pass: FirstPass, every: int) -> list[Job]:
         size = np.clip(round(_GROUP_TRACES / index.folds[centre]), *_GROUP_SIZES)
         _, members = tree.query(places[centre], range(1, min(size, len(places)) + 1))
         traces = np.sort(np.concatenate([index[member][1] for member in members]))
-        place = tuple(places[centre].tolist())
-        jobs.append(Job(place if len(place) == 2 else place[0], traces, survey.source))
+        jobs.append(Job(as_key(places[centre].tolist()), traces, survey.source))
     return jobs
 
 

@@ -47,9 +47,7 @@ class ShotHeaders:
         if log.positions is None:
             return unplaced
         positions = log.positions * _units.length_factor(log.unit, receivers.length_unit)
-        points = receivers.points("gx", "gy")[
-            record.headers.seismic | ~record.headers.seismic.any()
-        ]
+        points = receivers.points("gx", "gy")[record.headers.usable]
         distances = np.linalg.norm(positions.reshape(len(positions), -1), axis=1)
         at_the_origin = len(points) == 1 and around_the_origin(distances.min(), distances.max())
         located = receivers.geometry.in_lengths and (bool(points.any()) or at_the_origin)

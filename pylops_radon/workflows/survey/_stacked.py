@@ -1,4 +1,4 @@
-"""A stacked section or volume as the plan of a run: one job for each overlapping block."""
+"""A stacked section or volume as the schedule of a run: one job for each overlapping block."""
 
 from __future__ import annotations
 
@@ -8,10 +8,12 @@ from itertools import product
 import numpy as np
 
 from ...core._checks import Array
+from ...core._tiling import tiles
 from ...core.gather import Gather
 from ...io import _fields
 from ...io._encoding import encode
 from ...io._headers import Headers, require_headers
+from ...io._keys import as_key
 from ._memory import BYTES_PER_SAMPLE
 from ._survey import Survey
 from ._task import Job, Outcome, Task
@@ -64,7 +66,7 @@ class Block(Job):
     def _with_new_traces(self, headers: Headers) -> Headers:
         """Each is a copy of the nearest one's, moved to its own node."""
         known, new = np.split(self.places, [len(self.positions)])
-        usable = np.flatnonzero(headers.seismic) if headers.seismic.any() else np.arange(len(known))
+        usable = np.flatnonzero(headers.usable)
         nearest = usable[np.abs(new[:, None] - known[usable]).sum(axis=2).argmin(axis=1)]
         whole = headers.copied(np.r_[np.arange(len(known)), nearest])
         moves = np.vstack([0 * known, new - known[nearest]])
@@ -130,33 +132,33 @@ class Stacked(Survey):
         self._steps = np.maximum(np.gcd.reduce(values[inside] - self._first, axis=0), 1)
         cells = (values - self._first) // self._steps
         self._read = len(cells)
-        self._nodes = cells[inside].max(axis=0) + 1
+        nodes = cells[inside].max(axis=0) + 1
         if fill:
-            if np.prod(self._nodes, dtype=float) > _EMPTIEST_GRID * len(cells):
+            if np.prod(nodes, dtype=float) > _EMPTIEST_GRID * len(cells):
                 raise ValueError(
                     f"{self.path}: its {len(cells)} traces fill too little of the grid of "
-                    f"{' x '.join(map(str, self._nodes))} that their key spans; give another --key"
+                    f"{' x '.join(map(str, nodes))} that their key spans; give another --key"
                 )
             cells = np.vstack([cells, _holes(cells[inside])])
         self._cells = cells
         self._renumbered = len(cells) > self._read
         self.ensemble = 1  # the blocks are no ensembles, so their traces go where `order` says
 
-        axes = max(int(np.count_nonzero(self._nodes > 1)), 1)
-        self._size = _KEPT[axes - 1]
-        self._margin = _MARGIN[axes - 1]
-        blocks, groups = np.unique(cells // self._size, axis=0, return_inverse=True)
+        axes = max(int(np.count_nonzero(nodes > 1)), 1)
+        size = _KEPT[axes - 1]
+        blocks, groups = np.unique(cells // size, axis=0, return_inverse=True)
         members = np.argsort(groups.ravel(), kind="stable")
         shares = np.split(members, np.cumsum(np.bincount(groups.ravel()))[:-1])
         self._members = dict(zip(map(tuple, blocks.tolist()), shares, strict=True))
         self._blocks = list(self._members)
+        self._tiles = tiles(nodes.tolist(), size, _MARGIN[axes - 1], only=self._blocks)
 
     def as_they_appear(self) -> Stacked:
         return self
 
     @property
     def memory(self) -> float:
-        traces = np.minimum(self._nodes, self._size + 2 * self._margin).prod()
+        traces = np.prod([axis.stop - axis.start for axis in self._tiles[0].fitted])
         return BYTES_PER_SAMPLE * float(traces) * self.index.layout.samples
 
     @property
@@ -168,21 +170,20 @@ class Stacked(Survey):
 
     def __getitem__(self, number: int) -> Job:
         block = self._blocks[number]
-        corner = np.multiply(block, self._size)
-        # At an edge the block reaches further inwards, so that every fit has as many traces.
-        width = self._size + 2 * self._margin
-        low = np.clip(corner - self._margin, 0, np.maximum(self._nodes - width, 0))
+        tile = self._tiles[number]
+        low, high = np.array([(axis.start, axis.stop) for axis in tile.fitted]).T
         around = product(*[range(k - 2, k + 2) for k in block])
         near = np.sort(np.concatenate([self._members[b] for b in around if b in self._members]))
         cells = self._cells[near]
-        kept = (cells // self._size == block).all(axis=1)
-        inside = ((cells >= low) & (cells < low + width)).all(axis=1)
+        kept = np.isin(near, self._members[block])
+        inside = ((cells >= low) & (cells < high)).all(axis=1)
         used = kept | (inside & (near < self._read))
         read = near[used & (near < self._read)]
+        corner = np.array([axis.start for axis in tile.kept])
         key = tuple((self._first + corner * self._steps).tolist())
         if not read.size:
             raise ValueError(f"{self.path}: the hole at {key} is too wide to fill")
-        job = Block(key if len(key) > 1 else key[0], read, self.source)
+        job = Block(as_key(key), read, self.source)
         job.places = self._first + cells[used] * self._steps
         job.kept = kept[used]
         job.renumbered = self._renumbered
