@@ -30,11 +30,11 @@ from ..workflows.survey._first_pass import FirstPass
 from ..workflows.survey._line import LineAnalysis, with_settings, with_velocities, with_water_bottom
 from ..workflows.survey._memory import BYTES_PER_SAMPLE
 from ..workflows.survey._report import SurveyReport
-from ..workflows.survey._run import Plan, Run
+from ..workflows.survey._run import Run, Schedule
 from ..workflows.survey._stacked import BlockTask, Stacked, is_stacked, may_be_a_volume
 from ..workflows.survey._survey import Survey
 from ..workflows.survey._task import Job, Task
-from ._options import Interval, Overwrite, Progress, SampleFormat, shows
+from ._options import Interval, Overwrite, Progress, SampleFormat, check_plot, shows
 
 Opened = Survey | Pipe
 WorkerCount = Annotated[
@@ -72,12 +72,9 @@ def as_a_file(path: Path, taken: bytes = b"") -> Rereadable:
     return Rereadable(path)
 
 
-def first_job(opened: Opened) -> Job:
-    return opened[0] if isinstance(opened, Survey) else Job(*opened.first)
-
-
 def refuse_panels(opened: Opened) -> None:
-    headers, _ = first_job(opened).traces()
+    first = opened[0] if isinstance(opened, Survey) else Job(*opened.first)
+    headers, _ = first.traces()
     if is_panel(headers):
         raise ValueError(
             f"{opened.source.layout.path}: it holds Radon panels; use transform --inverse first"
@@ -147,19 +144,24 @@ class Reading:
         return "auto" in fields or (self.key != "cdp" and any(map(varies, given)))
 
     @contextmanager
-    def opened(self, path: Path, *, whole: bool = False) -> Iterator[Opened]:
-        """The input. Standard input goes to a temporary file if the `whole` of it is needed."""
+    def opened(self, path: Path, *, whole: bool = False, panels: bool = False) -> Iterator[Opened]:
+        """The input, which must hold gathers unless `panels` are expected.
+
+        Standard input goes to a temporary file if the `whole` of it is needed.
+        """
+        opened: Opened | None = None
         taken = b""
         if path == PIPE and not whole and self.bin_size is None:
             try:
-                pipe = Pipe(_standard_input(), self.key, self.dt, self.offsets_from)
+                opened = Pipe(_standard_input(), self.key, self.dt, self.offsets_from)
             except NotSU as other:  # it may be SEG-Y
                 taken = other.start
-            else:
-                yield pipe
-                return
-        copy = as_a_file(path, taken) if path == PIPE else None
-        yield self.survey(copy.path if copy else path)
+        if opened is None:
+            copy = as_a_file(path, taken) if path == PIPE else None
+            opened = self.survey(copy.path if copy else path)
+        if not panels:
+            refuse_panels(opened)
+        yield opened
 
 
 @dataclass(frozen=True)
@@ -201,15 +203,6 @@ def check_outputs(run: Run, paths: Sequence[Path], *inputs: Path | None) -> None
     run.check_outputs(tuple(paths), *(path for path in inputs if path and path != PIPE))
 
 
-@contextmanager
-def resumable() -> Iterator[None]:
-    try:
-        yield
-    except KeyboardInterrupt:
-        typer.echo("interrupted: give the same command again to resume", err=True)
-        raise
-
-
 @dataclass(frozen=True)
 class Running(Working, Reading):
     """How a file is processed."""
@@ -217,13 +210,21 @@ class Running(Working, Reading):
     overwrite: Overwrite = False
     progress: Progress = None
 
-    def check(self, paths: Sequence[Path], *inputs: Path | None, log: Path | None = None) -> None:
+    def check(
+        self,
+        paths: Sequence[Path],
+        source: Path,
+        *inputs: Path | None,
+        log: Path | None = None,
+        plot: Path | None = None,
+    ) -> None:
         """Refuse the outputs, if need be, before the input is scanned."""
-        check_outputs(self._run(self.overwrite, False, False, log), paths, *inputs)
+        check_plot(plot, self.overwrite, source, log, *paths)
+        check_outputs(self._run(self.overwrite, False, False, log), paths, source, *inputs)
 
     @contextmanager
-    def opened(self, path: Path, *, whole: bool = False) -> Iterator[Opened]:
-        with super().opened(path, whole=whole) as opened, self.pool:
+    def opened(self, path: Path, *, whole: bool = False, panels: bool = False) -> Iterator[Opened]:
+        with super().opened(path, whole=whole, panels=panels) as opened, self.pool:
             yield opened
 
     def in_blocks(self, opened: Opened, *, fill: bool) -> Opened:
@@ -278,34 +279,39 @@ class Running(Working, Reading):
             if keep_going:
                 raise ValueError("--keep-going is for gathers, and this file is stacked")
             task = BlockTask(function, outputs, several=True, pass_through=False)
-        piped = outputs[0] == PIPE
         if isinstance(opened, Pipe):
             memory = BYTES_PER_SAMPLE * len(opened.first.positions) * opened.layout.samples
             report = run.in_passing(task, (Job(*gather) for gather in opened), memory)
-        elif piped:
-            report = to_standard_output(run, task, opened)
         else:
-            with resumable():
-                digest = opened.settings(settings, outputs, log) + newer_settings
-                report = run.to_files(task, opened, digest, by_value=True)
+            digest = opened.settings(settings, outputs, log) + newer_settings
+            report = write(run, task, opened, digest)
         unit = "block" if isinstance(opened, Stacked) else "gather"
-        _summarise(report, "passed through" if pass_through else "left out", piped, unit)
+        _summarise(
+            report, "passed through" if pass_through else "left out", outputs[0] == PIPE, unit
+        )
 
 
-def to_standard_output(run: Run, task: Task, plan: Plan) -> SurveyReport:
-    if isinstance(plan, Survey) and plan.is_sorted:
-        jobs = (plan[number] for number in range(len(plan)))
-        return run.in_passing(task, jobs, plan.memory, len(plan))
+def write(run: Run, task: Task, schedule: Schedule, settings: str) -> SurveyReport:
+    """To files, which a run with the same digest of `settings` resumes, or to standard output."""
+    if task.paths[0] != PIPE:
+        try:
+            return run.to_files(task, schedule, settings, by_value=True)
+        except KeyboardInterrupt:
+            typer.echo("interrupted: give the same command again to resume", err=True)
+            raise
+    if isinstance(schedule, Survey) and schedule.is_sorted:
+        jobs = (schedule[number] for number in range(len(schedule)))
+        return run.in_passing(task, jobs, schedule.memory, len(schedule))
     with tempfile.TemporaryDirectory() as folder:  # the input's order takes a second pass
         whole = Path(folder, "output.su")
         task = dataclasses.replace(task, paths=(whole, *task.paths[1:]))
-        report = dataclasses.replace(run, restart=True).to_files(task, plan, "", False)
+        report = dataclasses.replace(run, restart=True).to_files(task, schedule, "", False)
         with whole.open("rb") as file:
             shutil.copyfileobj(file, sys.stdout.buffer)
     return report
 
 
-def _summarise(report: SurveyReport, fate: str, piped: bool, unit: str = "gather") -> None:
+def _summarise(report: SurveyReport, fate: str, piped: bool, unit: str) -> None:
     if report.failed:  # a warning has given each cause
         more = f" and {len(report.failed) - 1} more" if len(report.failed) > 1 else ""
         typer.echo(f"{fate}: gather {next(iter(report.failed))}{more}", err=piped)

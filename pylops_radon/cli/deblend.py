@@ -22,7 +22,7 @@ from ..workflows.survey._receivers import Parts, PartTask, as_record, receiver_p
 from ..workflows.survey._shot_headers import ShotHeaders
 from ..workflows.survey._survey import Survey
 from ._options import Interval, Overwrite, Plot, Progress, SampleFormat, check_plot, shows
-from ._running import Working, as_a_file, check_outputs, resumable, settings_of, to_standard_output
+from ._running import Working, as_a_file, check_outputs, settings_of, write
 
 _USUAL_WORKERS = Working()
 
@@ -47,9 +47,7 @@ def _recipe(
         if signatures is not None:
             raise ValueError("give either --signatures or a column of polarities, not both")
         signatures = log.polarities
-    positions = log.positions
-    if positions is None:
-        positions = np.array(log.numbers or range(1, len(log.times) + 1))
+    positions = log.shots if log.positions is None else log.positions
     shooting = Shooting.of(log.times, taxis, positions, signatures, record.samples)
     shooting.check_against(record)
     recipe = Recipe(shooting, method, basis)
@@ -146,7 +144,7 @@ def deblend(
             headers = ShotHeaders.of(continuous, log)
             paths = (destination if destination == PIPE else destination.absolute(),)
             task = PartTask(paths=paths, recipe=recipe, record=continuous, headers=headers)
-            plan = Parts(survey, recipe, record.receivers)
+            schedule = Parts(survey, recipe, record.receivers)
             one_line = recipe.default and recipe.shooting.positions.ndim == 1
             what = settings_of(
                 command="deblend",
@@ -157,11 +155,7 @@ def deblend(
                 signatures=log.polarities if wavelets is None else wavelets,
             )
             with run.workers:
-                if destination == PIPE:
-                    to_standard_output(run, task, plan)
-                else:
-                    with resumable():
-                        run.to_files(task, plan, survey.settings(what, paths, None), True)
+                write(run, task, schedule, survey.settings(what, paths, None))
     except (TypeError, ValueError) as error:
         raise ValueError(f"{source} with {times}: {error}") from None
     if plot is not None:

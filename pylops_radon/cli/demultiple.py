@@ -32,7 +32,6 @@ from ._options import (
     Plot,
     StretchMute,
     Velocity,
-    check_plot,
     gain_of,
     numbers,
     read_picks,
@@ -42,7 +41,6 @@ from ._running import (
     fullest_gather,
     largest_offset,
     places,
-    refuse_panels,
     require_offsets,
     settings_of,
 )
@@ -109,14 +107,6 @@ class Where:
             option is not None for option in (self.cut, self.cut_times, self.ratio, self.polygon)
         )
 
-    def _water_bottom(self) -> float | str | None:
-        if self.water_bottom in (None, "auto", "land"):
-            return self.water_bottom
-        times = numbers(str(self.water_bottom), "--water-bottom")
-        if len(times) > 1:
-            raise ValueError("--water-bottom takes one time, 'auto' or 'land'")
-        return float(times[0])
-
     def regions(self, kind: str, reference: float, picked: bool) -> RegionField | None:
         """None stands for the region that is slower than each gather's picks."""
         everywhere = (-np.inf, np.inf)
@@ -149,48 +139,105 @@ class Where:
 
 
 @dataclass(frozen=True)
+class _Mode:
+    """What the flags come to. "auto" leaves a choice to the first pass along the line."""
+
+    where: Where  # these two have what the other flags imply filled in
+    modelling: Modelling
+    automatic: bool  # no region was given, so each gather places its own
+    water_bottom: float | str | None
+    gain: float | str
+    water_layer: bool | str
+
+
+def _water_bottom(option: str | None) -> float | str | None:
+    if option is None or option in ("auto", "land"):
+        return option
+    times = numbers(option, "--water-bottom")
+    if len(times) > 1:
+        raise ValueError("--water-bottom takes one time, 'auto' or 'land'")
+    return float(times[0])
+
+
+def _mode(
+    where: Where,
+    modelling: Modelling,
+    *,
+    picked: bool,
+    gain: str | None,
+    recipe: str,
+    keep: float | None,
+    azimuthal: bool,
+    panels: bool,
+) -> _Mode:
+    """Decide the mode, and refuse flags that do not go with it. `picked` is for --velocity."""
+    automatic = picked and modelling.curve is None and not where.given
+    if automatic:
+        modelling = replace(modelling, curve="hyperbolic")
+    if where.water_bottom is None and ((automatic and where.start is None) or where.water_layer):
+        where = replace(where, water_bottom="auto")
+    by_trial = automatic and where.water_layer is None and where.water_bottom is not None
+
+    if (where.diffracted or where.water_layer) and not picked:
+        raise ValueError("--diffracted and --water-layer need raw gathers and --velocity")
+    if where.diffracted and modelling.name not in ("hyperbolic", "stretched"):
+        raise ValueError("--diffracted needs the hyperbolic curve")
+    if where.diffracted and (panels or modelling.solver or keep or recipe != "adaptive"):
+        raise ValueError("--diffracted takes the default solver, and no --panels")
+    if azimuthal and (modelling.name != "parabolic" or modelling.avo or panels):
+        raise ValueError(
+            "--azimuthal needs the parabolic curve and --cut, and no --avo or --panels"
+        )
+    if recipe != "adaptive" and modelling.kind != "velocities":
+        raise ValueError("--recipe applies to velocity curves, such as --method hyperbolic")
+    return _Mode(
+        where,
+        modelling,
+        automatic,
+        gain=gain_of(gain, "auto" if automatic else 0.0),
+        water_bottom=_water_bottom(where.water_bottom),
+        water_layer="auto" if by_trial else bool(where.water_layer),
+    )
+
+
+@dataclass(frozen=True)
 class _Job:
     """All that a worker needs to demultiple any gather of the file."""
 
+    mode: _Mode
     plan: Plan
-    where: Where
     regions: RegionField | None
     regions_by: Names
     line: LineAnalysis
-    gain: float | str
-    water_layer: bool | str
     denoise: bool
     outputs: tuple[str, ...]
     span: tuple[float, float] | None
-    robust: bool
-    automatic: bool  # no region was given, so each gather places its own
     has_offsets: bool  # the file has, though a gather may not
 
     def _region(self, gather: Gather, picks: VelocityFunction | None) -> Region | None:
-        if self.automatic:
+        if self.mode.automatic:
             return None
         if self.regions:
             place = place_of(gather, self.regions_by)
             assert not isinstance(place, tuple)
             return self.regions.at(place)
         assert picks
-        ratio = self.where.ratio
-        return SlowerThan(picks) if ratio is None else SlowerThan(picks, ratio)
+        return SlowerThan(picks, self.mode.where.ratio)
 
     def run(self, gather: Gather) -> Demultiple:
         picks = self.line._picks_if_any(gather)
-        water_bottom = self.where._water_bottom()
+        mode = self.mode
         return demultiple_gather(
             gather,
             picks,
-            self.line.water_bottom(gather) if water_bottom == "auto" else water_bottom,
-            self.line.gain if self.gain == "auto" else self.gain,
-            self.where.diffracted,
-            self.line.water_layer(gather) if self.water_layer == "auto" else self.water_layer,
-            start=self.where.start,
+            self.line.water_bottom(gather) if mode.water_bottom == "auto" else mode.water_bottom,
+            self.line.gain if mode.gain == "auto" else mode.gain,
+            mode.where.diffracted,
+            self.line.water_layer(gather) if mode.water_layer == "auto" else mode.water_layer,
+            start=mode.where.start,
             region=self._region(gather, picks),
             plan=self.plan,
-            robust=self.robust,
+            robust=mode.modelling.robust,
         )
 
     def __call__(self, gather: Gather) -> list[object]:
@@ -268,62 +315,45 @@ def demultiple(
     named = {"primaries": destination, "multiples": multiples, "panels": panels, "noise": noise}
     outputs = {name: path for name, path in named.items() if path is not None}
     paths = list(outputs.values())
-    check_plot(plot, running.overwrite, source, log, *paths)
-    running.check(paths, source, velocity, where.polygon, log=log)
-    automatic = velocity is not None and modelling.curve is None and not where.given
-    if automatic:
-        modelling = replace(modelling, curve="hyperbolic")
-    if where.water_bottom is None and ((automatic and where.start is None) or where.water_layer):
-        where = replace(where, water_bottom="auto")
-    if (where.diffracted or where.water_layer) and velocity is None:
-        raise ValueError("--diffracted and --water-layer need raw gathers and --velocity")
-    if where.diffracted and modelling.name not in ("hyperbolic", "stretched"):
-        raise ValueError("--diffracted needs the hyperbolic curve")
-    if where.diffracted and (panels or modelling.solver or keep or recipe != "adaptive"):
-        raise ValueError("--diffracted takes the default solver, and no --panels")
-    if azimuthal and (modelling.name != "parabolic" or modelling.avo or panels):
-        raise ValueError(
-            "--azimuthal needs the parabolic curve and --cut, and no --avo or --panels"
-        )
-    if recipe != "adaptive" and modelling.kind != "velocities":
-        raise ValueError("--recipe applies to velocity curves, such as --method hyperbolic")
-    power = gain_of(gain, "auto" if automatic else 0.0)
-    water_layer: bool | str = bool(where.water_layer)
-    if automatic and where.water_layer is None and where.water_bottom is not None:
-        water_layer = "auto"
-    where._water_bottom()
+    running.check(paths, source, velocity, where.polygon, log=log, plot=plot)
+    mode = _mode(
+        where,
+        modelling,
+        picked=velocity is not None,
+        gain=gain,
+        recipe=recipe,
+        keep=keep,
+        azimuthal=azimuthal,
+        panels=panels is not None,
+    )
+    where, modelling = mode.where, mode.modelling
     velocities = read_picks(velocity)
     polygons = None if where.polygon is None else read_polygons(where.polygon)
     along_the_line = (velocities, polygons, where.water_bottom)
     whole = modelling.needs_largest_offset or running.needs_the_line(*along_the_line)
-    whole = whole or (power == "auto" and velocities is not None)
+    whole = whole or (mode.gain == "auto" and velocities is not None)
 
     with running.opened(source, whole=whole or bool(plot or panels)) as opened:
-        refuse_panels(opened)
         require_offsets(opened)
         far = largest_offset(opened)
         reference = abs(modelling.reference_offset or far) or 1.0
         regions = where.regions(modelling.kind, reference, velocity is not None)
         plan = _plan(modelling, far, recipe, keep)
         job = _Job(
+            mode=mode,
             plan=replace(plan, azimuthal=azimuthal, stretch_mute=stretch_mute),
-            where=where,
             regions=regions,
             regions_by=places(regions, opened),
             line=running.line(
                 opened,
                 velocities,
-                water_bottom=where.water_bottom == "auto",
-                settings="auto" in (power, water_layer),
-                water_layer=water_layer == "auto",
+                water_bottom=mode.water_bottom == "auto",
+                settings="auto" in (mode.gain, mode.water_layer),
+                water_layer=mode.water_layer == "auto",
             ),
-            gain=power,
-            water_layer=water_layer,
             denoise=denoise,
             outputs=tuple(outputs),
             span=usual_span(opened.index) if isinstance(opened, Survey) else None,
-            robust=modelling.robust,
-            automatic=automatic,
             has_offsets=bool(opened.source.geometry.largest_offset),
         )
         settings = settings_of(
@@ -334,13 +364,13 @@ def demultiple(
             velocity=velocities,
             polygon=polygons,
             stretch_mute=stretch_mute,
-            gain=0.0 if gain is None else power,
+            gain=0.0 if gain is None else mode.gain,
             denoise=denoise or None,
             recipe=recipe,
             keep=keep,
-            automatic=automatic or None,
+            automatic=mode.automatic or None,
             azimuthal=azimuthal or None,
         )
-        running(job, opened, paths, settings, keep_going, log=log, newer_settings=f":{power}")
+        running(job, opened, paths, settings, keep_going, log=log, newer_settings=f":{mode.gain}")
         if plot is not None and isinstance(opened, Survey):
             job.run(fullest_gather(opened.index)).plot(denoised=denoise).savefig(plot, dpi=110)

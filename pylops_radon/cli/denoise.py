@@ -11,8 +11,8 @@ from ..core.gather import Gather
 from ..workflows.denoise import denoise as denoise_gather
 from ..workflows.survey._stacked import Stacked
 from ..workflows.survey._survey import Survey
-from ._options import Input, KeepGoing, Output, Plot, check_plot
-from ._running import Running, fullest_gather, refuse_panels, settings_of
+from ._options import Input, KeepGoing, Output, Plot
+from ._running import Running, fullest_gather, settings_of
 
 
 def _parts(strength: float, robust: bool, count: int, gather: Gather) -> list[Gather]:
@@ -43,10 +43,8 @@ def denoise(
     """
     _checks.number(strength, "--strength", 0, above=True)
     paths = [destination] if noise is None else [destination, noise]
-    check_plot(plot, running.overwrite, source, *paths)
-    running.check(paths, source)
+    running.check(paths, source, plot=plot)
     with running.opened(source, whole=True) as opened:
-        refuse_panels(opened)
         opened = running.in_blocks(opened, fill=False)
         settings = settings_of(command="denoise", strength=strength, robust=robust)
         running(partial(_parts, strength, robust, len(paths)), opened, paths, settings, keep_going)

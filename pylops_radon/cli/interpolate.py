@@ -13,7 +13,7 @@ from ..workflows.interpolate import interpolate as interpolate_gather
 from ..workflows.survey._stacked import Stacked
 from ._modelling import Modelling
 from ._options import Gain, Input, KeepGoing, Offsets, Output, offset_axis
-from ._running import Running, largest_offset, refuse_panels, require_offsets, settings_of
+from ._running import Running, largest_offset, require_offsets, settings_of
 
 
 def _interpolated(
@@ -62,7 +62,6 @@ def interpolate(
         raise ValueError("--curve auto chooses its own axes and solver; give no others")
     whole = not automatic and modelling.kind == "moveouts" and modelling.needs_largest_offset
     with running.opened(source, whole=whole) as opened:
-        refuse_panels(opened)
         opened = opened if offsets else running.in_blocks(opened, fill=True)
         if not isinstance(opened, Stacked):
             require_offsets(opened)

@@ -28,7 +28,7 @@ from ._options import (
     read_picks,
     shows,
 )
-from ._running import Reading, Running, refuse_panels, settings_of
+from ._running import Reading, Running, settings_of
 
 
 def _stacked(line: LineAnalysis, stretch_mute: float, gather: Gather) -> list[Gather | None]:
@@ -56,7 +56,6 @@ def stack(
     running.check([destination], source, velocity)
     velocities = read_picks(velocity)
     with running.opened(source, whole=running.needs_the_line(velocities)) as opened:
-        refuse_panels(opened)
         function = partial(_stacked, running.line(opened, velocities), stretch_mute)
         settings = settings_of(command="stack", velocity=velocities, stretch_mute=stretch_mute)
         running(function, opened, [destination], settings, keep_going, pass_through=False)

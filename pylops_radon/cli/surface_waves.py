@@ -11,8 +11,8 @@ from ..core import _checks
 from ..core.gather import Gather
 from ..workflows.surface_waves import remove_surface_waves as remove_from_gather
 from ..workflows.survey._survey import Survey
-from ._options import Input, KeepGoing, Output, Plot, check_plot
-from ._running import Running, fullest_gather, refuse_panels, require_offsets, settings_of
+from ._options import Input, KeepGoing, Output, Plot
+from ._running import Running, fullest_gather, require_offsets, settings_of
 
 
 @dataclass(frozen=True)
@@ -49,10 +49,8 @@ def remove_surface_waves(
     """
     _checks.number(slower_than, "--slower-than", 0, above=True)
     paths = [destination] if noise is None else [destination, noise]
-    check_plot(plot, running.overwrite, source, *paths)
-    running.check(paths, source)
+    running.check(paths, source, plot=plot)
     with running.opened(source, whole=bool(plot)) as opened:
-        refuse_panels(opened)
         require_offsets(opened)
         settings = settings_of(command="surface waves", slower_than=slower_than, robust=robust)
         job = partial(_parts, slower_than, robust, len(paths))

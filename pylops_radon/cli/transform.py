@@ -164,14 +164,13 @@ def transform(
     settings = settings_of(modelling, command="transform", offsets=offsets)
     # With --inverse, the panels have their numbers already, and --bin is for the file of --like.
     reader = replace(running, bin_size=None) if inverse else running
-    with reader.opened(source, whole=offsets is None) as opened, running.pool:
+    with reader.opened(source, whole=offsets is None, panels=inverse) as opened, running.pool:
         if offsets:
             function = partial(_back_at, offset_axis(*offsets))
             running(function, opened, paths, settings, keep_going, pass_through=False)
             return
         assert isinstance(opened, Survey)
         if like is None:
-            refuse_panels(opened)
             require_offsets(opened)
             plan = modelling.plan(opened.index.largest_offset)
             span = _tau_span(plan, modelling.robust, opened.index, destination)

@@ -14,14 +14,14 @@ from ..workflows.survey._first_pass import EVERY, FirstPass
 from ..workflows.survey._line import with_velocities, with_water_bottom
 from ..workflows.survey._survey import Survey
 from ._options import GainOrAuto, Input, Overwrite, Plot, Progress, check_plot, gain_of, shows
-from ._running import Reading, Scheduler, Threads, WorkerCount, refuse_panels, require_offsets
+from ._running import Reading, Scheduler, Threads, WorkerCount, require_offsets
 
 
 def velocities(
     source: Input,
     destination: Annotated[Path, Argument(metavar="PICKS", help="The text file to write.")],
     reading: Reading,
-    every: Annotated[int, Option(help="Pick at about one in so many CDPs.")] = EVERY,
+    every: Annotated[int, Option(help="About the number of CDPs between picks.")] = EVERY,
     gain: GainOrAuto = None,
     plot: Plot = None,
     workers: WorkerCount = None,
@@ -46,7 +46,6 @@ def velocities(
     check_output(destination, overwrite, source)
     with Workers(workers, threads, scheduler) as pool, reading.opened(source, whole=True) as survey:
         assert isinstance(survey, Survey)
-        refuse_panels(survey)
         require_offsets(survey)
         first_pass = FirstPass(survey, pool, shows(progress))
         line = with_velocities(first_pass, "auto", every, gain_of(gain, "auto"))

@@ -37,7 +37,7 @@ def _pool() -> ThreadPoolExecutor:
 
 
 def worth(work: float) -> int:
-    """The number of threads that so many steps justify."""
+    """The number of threads that `work` steps justify."""
     # Within work that is shared out already, all threads are busy.
     if work < 2 * _WORK_PER_THREAD or _sharing.get():
         return 1
@@ -45,7 +45,7 @@ def worth(work: float) -> int:
 
 
 def _together(task: Callable[[], None], count: int) -> None:
-    """Run `task` on so many threads, this one included."""
+    """Run `task` on `count` threads, this one included."""
     if count < 2:
         task()
         return

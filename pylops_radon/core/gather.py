@@ -76,6 +76,7 @@ class Gather(NDArrayOperatorsMixin):
     offsets: Array
     key: int | tuple[int, ...] | None = field(default=None, kw_only=True)
     headers: TraceHeaders | None = field(default=None, kw_only=True)
+    _labels = Labels()
 
     def __init__(
         self,
@@ -163,11 +164,11 @@ class Gather(NDArrayOperatorsMixin):
 
     def to_obspy(self) -> Stream:
         """An ObsPy stream, with the names and clock times that the traces came with."""
-        return _interchange.to_obspy(self.data, self.geometry, vars(self).get("_labels", Labels()))
+        return _interchange.to_obspy(self.data, self.geometry, self._labels)
 
     def to_xarray(self) -> DataArray:
         """An xarray. If the traces came from one, it has that one's dimensions and labels."""
-        return _interchange.to_xarray(self.data, self.geometry, vars(self).get("_labels", Labels()))
+        return _interchange.to_xarray(self.data, self.geometry, self._labels)
 
     def plot(
         self, *, ax: Axes | None = None, style: str = "auto", clip: float | None = None
@@ -219,7 +220,7 @@ class Gather(NDArrayOperatorsMixin):
             "lateral": geometry.lateral,
         }
         gather = Gather(data, self.taxis, offsets, key=self.key, headers=headers, **measures)
-        vars(gather)["_labels"] = Labels(vars(self).get("_labels", Labels()).epoch)
+        vars(gather)["_labels"] = Labels(self._labels.epoch)
         return gather
 
     def _over_its_area(self) -> tuple[Gather, Array]:

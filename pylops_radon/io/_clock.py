@@ -54,7 +54,7 @@ def piece_starts(stamps: Array, length: float, repeats: Callable[[int, int, floa
 
     A header's clock shows whole seconds only. So pieces that follow on as closely as it can tell
     are taken to do so exactly, unless there is a sign that they start on the second.
-    ``repeats(a, b, seconds)`` says whether piece b starts with so much of the end of piece a.
+    ``repeats(a, b, seconds)`` says whether piece b starts with the last `seconds` of piece a.
     """
     if not np.ptp(stamps):  # no clock, or the whole record's on every piece
         return stamps + length * np.arange(len(stamps))

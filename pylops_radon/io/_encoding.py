@@ -240,7 +240,7 @@ def encode(path: Path, gather: Gather) -> Encoded:
 
 
 def renumbered(records: Array, order: Order, before: int) -> Array:
-    """A copy with the sequence numbers of traces that follow so many others in their file."""
+    """A copy whose sequence numbers go on from the count of traces `before` them in their file."""
     records = records.copy()
     for name in ("tracl", "tracr"):
         _fields.put(records, order, name, before + 1 + np.arange(len(records)))

@@ -22,7 +22,7 @@ _AROUND_THE_ORIGIN = 1.5
 # The offset field may differ from the coordinates by this share, RMS. Nominal offsets on a
 # feathered streamer do so by a few percent.
 _AGREEMENT = 0.15
-# It may also differ by so many of its units, as it and the coordinates are rounded.
+# It may also differ by one and a half of its units, as it and the coordinates are rounded.
 _ROUNDING = 1.5
 # A trace without data is misplaced if it lies this many times as far out as any live one.
 _STRAY = 2.0

@@ -39,7 +39,7 @@ def seconds(path: Path, column: Column) -> Array:
 
 
 def _in_metres_or_feet(unit: str) -> tuple[int, str]:
-    """A unit of length as so many "m" or "ft"."""
+    """A unit of length as a whole number of "m" or of "ft"."""
     base = "ft" if "f" in unit else "m"
     return round((factor(unit, LENGTHS) or 1) / _units.length_factor(base, "m")), base
 

@@ -33,6 +33,11 @@ class ShotLog(NamedTuple):
     unit: str  # theirs: "m", "ft" or ""
     polarities: Array | None
 
+    @property
+    def shots(self) -> Array:
+        """Their `numbers`, or a count from 1."""
+        return np.array(self.numbers or range(1, len(self.times) + 1))
+
 
 def _shot_numbers(path: Path, column: Column, lines: list[int]) -> list[int]:
     seen = set()

@@ -23,7 +23,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.colors import Colormap
 
-# An axis across has at most so many intervals between labels, which then fit in a narrow panel.
+# The most intervals between the labels of an axis across, which then fit in a narrow panel.
 _MOST_LABELS = 5
 # Slownesses under this are labelled in milliseconds.
 _SMALL_SLOWNESS = 0.1

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 
 # No frequency is scaled up as if it had under this share of the peak, so that noise stays faint.
 _WEAKEST_SHOWN = 0.03
-# About so many picks are marked, so that the ridge shows between them.
+# The number of picks that are marked, roughly: few enough that the ridge shows between them.
 _MARKS = 30
 
 

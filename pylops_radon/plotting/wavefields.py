@@ -16,7 +16,7 @@ from .reports import CLIP_PERCENTILE, gather_row, row_of_axes
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-# Resemblance is measured over so many traces and samples, in which chance gives about 0.1.
+# The traces and samples over which resemblance is measured. In them, chance gives about 0.1.
 _RESEMBLANCE_WINDOW = (9, 41)
 # Any filter leaves its two parts about this much alike, so only more is tinted.
 _USUAL_RESEMBLANCE = 0.3

@@ -16,11 +16,11 @@ from ..core._tiling import tiles
 from ..operators._apexes import usual_spacings
 from ._shooting import Record, Shooting
 
-#: A part has about so many samples of shots. Its fit then needs under 1 GB.
+#: The samples of shots in a part, roughly. Its fit then needs under 1 GB.
 PART_SAMPLES = 8_000_000
-# So many receivers are fitted together: more than a window holds.
+# The receivers that are fitted together: more than a window holds.
 _BLOCK_RECEIVERS = 32
-# So many receivers at each side of a block take their result from the next block.
+# The receivers at each side of a block that take their result from the next block.
 _BLOCK_MARGIN = 4
 # Receivers in a part when each is fitted alone: enough to repay reading and planning.
 _APART = 8
@@ -30,7 +30,7 @@ _NEIGHBOURS = (25, 81)
 _LEAST_KEPT = 0.4
 # Splitting is not worth its overlaps if a set still has this share of the shots.
 _NEARLY_ALL = 0.9
-# The sinc that delays a shot by a fraction of a sample reaches so many samples beyond its ends.
+# The samples beyond a shot's ends that are reached by the sinc that delays it by a fraction of one.
 _SINC_REACH = 12
 
 
@@ -119,7 +119,7 @@ def shot_ranges(shooting: Shooting, most: int) -> list[tuple[Array, Array]]:
 def parts_of(
     shooting: Shooting, receivers: int, places: Array | None, samples: float = PART_SAMPLES
 ) -> list[Part]:
-    """Parts of about so many `samples`. Receivers with `places` are fitted together."""
+    """Parts of about `samples` samples each. Receivers with `places` are fitted together."""
     per_shot = len(shooting.blending.taxis)
     together = places is not None
     sequence = np.arange(receivers) if places is None else np.argsort(places, kind="stable")

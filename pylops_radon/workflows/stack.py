@@ -41,16 +41,10 @@ def _nearest(gather: Gather) -> int:
     return int(np.lexsort((np.abs(gather.offsets), empty, ~gather.seismic))[0])
 
 
-def _one_trace(
-    gather: Gather, samples: Array, offset: float, headers: _headers.Headers | None
-) -> Gather:
-    return gather._like(samples[None], np.array([offset]), headers)
-
-
 def _near_trace(gather: Gather, trace: int) -> Gather:
     headers = _headers.headers_of(gather)
     headers = headers and replace(headers.copied(np.array([trace])), sorting=_SINGLE_FOLD)
-    return _one_trace(gather, gather[trace], gather.offsets[trace], headers)
+    return gather._like(gather[[trace]], gather.offsets[[trace]], headers)
 
 
 def _stack_headers(gather: Gather, fold: int) -> _headers.Headers | None:
@@ -81,7 +75,8 @@ def _stacks(
         parts = [nmo @ part for part in parts]
     fold = np.maximum(live.sum(axis=0), 1).astype(first.data.dtype)
     headers = _stack_headers(first, int(np.count_nonzero(live.any(axis=1))))
-    return [_one_trace(first, (part * live).sum(axis=0) / fold, 0, headers) for part in parts]
+    means = [(part * live).sum(axis=0, keepdims=True) / fold for part in parts]
+    return [first._like(mean, np.zeros(1), headers) for mean in means]
 
 
 def stack(

@@ -7,7 +7,7 @@ import signal
 import threading
 import time
 from collections import deque
-from collections.abc import Callable, Generator, Iterable
+from collections.abc import Generator, Iterable
 from concurrent.futures import Future
 from contextlib import ExitStack, suppress
 from dataclasses import replace
@@ -32,10 +32,6 @@ _DIED = (
     "it killed the worker that ran it, or the function cannot be loaded there; if memory ran out, "
     "give the same command again with more, and it resumes"
 )
-
-
-class _WorkerDied(Exception):
-    pass
 
 
 @lru_cache(maxsize=1)
@@ -72,7 +68,7 @@ class _Processes:
         self._pool = loky.ProcessPoolExecutor(
             self._count, initializer=_follow, initargs=(self._lifeline,), env=single
         )
-        self._broken = loky.BrokenProcessPool
+        self.died: type[Exception] = loky.BrokenProcessPool
 
     def slots(self) -> int:
         return self._count
@@ -80,16 +76,13 @@ class _Processes:
     def submit(self, payload: bytes, job: Job) -> Future[Outcome]:
         try:
             return self._pool.submit(_run, payload, job)
-        except self._broken as error:
+        except self.died as error:
             failed: Future[Outcome] = Future()
             failed.set_exception(error)
             return failed
 
     def result(self, future: Future[Outcome]) -> Outcome:
-        try:
-            return future.result()
-        except self._broken as error:
-            raise _WorkerDied from error
+        return future.result()
 
     def recover(self, futures: Iterable[Future[Outcome]]) -> None:
         self._pool.shutdown(kill_workers=True)
@@ -103,6 +96,9 @@ class _Processes:
 
 class _Cluster:
     def __init__(self, client: Client) -> None:
+        from distributed import KilledWorker
+
+        self.died: type[Exception] = KilledWorker
         self._client = client
         self._threads = 0
         self._counted = -_PATIENCE
@@ -121,15 +117,11 @@ class _Cluster:
         return self._client.submit(_run, payload, job, pure=False)
 
     def result(self, future: Future[Outcome]) -> Outcome:
-        from distributed import KilledWorker
-
         while True:
             try:
                 return future.result(timeout=_PATIENCE)
             except TimeoutError:
                 self.slots()
-            except KilledWorker as error:
-                raise _WorkerDied from error
 
     def recover(self, futures: Iterable[Future[Outcome]]) -> None:
         self._client.cancel(list(futures))
@@ -142,7 +134,7 @@ def _in_order(workers: _Processes | _Cluster, task: Task, jobs: Iterable[Job]) -
     def alone(job: Job) -> Outcome:
         try:
             return workers.result(workers.submit(payload, job))
-        except _WorkerDied:
+        except workers.died:
             workers.recover([])
             return task.failed(job, _DIED)
 
@@ -150,7 +142,7 @@ def _in_order(workers: _Processes | _Cluster, task: Task, jobs: Iterable[Job]) -
         job, future = flying[0]
         try:
             outcome = workers.result(future)
-        except _WorkerDied:  # any gather in flight may be the cause: try each on its own
+        except workers.died:  # any gather in flight may be the cause: try each on its own
             workers.recover(future for _, future in flying)
             while flying:
                 job, _ = flying.popleft()
@@ -199,8 +191,15 @@ class Workers:
 
     def _start(self, memory: float, most: int | None) -> _Processes | _Cluster | None:
         """None stands for this process alone."""
+        if isinstance(self._scheduler, str):
+            try:
+                from distributed import Client
+            except ImportError:
+                raise ImportError("a scheduler needs Dask: install the 'cluster' extra") from None
+            client = Client(self._scheduler, set_as_default=False)
+            return _Cluster(self._cleanup.enter_context(client))
         if self._scheduler is not None:
-            return _Cluster(_client(self._scheduler, self._cleanup.enter_context))
+            return _Cluster(self._scheduler)
         count = min(self._count or _cores(), np.inf if most is None else most)
         if count <= 1:
             return None
@@ -214,7 +213,7 @@ class Workers:
     ) -> Results:
         """Each job with its outcome, in order.
 
-        A job needs so many bytes of `memory`, and no more than `most` workers are of any use.
+        A job needs `memory` bytes, and no more than `most` workers are of any use.
         """
         workers = self._started = self._started or self._start(memory, most)
         if workers is None:
@@ -229,13 +228,3 @@ def _cores() -> int:
     import loky
 
     return int(loky.cpu_count())
-
-
-def _client(scheduler: Client | str, enter: Callable[[Client], Client]) -> Client:
-    if not isinstance(scheduler, str):
-        return scheduler
-    try:
-        from distributed import Client
-    except ImportError:
-        raise ImportError("a scheduler needs Dask: install the 'cluster' extra") from None
-    return enter(Client(scheduler, set_as_default=False))

@@ -37,7 +37,7 @@ PicksOf = Callable[[Gather], VelocityFunction | None]
 _MOST_SOUNDINGS = 20_000
 # Gathers from one velocity analysis to the next. One costs as much as four demultiples.
 EVERY = 16
-# Neighbouring CMPs are analysed together until they have about so many traces.
+# The traces, roughly, in a group of neighbouring CMPs that are analysed together.
 _GROUP_TRACES = 150
 # The fewest and the most CMPs in such a group. Dips would smear the events of a larger one.
 _GROUP_SIZES = (3, 9)
@@ -192,7 +192,7 @@ class _Analysis(NamedTuple):
 
 
 def _groups(first_pass: FirstPass, every: int) -> list[Job]:
-    """Neighbouring CMPs, around one of every so many along each axis. The key is its place."""
+    """Neighbouring CMPs, around one in `every` along each axis. The key is its place."""
     survey = first_pass.survey
     index = survey.index
     places, spreads = index._extents(first_pass.placed_by)

@@ -131,7 +131,7 @@ class Journal:
         self.record = replace(self.record, done=0)
 
     def publish(self, order: Callable[[list[int]], Array], ensemble: int | None) -> None:
-        """Give the outputs their names. `order` and `ensemble` are the plan's."""
+        """Give the outputs their names. `order` and `ensemble` are the schedule's."""
         self.record = replace(self.record, publishing=True)
         self._save()
         for k, spool in self.spools.items():

@@ -175,7 +175,7 @@ def analyse_line(
     velocities : VelocityField, VelocityFunction, "auto" or None
         Those of the raw gathers, or "auto" to pick them. None is for NMO-corrected gathers.
     every : int
-        Pick velocities at about one in so many CDPs; in 3D, along both axes.
+        Pick velocities at about one CDP in `every`; in 3D, along both axes.
     gain : float or "auto"
         Pick them on the data times ``t**gain``.
     key, dt, sample_format, bin_size, offsets_from

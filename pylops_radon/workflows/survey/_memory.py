@@ -11,7 +11,7 @@ from ...core import _checks
 
 # The bytes that a worker holds before it has any data: Python, the libraries and the kernels.
 _AT_REST = 350e6
-#: A fit needs up to so many bytes for each sample of a gather, for its panels and their copies.
+#: The most bytes that a fit needs for each sample of a gather, for its panels and their copies.
 BYTES_PER_SAMPLE = 600
 _CONTROL_GROUPS = Path("/sys/fs/cgroup")
 # The limit and the use of a container or a batch job, in version 2 and 1 of Linux's control groups.
@@ -44,7 +44,7 @@ def available() -> float:
 
 
 def workers_that_fit(job: float) -> int:
-    """How many can work at once on jobs that need so many bytes. It warns if not even one can."""
+    """How many can work at once on jobs of `job` bytes each. It warns if not even one can."""
     room = available()
     count = int(room // (_AT_REST + job))
     if job > room:

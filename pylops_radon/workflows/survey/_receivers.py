@@ -1,4 +1,4 @@
-"""A file of continuous records as the plan of a run: one job for each part of the deblending."""
+"""A file of continuous records as a run's schedule: one job for each part of the deblending."""
 
 from __future__ import annotations
 

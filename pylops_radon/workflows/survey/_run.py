@@ -24,8 +24,8 @@ from ._resume import Output, Record
 from ._task import Job, Task
 
 
-class Plan(Protocol):
-    """The jobs of a run."""
+class Schedule(Protocol):
+    """The jobs of a run, in the order in which they are done."""
 
     @property
     def digest(self) -> str:
@@ -46,7 +46,7 @@ class Plan(Protocol):
     def order(self, absent: list[int]) -> Array:
         """The place of each trace of all the other jobs, in turn."""
 
-    def as_they_appear(self) -> Plan:
+    def as_they_appear(self) -> Schedule:
         """The jobs in the order in which a run of resume format 1 or 2 did them."""
 
     def check_unchanged(self) -> None: ...
@@ -94,25 +94,29 @@ class Run:
                     raise error
                 yield job, outcome
 
-    def to_files(self, task: Task, plan: Plan, settings: str, by_value: bool) -> SurveyReport:
+    def to_files(
+        self, task: Task, schedule: Schedule, settings: str, by_value: bool
+    ) -> SurveyReport:
         """Do the jobs that an interrupted run with these `settings` has not, and publish."""
         journal = Journal(
             task.paths,
             self.log,
-            Record(plan.digest, settings, by_value, [Output() for _ in task.paths]),
+            Record(schedule.digest, settings, by_value, [Output() for _ in task.paths]),
             overwrite=self.overwrite,
             restart=self.restart,
             resume_anyway=self.resume_anyway,
         )
         resumed = journal.record.done
-        plan = plan if journal.record.by_key else plan.as_they_appear()
-        jobs = (plan[number] for number in range(resumed, len(plan)))
+        schedule = schedule if journal.record.by_key else schedule.as_they_appear()
+        jobs = (schedule[number] for number in range(resumed, len(schedule)))
         try:
-            with closing(self._results(task, jobs, plan.memory, len(plan), resumed)) as results:
+            with closing(
+                self._results(task, jobs, schedule.memory, len(schedule), resumed)
+            ) as results:
                 for job, outcome in results:
                     journal.add(job, outcome)
-            plan.check_unchanged()
-            journal.publish(plan.order, plan.ensemble)
+            schedule.check_unchanged()
+            journal.publish(schedule.order, schedule.ensemble)
         except BaseException as error:
             journal.suspend()
             if isinstance(error, OSError) and error.errno and not error.filename:
@@ -120,11 +124,13 @@ class Run:
             raise
         record = journal.record
         return reported(
-            gathers=len(plan),
+            gathers=len(schedule),
             resumed=resumed,
-            failures=[Note(number, plan[number].key, text) for number, text in record.failed],
-            warnings=[Note(number, plan[number].key, text) for number, text in record.warnings],
-            seams={plan[n].key: (old, new) for n, old, new in record.seams if n < len(plan)},
+            failures=[Note(number, schedule[number].key, text) for number, text in record.failed],
+            warnings=[Note(number, schedule[number].key, text) for number, text in record.warnings],
+            seams={
+                schedule[n].key: (old, new) for n, old, new in record.seams if n < len(schedule)
+            },
         )
 
     def in_passing(

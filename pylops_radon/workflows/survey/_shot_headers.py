@@ -18,7 +18,7 @@ from ...io._shot_log import ShotLog
 
 # A line runs along an axis if the other changes by under this share as much: 6 degrees.
 _ALONG = 0.1
-# Shots and receivers have the same origin if they lie within so many times their extent.
+# The farthest that shots and receivers with the same origin lie apart, in units of their extent.
 _SAME_ORIGIN = 20
 # The coordinate scalar for fractions of a metre, and the fields that it covers.
 _CENTIMETRES = -100
@@ -41,9 +41,8 @@ class ShotHeaders:
         receivers = record.headers.copied(np.arange(len(record.pieces)))
         if not receivers.field("tracf").any():
             receivers.put("tracf", np.arange(len(record.pieces)) + 1)
-        numbers = np.array(log.numbers or range(1, len(log.times) + 1))
         clock = None if record.epoch is None else np.floor(record.epoch + log.times).astype(int)
-        unplaced = cls(receivers, numbers, clock)
+        unplaced = cls(receivers, log.shots, clock)
         if log.positions is None:
             return unplaced
         positions = log.positions * _units.length_factor(log.unit, receivers.length_unit)

@@ -22,11 +22,11 @@ from ._task import Job, Outcome, Task
 # to each side. The margin is about half a window, beyond which a trace has little effect.
 _KEPT = (256, 36)
 _MARGIN = (24, 6)
-# A file is stacked if its gathers have under so many traces on average.
+# The mean fold under which a file is taken to be stacked.
 _STACKED_FOLD = 1.1
-# A grid with over so many nodes for each trace is not one: its key does not count neighbours.
+# The most nodes that a grid may have for each trace. With more, its key does not count neighbours.
 _EMPTIEST_GRID = 8
-# So many headers, spread through a file, show whether those numbers vary.
+# The headers, spread through a file, that show whether its inlines and crosslines vary.
 _SAMPLED = 50
 _POINTS = (("cdpx", "cdpy"), ("sx", "sy"), ("gx", "gy"))
 

@@ -1,4 +1,4 @@
-"""A file as the plan of a run: one job for each of its gathers."""
+"""A file as the schedule of a run: one job for each of its gathers."""
 
 from __future__ import annotations
 
