@@ -12,7 +12,7 @@ from seismic_files import segy, traces
 import pylops_radon as pr
 from pylops_radon.datasets import ricker_event
 from pylops_radon.processing._velocity.along_line import consistent
-from pylops_radon.workflows.survey import _first_pass, _task
+from pylops_radon.workflows.survey import _line, _task
 
 T = 0.004 * np.arange(400)
 X = 100.0 + 100 * np.arange(16)
@@ -102,7 +102,7 @@ def test_an_inline_without_near_offsets_takes_its_neighbours_water_bottom(key):
 def test_the_first_pass_keeps_a_bounded_number_of_picks(monkeypatch):
     cdp, x = streamer()
     Path("in.sgy").write_bytes(segy(recorded(dipping(cdp), x), cdp=cdp, offset=x))
-    monkeypatch.setattr(_first_pass, "_MOST_SOUNDINGS", 12)
+    monkeypatch.setattr(_line, "_MOST_SOUNDINGS", 12)
     assert len(pr.analyse_line("in.sgy", WATER, workers=1, progress=False).places) <= 12
     np.testing.assert_allclose(bottoms(), dipping(np.unique(cdp)), atol=0.012)
 

@@ -39,6 +39,7 @@ class FileGeometry:
     in_lengths: bool = True  # the coordinates are not angles
     largest_offset: float = 0.0
     stray_beyond: float = np.inf  # the offset
+    direction: tuple[float, float] = (1.0, 0.0)  # unused, but in the released default of `Source`
 
     @property
     def has_vectors(self) -> bool:

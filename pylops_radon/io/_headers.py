@@ -18,8 +18,8 @@ from ._layout import Layout
 SEISMIC = 1
 DEAD = (2, 3)  # dead, and dummy
 AUXILIARY = (4, 5, 6, 7, 8)  # time break, uphole, sweep, timing, water break
-#: Gun signatures, vibrator signals and velocities. Revision 0 left these codes to the user.
-LATER_AUXILIARY = (9, 10, 18, 19, 20, 21, 22)
+#: With gun signatures, vibrator signals and velocities. Revision 0 left those codes to the user.
+ALL_AUXILIARY = (*AUXILIARY, 9, 10, 18, 19, 20, 21, 22)
 
 # The binary header's sorting codes.
 OTHER_SORTING = -1
@@ -44,7 +44,7 @@ class Headers:
     offsets: Array  # those that the headers stand for
     positions: Array | None  # the traces' places in the file; None for traces made since
     sorting: int = 0  # the code that describes a file of such gathers
-    auxiliary_codes: tuple[int, ...] = AUXILIARY + LATER_AUXILIARY
+    auxiliary_codes: tuple[int, ...] = ALL_AUXILIARY
     geometry: FileGeometry = UNJUDGED
 
     def field(self, name: str | int) -> Array:

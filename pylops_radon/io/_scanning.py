@@ -34,7 +34,7 @@ def _grades(layout: Layout, records: Array) -> Array:
     )
     if not live.all():
         live[~live] = _samples.decode(samples[~live], layout.code, layout.order).any(axis=1)
-    flags = _headers.AUXILIARY + _headers.LATER_AUXILIARY + _headers.DEAD
+    flags = _headers.ALL_AUXILIARY + _headers.DEAD
     flagged = np.isin(_fields.get(records, layout.order, "trid"), flags)
     return np.where(flagged, _NOT_DATA, np.where(live, _LIVE, _SILENT))
 
@@ -186,13 +186,10 @@ class Scan:
     @property
     def auxiliary_codes(self) -> tuple[int, ...]:
         """Without a revision, a later code that every trace has is the writer's own."""
-        only_auxiliary = self._firsts["trid"].keys() <= {
-            *_headers.AUXILIARY,
-            *_headers.LATER_AUXILIARY,
-        }
+        only_auxiliary = self._firsts["trid"].keys() <= set(_headers.ALL_AUXILIARY)
         if only_auxiliary and not self.layout.revision:
             return _headers.AUXILIARY
-        return _headers.AUXILIARY + _headers.LATER_AUXILIARY
+        return _headers.ALL_AUXILIARY
 
     def interval(self, given: float | None) -> tuple[float, bool]:
         """The sample interval in seconds, and whether it overrules one that the headers state."""

@@ -43,7 +43,7 @@ class Source:
     overruled: bool  # the headers state another interval, or none
     names: Names
     offsets_from: str  # "offset", "x" or "xy"
-    auxiliary_codes: tuple[int, ...] = _headers.AUXILIARY + _headers.LATER_AUXILIARY
+    auxiliary_codes: tuple[int, ...] = _headers.ALL_AUXILIARY
     binning: Binning | None = None  # it fills in the cdp field as the traces are read
     geometry: FileGeometry = _headers.UNJUDGED
 

@@ -11,30 +11,19 @@ import numpy as np
 from scipy.spatial import KDTree
 from tqdm.auto import tqdm
 
-from ...core import _checks, _units
-from ...core._checks import Array
+from ...core import _checks
 from ...core.gather import Gather
-from ...core.regions import SlowerThan
-from ...core.velocity import Location, VelocityField, VelocityFunction, require_velocity_function
+from ...core.velocity import Location, VelocityField, VelocityFunction
 from ...io import _fields
-from ...io._headers import require_headers
 from ...io._keys import Key, Names, as_key, shown
-from ...io._matching import place_of
-from ...processing import below_water_bottom, prepare, water_bottom_time
-from ...processing._multiples.ringing import trial
-from ...processing._velocity.along_line import Sounding, consistent, water_bottoms
-from ...processing._velocity.water_bottom import first_reflection, on_land
+from ...processing._velocity.along_line import consistent
 from ..velocity_analysis import VelocitySpectrum, velocity_spectrum
 from ._executors import Workers
 from ._survey import Survey
 from ._task import Job, Measuring
 
 Measured = TypeVar("Measured")
-PicksOf = Callable[[Gather], VelocityFunction | None]
 
-# The water bottom is picked on no more gathers than this, so that a large survey needs no more
-# memory. Over 100 by 100 km, they are 700 m apart.
-_MOST_SOUNDINGS = 20_000
 # Gathers from one velocity analysis to the next. One costs as much as four demultiples.
 EVERY = 16
 # The traces, roughly, in a group of neighbouring CMPs that are analysed together.
@@ -43,12 +32,6 @@ _GROUP_TRACES = 150
 _GROUP_SIZES = (3, 9)
 # Of the line's spread: a group with less, as in a taper, resolves velocities too poorly.
 _LEAST_SPREAD = 0.6
-# A line is on land if over this share of its gathers seem so. Some show a floor by chance.
-_ON_LAND = 0.5
-# Water's velocity in m/s, to turn depths into times.
-_WATER = 1500.0
-# The fewest and the most gathers on which the demultiple's settings are tried.
-_TRIALS = (5, 500)
 _SPECTRA_KEPT = 3  # for the plot
 
 
@@ -90,96 +73,6 @@ def _position_fields(survey: Survey) -> Names:
     if survey.index._is_3d and _fields.place(names[0]) == _fields.place("cdp"):
         return "iline", "xline"  # CDP numbers jump from the end of one inline to the next
     return tuple(name for name in names if _fields.place(name) != _fields.place("trid"))[:2]
-
-
-def _stated_time(gather: Gather, nearest: int, picks: VelocityFunction | None) -> float:
-    """The two-way time of the water depth at a trace's source and receiver, or NaN."""
-    headers = require_headers(gather)
-    depths = np.abs([headers.field(name)[nearest] for name in ("swdep", "gwdep")])
-    if not depths.any():
-        return np.nan
-    depth = depths[depths > 0].mean() * _fields.factor(headers.field("scalel"))[nearest]
-    unit = headers.length_unit
-    if picks is None:
-        return float(2 * depth / (_WATER * _units.length_factor("m", unit)))
-    return float(2 * depth / picks.converted(unit)(0.0))
-
-
-def _sounding(
-    picks_of: PicksOf, placed_by: Names, gather: Gather
-) -> tuple[Location | None, Sounding, bool] | None:
-    """The gather's place, what it says of the water bottom, and whether it seems to be on land."""
-    alive = np.flatnonzero(gather.data.any(axis=1) & gather.seismic)
-    if not alive.size:
-        return None
-    picks = picks_of(gather)
-    nearest = alive[np.abs(gather.offsets[alive]).argmin()]
-    direct = 0.0  # after NMO, any trace shows the water bottom
-    if picks is not None:
-        direct = abs(gather.offsets[nearest]) / picks.converted(gather.geometry.lateral.unit)(0.0)
-    found = first_reflection(gather, picks)
-    time, period, hidden, _ = found or (np.nan, np.nan, np.nan, False)
-    stated = _stated_time(gather, nearest, picks)
-    dry = np.isnan(stated) and on_land(found, picks)
-    return place_of(gather, placed_by), Sounding(time, stated, hidden, float(direct), period), dry
-
-
-def _rows(places: Iterable[Location | None]) -> Array:
-    return np.array([np.atleast_1d(place or 0) for place in places], float)
-
-
-def pick_water_bottoms(first_pass: FirstPass, picks_of: PicksOf) -> tuple[Array, Array] | None:
-    """The places at which the water bottom is known, and its two-way times there. None on land."""
-    sounding = partial(_sounding, picks_of, first_pass.placed_by)
-    found = list(filter(None, first_pass.evenly(sounding, _MOST_SOUNDINGS, "water bottom")))
-    if not found:
-        if first_pass.failure:
-            _checks.warn(f"no water bottom was found along the line: {first_pass.failure}")
-        return np.empty((0, 1)), np.empty(0)
-    keys, soundings, dry = zip(*found, strict=True)
-    if np.mean(dry) > _ON_LAND:
-        return None
-    places = _rows(keys)
-    times = water_bottoms(places, soundings)
-    return places[np.isfinite(times)], times[np.isfinite(times)]
-
-
-class Trial(NamedTuple):
-    """What one gather says of the settings of its demultiple."""
-
-    place: Location | None
-    gain: float
-    removed: float  # the share of the energy that deconvolution takes; NaN if Radon needs none
-
-
-def _trial(
-    picks_of: PicksOf,
-    bottom_of: Callable[[Gather], float | str],
-    placed_by: Names,
-    deconvolve: bool,
-    gather: Gather,
-) -> Trial:
-    picks = require_velocity_function(picks_of(gather)).converted(gather.geometry.lateral.unit)
-    bottom = water_bottom_time(gather, bottom_of(gather), picks)
-    start = below_water_bottom(SlowerThan(picks), gather, bottom).start
-    prepared = prepare(gather, gain="auto", start=start, trim=True)
-    found = trial(prepared, picks, bottom) if deconvolve and bottom else None
-    return Trial(place_of(gather, placed_by), prepared.gain, np.nan if found is None else found[1])
-
-
-def try_settings(
-    first_pass: FirstPass,
-    picks_of: PicksOf,
-    bottom_of: Callable[[Gather], float | str],
-    deconvolve: bool,
-) -> tuple[float | None, Array, Array]:
-    """The line's gain, and the places and outcomes of any trials of deconvolution."""
-    count = int(np.clip(len(first_pass.survey) // EVERY, *_TRIALS))
-    function = partial(_trial, picks_of, bottom_of, first_pass.placed_by, deconvolve)
-    trials = first_pass.evenly(function, count, "settings")
-    gain = round(float(np.median([each.gain for each in trials])), 2) if trials else None
-    tried = [each for each in trials if np.isfinite(each.removed)]
-    return gain, _rows(each.place for each in tried), np.array([each.removed for each in tried])
 
 
 class _Analysis(NamedTuple):
@@ -249,7 +142,7 @@ def pick_velocities(
             f"{doubted[0].doubts[0]}"
         )
     period = float(np.median([each.period for each in found]))
-    places = _rows(each.place for each in found)
+    places = np.array([np.atleast_1d(each.place) for each in found], float)
     functions = consistent(places, [each.picks for each in found], period)
     field = {
         each.place: VelocityFunction(function.times, function.velocities, unit=each.unit)

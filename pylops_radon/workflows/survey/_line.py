@@ -3,27 +3,32 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field, replace
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ...core import _checks
+from ...core import _checks, _units
 from ...core._checks import Array
 from ...core.gather import Gather
+from ...core.regions import SlowerThan
 from ...core.velocity import Location, VelocityField, VelocityFunction
+from ...io import _fields
+from ...io._headers import require_headers
 from ...io._keys import KeyNames, Names
 from ...io._matching import lookup_fields, place_of
 from ...io.reading import PathLike
 from ...plotting.velocities import velocity_figure
-from ...processing._multiples.ringing import REMOVED
-from ...processing._velocity.along_line import carried, local_median
-from ...processing._velocity.water_bottom import ON_LAND
+from ...processing import below_water_bottom, prepare, water_bottom_time
+from ...processing._multiples.ringing import REMOVED, trial
+from ...processing._velocity.along_line import Sounding, carried, local_median, water_bottoms
+from ...processing._velocity.water_bottom import ON_LAND, first_reflection, on_land
 from ..demultiple import demultiple
 from ..results import Demultiple
 from ..velocity_analysis import VelocitySpectrum
 from ._executors import Workers
-from ._first_pass import EVERY, FirstPass, pick_velocities, pick_water_bottoms, try_settings
+from ._first_pass import EVERY, FirstPass, pick_velocities
 from ._survey import Survey
 
 if TYPE_CHECKING:
@@ -31,6 +36,16 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 Velocities = VelocityField | VelocityFunction | str | None
+
+# The water bottom is picked on no more gathers than this, so that a large survey needs no more
+# memory. Over 100 by 100 km, they are 700 m apart.
+_MOST_SOUNDINGS = 20_000
+# A line is on land if over this share of its gathers seem so. Some show a floor by chance.
+_ON_LAND = 0.5
+# Water's velocity in m/s, to turn depths into times.
+_WATER = 1500.0
+# The fewest and the most gathers on which the demultiple's settings are tried.
+_TRIALS = (5, 500)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -69,21 +84,23 @@ class LineAnalysis:
     def _picks_if_any(self, gather: Gather) -> VelocityFunction | None:
         return None if self.velocities is None else self.picks(gather)
 
+    def _place(self, gather: Gather) -> Array:
+        return np.array(place_of(gather, self._places_by) or 0, float, ndmin=1)
+
     def water_bottom(self, gather: Gather) -> float | str:
         """Its two-way time at a gather; or "land", or "auto" if it was nowhere found at sea."""
         if self._on_land:
             return "land"
         if not self.water_bottoms.size:
             return "auto"
-        place = np.atleast_1d(place_of(gather, self._places_by) or 0)
-        return carried(self.places, self.water_bottoms, place)
+        return carried(self.places, self.water_bottoms, self._place(gather))
 
     def water_layer(self, gather: Gather) -> bool | str:
         """Whether the water layer rings around a gather, or "auto" if that was nowhere tried."""
         if not self._trials.size:
             return "auto"
-        place = np.atleast_1d(place_of(gather, self._places_by) or 0)
-        return local_median(self._trial_places, self._trials, place) > np.mean(REMOVED).item()
+        removed = local_median(self._trial_places, self._trials, self._place(gather))
+        return removed > np.mean(REMOVED).item()
 
     def demultiple(self, gather: Gather) -> Demultiple:
         """`demultiple` with all that the line knows: the function to give to `process_survey`."""
@@ -122,29 +139,82 @@ def with_velocities(
     return LineAnalysis(velocities, lookup_fields(velocities, survey.source, survey.ranges))
 
 
+def _stated_time(gather: Gather, nearest: int, picks: VelocityFunction | None) -> float:
+    """The two-way time of the water depth at a trace's source and receiver, or NaN."""
+    headers = require_headers(gather)
+    depths = np.abs([headers.field(name)[nearest] for name in ("swdep", "gwdep")])
+    if not depths.any():
+        return np.nan
+    depth = depths[depths > 0].mean() * _fields.factor(headers.field("scalel"))[nearest]
+    unit = headers.length_unit
+    if picks is None:
+        return float(2 * depth / (_WATER * _units.length_factor("m", unit)))
+    return float(2 * depth / picks.converted(unit)(0.0))
+
+
+def _sounding(line: LineAnalysis, gather: Gather) -> tuple[Array, Sounding, bool] | None:
+    """The gather's place, what it says of the water bottom, and whether it seems to be on land."""
+    alive = np.flatnonzero(gather.data.any(axis=1) & gather.seismic)
+    if not alive.size:
+        return None
+    picks = line._picks_if_any(gather)
+    nearest = alive[np.abs(gather.offsets[alive]).argmin()]
+    direct = 0.0  # after NMO, any trace shows the water bottom
+    if picks is not None:
+        direct = abs(gather.offsets[nearest]) / picks.converted(gather.geometry.lateral.unit)(0.0)
+    found = first_reflection(gather, picks)
+    time, period, hidden, _ = found or (np.nan, np.nan, np.nan, False)
+    stated = _stated_time(gather, nearest, picks)
+    dry = np.isnan(stated) and on_land(found, picks)
+    return line._place(gather), Sounding(time, stated, hidden, float(direct), period), dry
+
+
 def with_water_bottom(first_pass: FirstPass, line: LineAnalysis, warn: bool = True) -> LineAnalysis:
     """The same analysis with the water bottom too. It can `warn` that the line is on land."""
-    found = pick_water_bottoms(first_pass, line._picks_if_any)
-    if found is None:
+    line = replace(line, _places_by=first_pass.placed_by)
+    sounded = first_pass.evenly(partial(_sounding, line), _MOST_SOUNDINGS, "water bottom")
+    found = list(filter(None, sounded))
+    if not found:
+        if first_pass.failure:
+            _checks.warn(f"no water bottom was found along the line: {first_pass.failure}")
+        return line
+    rows, soundings, dry = zip(*found, strict=True)
+    if np.mean(dry) > _ON_LAND:
         if warn:
             _checks.warn(f"the line {ON_LAND}")
         return replace(line, _on_land=True)
-    places, times = found
-    return replace(line, places=places, water_bottoms=times, _places_by=first_pass.placed_by)
+    places = np.array(rows)
+    times = water_bottoms(places, soundings)
+    known = np.isfinite(times)
+    return replace(line, places=places[known], water_bottoms=times[known])
+
+
+def _trial(line: LineAnalysis, deconvolve: bool, gather: Gather) -> tuple[Array, float, float]:
+    """A gather's place, its gain, and the share of its energy that deconvolution takes.
+
+    That share is NaN if Radon needs no deconvolution.
+    """
+    picks = line.picks(gather).converted(gather.geometry.lateral.unit)
+    bottom = water_bottom_time(gather, line.water_bottom(gather), picks)
+    start = below_water_bottom(SlowerThan(picks), gather, bottom).start
+    prepared = prepare(gather, gain="auto", start=start, trim=True)
+    found = trial(prepared, picks, bottom) if deconvolve and bottom else None
+    return line._place(gather), prepared.gain, np.nan if found is None else found[1]
 
 
 def with_settings(
     first_pass: FirstPass, line: LineAnalysis, deconvolve: bool = True
 ) -> LineAnalysis:
     """The same analysis with the gain and, if asked, with trials of the water layer's removal."""
-    gain, places, trials = try_settings(first_pass, line.picks, line.water_bottom, deconvolve)
-    return replace(
-        line,
-        gain="auto" if gain is None else gain,
-        _places_by=first_pass.placed_by,
-        _trial_places=places,
-        _trials=trials,
-    )
+    line = replace(line, _places_by=first_pass.placed_by)
+    count = int(np.clip(len(first_pass.survey) // EVERY, *_TRIALS))
+    trials = first_pass.evenly(partial(_trial, line, deconvolve), count, "settings")
+    if not trials:
+        return line
+    places, gains, removed = map(np.array, zip(*trials, strict=True))
+    gain = round(float(np.median(gains)), 2)
+    tried = np.isfinite(removed)
+    return replace(line, gain=gain, _trial_places=places[tried], _trials=removed[tried])
 
 
 def analyse_line(

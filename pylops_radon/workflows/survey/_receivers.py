@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from pathlib import Path
 
 import numpy as np
 
@@ -90,7 +89,6 @@ class PartTask(Task):
     """All that a worker needs to turn any part into shot traces."""
 
     function: Callable[[Gather], object] = np.asarray  # not called: a part is read as a record
-    paths: tuple[Path, ...]
     several: bool = False
     pass_through: bool = False
     recipe: Recipe

@@ -4,9 +4,8 @@ from __future__ import annotations
 
 import threading
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
-from typing import TextIO
 
 
 class _Collector:
@@ -16,20 +15,12 @@ class _Collector:
         self._lock = threading.Lock()
         self._messages: dict[int, list[str]] = {}  # of each thread that is collecting
         self._restore = ExitStack()
-        self._show_as_usual = warnings.showwarning
+        self._show_as_usual: Callable[..., None] = warnings.showwarning
 
-    def _show(
-        self,
-        message: Warning | str,
-        category: type[Warning],
-        filename: str,
-        lineno: int,
-        file: TextIO | None = None,
-        line: str | None = None,
-    ) -> None:
+    def _show(self, message: Warning | str, *details: object, **named: object) -> None:
         messages = self._messages.get(threading.get_ident())
         if messages is None:
-            self._show_as_usual(message, category, filename, lineno, file, line)
+            self._show_as_usual(message, *details, **named)
         elif str(message) not in messages:
             messages.append(str(message))
 
