@@ -59,10 +59,6 @@ def trace_headers(path, samples, start=0):
     return np.fromfile(path, np.uint8, offset=start).reshape(-1, 240 + 4 * samples)[:, :240]
 
 
-def CLI_whole(name):
-    return next(pr.read_gathers(name, None))
-
-
 def write_segy(name, samples, fields=(), code=5, binary=()):
     """Big-endian, 4 ms, revision 0. `fields` has (first byte, type) as keys; `binary`, bytes."""
     headers = np.zeros((len(samples), 240), "u1")

@@ -65,10 +65,10 @@ def test_transform_and_back(cli, options):
     source = options.split()[0]
     cli(f"transform {options} panel.sgy")
     cli(f"transform panel.sgy back.su --inverse --like {source}")
-    assert pr.quality(CLI_whole(source), CLI_whole("back.su")) > 20
+    assert pr.quality(whole(source), whole("back.su")) > 20
     np.testing.assert_array_equal(trace_headers("back.su", 700), trace_headers(source, 700))
     cli("transform panel.sgy some.su --inverse --offsets 100 2270 140")
-    assert pr.quality(CLI_whole("back.su")[::2], CLI_whole("some.su")) > 30
+    assert pr.quality(whole("back.su")[::2], whole("some.su")) > 30
 
 
 def test_panel_format_1_stays_readable(cli, tmp_path):
@@ -78,7 +78,7 @@ def test_panel_format_1_stays_readable(cli, tmp_path):
     content[216:240] = struct.pack(">cBBBffffHH", b"R", 1, 1, 0, 0.2, 1000, 0, 0, 0, 65535)
     (tmp_path / "old.su").write_bytes(content)
     cli("transform old.su back.su --inverse --offsets 0 1000 500")
-    assert CLI_whole("back.su").data.argmax(axis=1) == pytest.approx([100, 112.5, 150], abs=0.5)
+    assert whole("back.su").data.argmax(axis=1) == pytest.approx([100, 112.5, 150], abs=0.5)
     assert "holds Radon panels" in cli("demultiple old.su x.su --cut 0.1", 1)
     assert "holds Radon panels" in cli("stack old.su x.su", 1)
     assert "no panel for any gather" in cli("transform old.su x.su --inverse --like raw.su", 1)
