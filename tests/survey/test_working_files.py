@@ -109,7 +109,7 @@ def test_settings_are_known_by_value_and_not_by_private_names(monkeypatch):
     usual = fingerprint(settings())
     old = type(settings()[0])
     monkeypatch.setattr(
-        pr.regions, old.__name__, type("_Renamed", (old,), {"__module__": old.__module__})
+        pr.core.regions, old.__name__, type("_Renamed", (old,), {"__module__": old.__module__})
     )
     assert fingerprint(settings()) == usual
     for change in ({"cut": 0.08}, {"curve": lambda t, x, p: t - p * x}, {"speed": 2001}):
