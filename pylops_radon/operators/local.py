@@ -20,7 +20,7 @@ _MOST_OVERSAMPLING = 16
 
 
 class LocalPlaneWaves(RealOperator):
-    """Plane waves in half-overlapping, tapered windows that cover a whole gather, edges included.
+    r"""Plane waves in half-overlapping, tapered windows that cover a whole gather, edges included.
 
     The model is (windows across, wavenumbers, windows down, 2 x frequencies), with each wave's
     cosine and sine parts side by side. ``FISTA(window=9)`` thresholds them, and their neighbours
@@ -56,6 +56,12 @@ class LocalPlaneWaves(RealOperator):
         Those of the model along each spatial axis, in cycles per unit of position.
     frequencies : array
         That of each index of the model's last axis, in Hz.
+
+    Notes
+    -----
+    With the sine tapers :math:`g_w` of the windows, whose squares add up to 1,
+
+    .. math:: d(t, x) = \sum_w g_w(t, x)\, \mathrm{Re} \sum_{f, k} m_{wkf}\ e^{2 \pi i (f t + k x)}.
     """
 
     def __init__(

@@ -53,6 +53,8 @@ class GridSampling(RealOperator):
         The grid reaches this many nodes beyond the traces, on every side. At least 3.
     dtype : {"float64", "float32"}
         Precision of the arithmetic and of the output.
+    name : str
+        Name used by `pylops.describe`.
 
     Attributes
     ----------
@@ -68,7 +70,12 @@ class GridSampling(RealOperator):
     """
 
     def __init__(
-        self, positions: ArrayLike, samples: int, margin: int = 8, dtype: DTypeLike = "float64"
+        self,
+        positions: ArrayLike,
+        samples: int,
+        margin: int = 8,
+        dtype: DTypeLike = "float64",
+        name: str = "S",
     ) -> None:
         places = _checks.coordinates(positions, "positions")
         columns = places.reshape(len(places), -1).T
@@ -86,7 +93,7 @@ class GridSampling(RealOperator):
             weights = (weights[:, :, None] * shares[:, None]).reshape(traces, -1)
         self.grid = tuple(axis.nodes for axis in axes)
         count = int(np.prod(self.grid))
-        super().__init__((count, samples), (traces, _checks.count(samples, "samples")), dtype, "S")
+        super().__init__((count, samples), (traces, _checks.count(samples, "samples")), dtype, name)
         used = weights != 0
         entries = (weights[used].astype(self.dtype), (np.nonzero(used)[0], nodes[used]))
         self._matrix = sparse.csr_array(entries, (traces, count))

@@ -1,5 +1,7 @@
 """A short zero-phase filter on weighted traces."""
 
+from __future__ import annotations
+
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
 
@@ -20,15 +22,19 @@ class WeightedFilter(RealOperator):
         A symmetric filter of odd length, such as `processing.Spectrum.emphasis`.
     dtype : {"float64", "float32"}
         Precision of the arithmetic and of the output.
+    name : str
+        Name used by `pylops.describe`.
 
     Notes
     -----
     .. math:: y = f * (w\,d).
     """
 
-    def __init__(self, weights: ArrayLike, taps: ArrayLike, dtype: DTypeLike = "float64") -> None:
+    def __init__(
+        self, weights: ArrayLike, taps: ArrayLike, dtype: DTypeLike = "float64", name: str = "F"
+    ) -> None:
         weights = _checks.real(weights, "weights")
-        super().__init__(weights.shape, weights.shape, dtype, "W")
+        super().__init__(weights.shape, weights.shape, dtype, name)
         self.weights = weights.astype(dtype, order="C")
         self.taps = _checks.axis(taps, "taps")
         if len(self.taps) % 2 == 0 or not np.allclose(self.taps, self.taps[::-1]):

@@ -20,7 +20,7 @@ from ._velocity.water_bottom import first_reflection, start_in_water
 _POOR_FIT = 0.5
 # Events that interfere can cancel a little, so the output may have this factor more energy.
 _MOST_ENERGY_LEFT = 1.05
-# A row within so many seconds of zero moveout holds flat primaries.
+# A row within 0.02 seconds of zero moveout holds flat primaries.
 _FLAT_MOVEOUT = 0.02
 # The primaries keep at least this share of the energy: multiples are seldom 15 dB stronger.
 _LEAST_ENERGY_LEFT = 0.03

@@ -28,17 +28,17 @@ from ..solvers.invert import SolverLike
 from ._parts import PART_SAMPLES, Part, excerpt, parts_of
 from ._shooting import Record, Shooting
 
-# The windows last so many periods: short, since interference comes in bursts.
+# The windows last 2.7 periods: short, since interference comes in bursts.
 _DEBLENDING_PERIODS = 2.7
 # Stolt's periodic copies cost less here than a longer transform would.
 _STOLT_PADDING = 0.5
 # With fewer receivers than this, their axis shows no slopes.
 _FEWEST_RECEIVERS = 3
-# A gap of so many spacings is as wide as any window, so a wider one changes nothing.
+# A gap of 40 spacings is as wide as any window, so a wider one changes nothing.
 _WIDEST_GAP = 40
 # Other methods and bases hold their whole model, so their parts are this many times smaller.
 _WHOLE_MODEL = 4
-# A fit needs so many bytes for each sample of its shots, as measured with the default method.
+# A fit needs 120 bytes for each sample of its shots, as measured with the default method.
 _BYTES_PER_SAMPLE = 120
 
 

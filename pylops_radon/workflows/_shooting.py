@@ -22,7 +22,7 @@ _ALIKE = 0.7
 # The share of a record's energy that may lie where no shot is being recorded.
 _STRAY_WARNING = 0.15
 _STRAY_ERROR = 0.7
-# The firing times are held against so many receivers, so many samples at a time.
+# The firing times are held against 16 receivers, a block of samples at a time.
 _CHECKED_RECEIVERS = 16
 _CHECKED_SAMPLES = 2**17
 

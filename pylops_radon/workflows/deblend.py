@@ -135,7 +135,7 @@ def _separated(recipe: Recipe, record: Record, several: bool, progress: bool) ->
     data = np.zeros(shape, precision)
     last = None
     parts = recipe.parts(record.receivers)
-    for part in tqdm(parts, unit="part", disable=not progress, leave=False):
+    for part in tqdm(parts, "shots x receivers", unit="part", disable=not progress, leave=False):
         for piece in recipe.pieces(record, part):
             _put(data, part, piece.receivers, piece.shots)
             last = (part, piece)

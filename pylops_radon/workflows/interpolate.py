@@ -47,9 +47,9 @@ _CANDIDATES = ("parabolic", "hyperbolic", "linear")
 _OF_A_RESULT = ("_job", "_warnings")  # which the input may be, too
 _SAME_OFFSET = 1e-6  # of the largest offset
 _PLAUSIBLE_REACH = (1 / 100, 5)  # of the gather's largest offset; beyond it, the unit is wrong
-# If local plane waves predict held-back traces at so many dB, no curve is worth its fit.
+# If local plane waves predict held-back traces at 12 dB, no curve is worth its fit.
 _GOOD_ENOUGH = 12
-# Under so many dB, over half of a predicted trace's energy is wrong.
+# Under 3 dB, over half of a predicted trace's energy is wrong.
 _OF_LITTLE_USE = 3
 
 

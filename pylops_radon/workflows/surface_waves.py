@@ -20,16 +20,16 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-# An image has so many velocities by default, which is finer than a screen shows its ridges.
+# An image has 400 velocities by default, which is finer than a screen shows its ridges.
 _VELOCITIES = 400
 # They reach this factor beyond those of the modes, so that the ridges stand free.
 _BEYOND_THE_MODES = 1.4
-# A ridge over so many times as fast as the fundamental mode is a body wave, and is not shown.
+# A ridge over 2.5 times as fast as the fundamental mode is a body wave, and is not shown.
 _FASTEST_MODE = 2.5
-# Waves up to so many times as fast as the limit, such as refractions, are fitted too. They are
-# not removed, but would otherwise disturb the fit of the slow ones.
+# Waves up to 2 times as fast as the limit, such as refractions, are fitted too. They are not
+# removed, but would otherwise disturb the fit of the slow ones.
 _ALSO_FITTED = 2
-# A wave at the limit must take so many periods to cross the spread, to differ from a flat one.
+# A wave at the limit must take 0.25 periods to cross the spread, to differ from a flat one.
 _FEWEST_PERIODS = 0.25
 # If it takes over this share of the record from one trace to the next, its unit is wrong.
 _LONGEST_STEP = 0.25

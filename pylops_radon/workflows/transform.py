@@ -28,12 +28,12 @@ __all__ = ["Panel", "transform"]
 
 # What a sparse panel misses is added by least squares. Each step costs about 2% of the fit.
 _COMPLETION = CGLS(mu=1e-6, iterations=60)
-# An automatic axis is doubled at most so many times, while the fit misses over this share.
+# An automatic axis is doubled at most 3 times, while the fit misses over this share.
 _WIDENINGS = 3
 _WELL_FITTED = 0.003
 # A doubling must bring what is missed down to this share.
 _WORTH_WIDENING = 0.9
-# A panel that gives the data back at under so many dB cannot stand in for them.
+# A panel that gives the data back at under 6 dB cannot stand in for them.
 _POOR_PANEL = 6
 
 

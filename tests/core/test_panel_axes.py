@@ -13,7 +13,7 @@ def test_a_composed_operator_that_states_its_axes_takes_regions_and_plots():
     radon = pr.TimeInvariantRadon(
         T, X, np.linspace(-0.05, 0.4, 46), lambda x, q: q * (x / 1500) ** 3
     )
-    composed = pylops.Identity(radon.dimsd) @ radon
+    composed = radon @ pylops.Identity(radon.dims)
     with pytest.raises(TypeError, match="panel_axes"):
         pr.isolate(GATHER, pr.MoveoutAbove(0.1), composed)
     composed.panel_axes = pr.PanelAxes(

@@ -24,6 +24,8 @@ EXAMPLES = {
     "AVORadon": lambda name="V", **k: pr.AVORadon(pr.ParabolicRadon(T, X, Q, **k), name=name),
     "AzimuthalRadon": lambda **k: pr.AzimuthalRadon(T, np.c_[X, X[::-1]], Q, [[0.01, -0.02]], **k),
     "HyperbolicRadon3D": lambda **k: pr.HyperbolicRadon3D(T, X[1:3], X[2:], V, V[:1], **k),
+    "GridSampling": lambda **k: pr.GridSampling(X, 6, 3, **k),
+    "WeightedFilter": lambda **k: pr.WeightedFilter(noise((5, 40)), [1, 3, 1], **k),
     "LinearRadon3D": lambda **k: pr.LinearRadon3D(T, X[1:3], X[2:], [1e-4], [0, 3e-4], **k),
     "MatchingFilters": lambda **k: pr.MatchingFilters(noise((5, 40)), (4, 30), 3, **k),
     "ParabolicRadon3D": lambda **k: pr.ParabolicRadon3D(T, X, X[::-1], Q, [0.02], False, **k),

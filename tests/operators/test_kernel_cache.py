@@ -1,6 +1,7 @@
 """The cache of compiled kernels."""
 
 import os
+import pickle
 import resource
 import shutil
 import subprocess
@@ -94,3 +95,13 @@ def test_processes_that_start_together_compile_a_kernel_once(tmp_path):
     ]
     assert sorted("compiling kernels" in run.communicate()[1] for run in runs) == [False, True]
     assert [run.returncode for run in runs] == [0, 0]
+
+
+def test_a_cache_that_names_a_class_of_another_release_is_compiled_again(tmp_path, monkeypatch):
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path / "cache"))
+    assert elsewhere(FILTER, tmp_path).tolist() == [3, 0]
+    for index in (tmp_path / "cache").rglob("*.nbi"):
+        version = pickle.dumps(pickle.loads(index.read_bytes()))
+        index.write_bytes(version + b"cpylops_radon\nGone\n.")
+    assert elsewhere(FILTER, tmp_path).tolist() == [3, 0]
+    assert elsewhere(FILTER, tmp_path).tolist() == [3, 1]

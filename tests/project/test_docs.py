@@ -13,7 +13,7 @@ from helpers import slow_if
 
 import pylops_radon as pr
 from pylops_radon.cli import main
-from pylops_radon.processing._inversion.plan import SPARSE
+from pylops_radon.solvers import SPARSE_PANEL
 
 ROOT = Path(__file__).parents[2]
 
@@ -105,7 +105,7 @@ def test_the_manual_states_the_fits_real_settings():
         for name, value in zip(names.split(", "), values.split(", "), strict=True)
     }
     assert len(stated) == 6
-    assert stated == {name: getattr(SPARSE, name) for name in stated}
+    assert stated == {name: getattr(SPARSE_PANEL, name) for name in stated}
 
 
 @pytest.mark.parametrize("script", sorted(ROOT.glob("tutorials/*.py")), ids=lambda path: path.stem)

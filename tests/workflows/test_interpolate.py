@@ -48,15 +48,12 @@ def test_vectors_along_a_line_keep_their_sides():
     assert pr.quality(data[~kept], out[~kept]) > 25
 
 
-def test_an_operator_fills_and_isolates_once_it_has_axes():
+def test_an_operator_fills_and_isolates_behind_a_weighting():
     radon = pr.ParabolicRadon(T, X, np.linspace(-0.1, 0.3, 41))
     composed = pylops.Diagonal(1 + X / 1000, dims=radon.dimsd, axis=0) @ radon
     flat, curved = (ricker_event(T, 0.4 + q * (X / X[-1]) ** 2, 1 + X / 1000) for q in (0, 0.2))
     kept = np.arange(len(X)) % 4 != 1
     some = pr.Gather((flat + curved)[kept], T, X[kept])
-    with pytest.raises(TypeError, match=r"composed\.panel_axes = radon\.panel_axes"):
-        pr.interpolate(some, X, composed)
-    composed.panel_axes = radon.panel_axes
     filled = pr.interpolate(some, X, composed)
     assert pr.quality((flat + curved)[~kept], filled[~kept]) > 30
     assert pr.quality(curved, pr.isolate(filled, pr.MoveoutAbove(0.1), composed).event) > 25

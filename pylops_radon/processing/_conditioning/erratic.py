@@ -16,21 +16,21 @@ from .gain import median_slope
 
 # Among fewer traces than this, a burst on one cannot be told from an event.
 _FEWEST_TO_COMPARE = 6
-# In a gather of under six traces, a whole trace is noise if its median loudness is so many times
-# the others'. Events differ less from trace to trace, and swell is louder.
+# In a gather of under six traces, a whole trace is noise if its median loudness is 4 times the
+# others'. Events differ less from trace to trace, and swell is louder.
 _LOUD_AMONG_FEW = 4
 # A trace that is noisy over this share of its length is so throughout. Strong events hide the rest
 # of its noise, and so does a gain at early times.
 _NOISY_THROUGHOUT = 0.5
-# A trace is compared with so many neighbours. Their median holds while up to three are noisy too.
+# A trace is compared with 8 neighbours. Their median holds while up to three are noisy too.
 _NOISE_NEIGHBOURS = 8
-# Loudness is measured in blocks of at least so many samples.
+# Loudness is measured in blocks of at least 3 samples.
 _SHORTEST_NOISE_BLOCK = 3
 # (periods, ratio): noise is 3 times as loud as its neighbours over one period, or twice over 8.
 _NOISE_TESTS = ((1, 3.0), (8, 2.0))
 # Noise under this share of a typical trace's peak harms no fit, even in silence.
 _QUIETEST_NOISE = 0.01
-# So many samples beside noise get no weight either, since interpolation smears it that far.
+# 6 samples beside noise get no weight either, since interpolation smears it that far.
 _NOISE_MARGIN = 6
 # A fit of the strongest events misses up to this share of the signal, which is no noise.
 _RESIDUAL_OF_SIGNAL = 0.3
@@ -40,7 +40,7 @@ _RESIDUAL_OF_PEAK = 0.05
 _END_NOISE = 2
 # Noise makes its trace this much louder than the neighbours. An event that a fit missed does not.
 _NOISE_ADDS = 1.15
-# The fall of energy with distance is measured on so many traces, of which three may be noisy.
+# The fall of energy with distance is measured on 12 traces, of which three may be noisy.
 _NEAR_TRACES = 12
 # Energy falls no faster than this power of the distance: a body wave along the surface, absorbed.
 _STEEPEST_FALL = 5
@@ -92,7 +92,7 @@ class NoiseFinder:
             self._scales[near, 0] = (distances / distances.max()) ** power
 
     def _loudness(self, energy: Array, counts: Array, periods: float) -> Array:
-        """The RMS amplitude over so many periods, or 0 where nothing is recorded."""
+        """The RMS amplitude over that number of `periods`, or 0 where nothing is recorded."""
         taps = np.hanning(2 * max(1, round(periods * self._blocks_per_period)) + 1)
         total = ndimage.correlate1d(energy, taps, mode="constant")
         # Most traces are recorded alike, so one of each run of such traces will do.
@@ -110,7 +110,7 @@ class NoiseFinder:
         return others + (others >= here[:, None])
 
     def _loudest_nearby(self, loudness: Array, apart: int) -> Array:
-        """Within the time by which an event can move over so many traces."""
+        """Within the time by which an event can move between traces that are `apart`."""
         return ndimage.maximum_filter1d(loudness, 2 * int(np.ceil(self._reach * apart)) + 1)
 
     def _of_neighbours(self, loudness: Array, traces: Array) -> Array:

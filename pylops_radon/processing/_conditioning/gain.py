@@ -11,7 +11,7 @@ from .mutes import recorded_length
 _LEAST_GAIN_TIME = 0.01
 # Offset weighting leaves this much of zero offset, so that it can be removed again.
 _NEAREST_SCALE = 0.1
-# The decay is measured in so many windows of time, on this share of the traces: the nearest.
+# The decay is measured in 12 windows of time, on this share of the traces: the nearest.
 _WINDOWS = 12
 _NEAR_SHARE = 1 / 3
 # Windows with under this share of the loudest one's amplitude are silence, not decay.

@@ -7,7 +7,7 @@ from ...core._checks import Array
 
 # A share of a peak that keeps a ratio of two small numbers from meaning anything.
 SILENCE = 1e-6
-# A mute has at least so many zeros in a row. Fewer happen by chance.
+# A mute has at least 4 zeros in a row. Fewer happen by chance.
 _SHORTEST_MUTE = 4
 # Beside zeros, signal under this share of its trace's peak has faded into them, not been cut off.
 _FADED = 1e-7

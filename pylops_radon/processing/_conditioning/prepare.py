@@ -20,9 +20,9 @@ from .recording import Recording
 from .spectrum import Spectrum, typical_period
 from .trace_errors import TraceErrors
 
-# A fit needs live traces at so many offsets, since any curve passes through two.
+# A fit needs live traces at 3 offsets, since any curve passes through two.
 FEWEST_OFFSETS = 3
-# So many seconds above the region are fitted too, so that events on its top edge are whole.
+# 0.25 seconds above the region are fitted too, so that events on its top edge are whole.
 _MARGIN = 0.25
 # Samples over this many times the signal's peak are clipped, to stay within float32.
 _LOUDEST_NOISE = 1e6
@@ -245,7 +245,7 @@ def prepare(
     start : float, optional
         Leave everything before this time alone: usually the region's ``start``.
     margin : float, optional
-        Fit from so many seconds before `start`. Default: 0.25.
+        The seconds before `start` that are fitted too. Default: 0.25.
     velocity_function : VelocityFunction, optional
         Fit after NMO with these velocities.
     stretch_mute : float or None

@@ -12,7 +12,7 @@ from ...core._checks import Array
 from ...operators._engines import chosen, resample
 from ...operators._engines.banded import Banded
 
-# The band's top may have so many cycles a sample. Its margin then lies in the filters' roll-off.
+# The band's top may have 0.42 cycles a sample. Its margin then lies in the filters' roll-off.
 HIGHEST_CYCLES = 0.42
 
 
@@ -28,6 +28,8 @@ class Rate:
         numbers = np.arange(-margin, np.ceil((len(axis) - 1) / step) + margin + 1)
         self.axis = axis if step == 1 else axis[0] + step * _checks.interval(axis) * numbers
         self._nearest = np.rint(step * numbers).astype(int).clip(0, len(axis) - 1)
+        #: The coarse samples that lie within the axis.
+        self.within = (numbers >= 0) & (step * numbers <= len(axis) - 1)
         self._positions = margin + np.arange(len(axis)) / step  # of the fine samples
 
     @cached_property

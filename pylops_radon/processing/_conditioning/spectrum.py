@@ -12,21 +12,21 @@ from ...core._checks import Array
 from ...core.regions import ramp
 from ...operators.local import LocalPlaneWaves
 
-# So many traces, spread through a gather, are enough for a median spectrum.
+# 16 traces, spread through a gather, are enough for a median spectrum.
 _TYPICAL_TRACES = 16
-# So many samples are tapered at each end, so that cutting through events adds no frequencies.
+# 24 samples are tapered at each end, so that cutting through events adds no frequencies.
 _SPECTRUM_TAPER = 24
-# A record is padded to at least so many samples, for fine steps in frequency.
+# A record is padded to at least 256 samples, for fine steps in frequency.
 _SHORTEST_SPECTRUM = 256
-# Spectra are smoothed over one part in so many of the frequency axis, to even out notches.
+# Spectra are smoothed over one part in 32 of the frequency axis, to even out notches.
 SPECTRUM_SMOOTHING = 32
-# Frequencies are rounded to so many steps an octave, so that similar gathers get the same axes.
+# Frequencies are rounded to 6 steps an octave, so that similar gathers get the same axes.
 _STEPS_PER_OCTAVE = 6
 # The band holds this share of the energy, so what it loses is 40 dB down.
 _BAND_ENERGY = 0.9999
 # The band is widened by this factor, which is more than rounding can take away.
 _BAND_MARGIN = 1.15
-# A wavelet counts as one event over so many dominant periods.
+# A wavelet counts as one event over 1.1 dominant periods.
 _PERIOD_WINDOW = 1.1
 # The misfit is weighted by this power of frequency, which evens out the normal matrix. A power of
 # 0.5 would too, but lifts noise above the band.
@@ -35,9 +35,9 @@ _EMPHASIS_POWER = 0.4
 _EMPHASIS_RANGE = (0.12, 3.2)
 # The Kaiser shape that cuts the emphasis filter off. It is mild, to keep the low frequencies.
 _EMPHASIS_TAPER = 2
-# The emphasis filter has at most so many taps to each side, which bounds its cost.
+# The emphasis filter has at most 256 taps to each side, which bounds its cost.
 _LONGEST_EMPHASIS = 256
-# A panel's rows differ by so many periods of moveout. A sparse panel gains nothing from less.
+# A panel's rows differ by 0.27 periods of moveout. A sparse panel gains nothing from less.
 _ROW_STEP = 0.27
 # Rows are never so far apart as to alias the frequencies that hold this share of the energy.
 _UNALIASED_ENERGY = 0.95
@@ -49,13 +49,13 @@ _CLEAR_OF_NOISE = 1.5
 _FEWEST_SAMPLES = 64
 # Resampling to less than this many times the sample interval would not repay its cost.
 _WORTH_RESAMPLING = 1.2
-# Events are about straight over so many traces.
+# Events are about straight over 40 traces.
 _WINDOW_TRACES = 40
-# A window with so many traces along each of two axes costs about as much.
+# A window with 14 traces along each of two axes costs about as much.
 _WINDOW_OF_AN_AREA = 14
 # Wavenumbers for each trace of a window. More gain little, and cost in proportion.
 WAVENUMBER_OVERSAMPLING = 1.25
-# A window has at least so many samples.
+# A window has at least 8 samples.
 _SHORTEST_WINDOW = 8
 
 _FILTER_DESIGN = 2048  # samples of the response that the emphasis filter is cut from
@@ -140,13 +140,13 @@ class Spectrum:
         return min(self.band[1], _rounded(_BAND_MARGIN * max(clear, self.dominant)))
 
     def coarsest_step(self, cycles: float) -> float:
-        """How many times as far apart the samples can be, for so many cycles each at `highest`."""
+        """How many times as far apart the samples can be, for `cycles` in each at `highest`."""
         needed = cycles / (self.highest * self.dt)
         step = min(needed, self._samples / _FEWEST_SAMPLES)
         return step if step >= _WORTH_RESAMPLING else 1.0
 
     def at_step(self, step: float) -> Spectrum:
-        """That of the same data at samples so many times as far apart."""
+        """That of the same data at samples `step` times as far apart."""
         if step == 1:
             return self
         twin = copy.copy(self)
@@ -176,13 +176,13 @@ class Spectrum:
         return _emphasis(self.dominant * self.dt, half).copy()
 
     def samples_of(self, periods: float) -> int:
-        """The length of a window that lasts so many dominant periods."""
+        """The length of a window, given in dominant `periods`."""
         return max(_SHORTEST_WINDOW, round(periods / (self.dominant * self.dt)))
 
     def plane_waves(
         self, taxis: Array, positions: Array, periods: float, spacing: float | None = None
     ) -> LocalPlaneWaves:
-        """Local plane waves in this band, in windows that last so many dominant periods."""
+        """Local plane waves in this band, in windows whose length is given in dominant `periods`."""
         across = _WINDOW_TRACES if positions.ndim == 1 else _WINDOW_OF_AN_AREA
         return LocalPlaneWaves(
             taxis,

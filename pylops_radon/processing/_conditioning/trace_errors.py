@@ -18,15 +18,15 @@ from .spectrum import SPECTRUM_SMOOTHING
 
 # With fewer traces than this, even a fit of the strongest events follows their errors.
 _FEWEST_TO_CORRECT = 10
-# Alternate stretches of so many periods give two independent estimates of a trace's errors.
+# Alternate stretches of 3 periods give two independent estimates of a trace's errors.
 _ERROR_STRETCH = 3
 # A trace is measured if it has this share of a usual one's predicted energy, in both halves.
 _WEAKEST_TO_MEASURE = 0.02
 # A cubic in offset follows AVO, and the fit's weakness at the ends of the spread.
 _TREND_TERMS = 4
-# Each term of the trend needs so many traces, or it would follow their errors too.
+# Each term of the trend needs 4 traces, or it would follow their errors too.
 _TRACES_PER_TERM = 4
-# The trend is reweighted so many times, so that one bad trace does not tilt it.
+# The trend is reweighted 3 times, so that one bad trace does not tilt it.
 _TREND_ROUNDS = 3
 # A trace that is off by more than this factor is noise.
 _LARGEST_GAIN = 4

@@ -20,15 +20,15 @@ from .._conditioning.prepare import Prepared
 from .._velocity.focusing import focusing_velocities
 from .events import rows_with_events, velocities_with_events
 
-# So many rows span about 30 periods of moveout, which holds the multiples of most gathers.
+# 112 rows span about 30 periods of moveout, which holds the multiples of most gathers.
 _USUAL_ROWS = 112
 # A moveout axis reaches this share of its range below zero, for over-corrected primaries.
 _NEGATIVE_MOVEOUT = 0.2
-# An axis grows by so many rows at a time, so that small changes in the data move nothing.
+# An axis grows by 4 rows at a time, so that small changes in the data move nothing.
 _ROWS_AT_A_TIME = 4
-# The scan for events tries curves so many rows apart. It has only to find them.
+# The scan for events tries curves 1.5 rows apart. It has only to find them.
 _SCAN_STEP = 1.5
-# The scan for hyperbolas, which cost more, tries curves so many rows apart.
+# The scan for hyperbolas, which cost more, tries curves 2 rows apart.
 _VELOCITY_SCAN_STEP = 2
 # This quantile of the gaps between traces decides which moveouts are aliased.
 _WIDEST_GAP = 0.9
@@ -38,11 +38,11 @@ _SCAN_REACH = 6
 _NEGATIVE_SCAN = 0.25
 # An axis reaches this factor beyond an event, whose image in the panel has tails.
 _EVENT_MARGIN = 1.25
-# An axis reaches so many rows beyond a region's edge.
+# An axis reaches 6 rows beyond a region's edge.
 LANDMARK_ROWS = 6
 # No multiple is slower than this share of the slowest primary's velocity.
 _SLOWEST_MULTIPLE = 0.5
-# A hyperbola with more than so many record lengths of moveout is seen on too few traces.
+# A hyperbola with more than 1.5 record lengths of moveout is seen on too few traces.
 _LONGEST_MOVEOUT = 1.5
 # A velocity axis starts at this share of the smallest moveout that it must hold.
 _FASTEST_MARGIN = 0.6
@@ -50,13 +50,13 @@ _FASTEST_MARGIN = 0.6
 _SLOWEST_MARGIN = 1.1
 # A sample over this share of the peak, within two periods of the record's end, is an event cut off.
 _CUT_EVENT = 1e-3
-# The tau axis extends at most so many record lengths beyond each end.
+# The tau axis extends at most 3 record lengths beyond each end.
 LONGEST_EXTENSION = 3
-# Tau stays at offset 0 if that is within so many spread lengths of a trace, as a shot's source is.
+# Tau stays at offset 0 if that is within 0.5 spread lengths of a trace, as a shot's source is.
 _NEAR_THE_SPREAD = 0.5
-# Surface waves are up to so many times as slow as the velocity that bounds them.
+# Surface waves are up to 4 times as slow as the velocity that bounds them.
 _SLOWEST_SURFACE_WAVE = 4
-# A line that takes over so many record lengths to cross the spread is seen on too few traces.
+# A line that takes over 8 record lengths to cross the spread is seen on too few traces.
 _STEEPEST_LINE = 8
 
 #: Makes a curve's operator on the prepared gather, for these parameters.

@@ -18,9 +18,9 @@ from .._conditioning.prepare import CannotFit, Prepared, check_start
 from . import axes as _axes
 from .registry import Curve, named
 
-# A record that starts later than so many seconds can be stretched more coarsely.
+# A record that starts later than 0.4 seconds can be stretched more coarsely.
 _STRETCH_FROM = 0.4
-# Under so many periods between the primaries and the region's edge, nothing can be separated.
+# Under 0.25 periods between the primaries and the region's edge, nothing can be separated.
 _LEAST_SEPARATION = 0.25
 
 

@@ -22,7 +22,7 @@ from .._velocity.semblance import semblance
 _SCAN_TRACES = 256
 # An event has at least this semblance.
 _EVENT_SEMBLANCE = 0.2
-# An event is at least as strong as so many traces in phase, which chance seldom gives.
+# An event is at least as strong as 6 traces in phase, which chance seldom gives.
 _EVENT_TRACES = 6
 # Where picks already say what the axis must hold, an event needs this many times the semblance to
 # widen it. One that chance lets in or out would change the whole fit of a noisy gather.

@@ -38,7 +38,7 @@ class Bins:
 
     @classmethod
     def of(cls, offsets: Array, weights: Array, rows: int) -> Bins | None:
-        """Even bins for a panel with so many rows, or None if few traces would be saved."""
+        """Even bins for a panel of these `rows`, or None if few traces would be saved."""
         sums = weights.sum(axis=1)
         live = np.flatnonzero(sums)
         count = max(_FEWEST_BINS, rows)

@@ -18,7 +18,7 @@ from .._conditioning.mutes import SILENCE
 from .._conditioning.rate import HIGHEST_CYCLES, Rate
 from .._conditioning.spectrum import Spectrum
 
-# The shift engine's four taps lose accuracy sooner, so it takes only so many cycles a sample.
+# The shift engine's four taps lose accuracy sooner, so it takes only 0.39 cycles a sample.
 SHIFTED_CYCLES = 0.39
 # The filter that goes with that rate smears the edges of mutes and of the record. Two rounds of
 # fitting the coarse samples to the recorded ones undo most of that.
@@ -53,7 +53,7 @@ class Reduced:
     """The axes at which a transform's sparse fit runs, and the ways there and back."""
 
     def __init__(self, operator: LinearOperator, spectrum: Spectrum, cycles: float | None) -> None:
-        """The band's top gets so many `cycles` a sample. None leaves the rate as it is."""
+        """The band's top gets `cycles` cycles a sample. None leaves the rate as it is."""
         self.real = operator
         self.step = 1.0 if cycles is None else spectrum.coarsest_step(cycles)
         no_axis = np.zeros(1)  # a composed operator has none, and keeps its rate
@@ -90,9 +90,9 @@ class Reduced:
         coarse = self.times.filtered(data)
         for _ in range(_SHARPENING):
             coarse += self.times.filtered(counted * (data - self.times.fine(coarse)))
-        # What lies within half a coarse sample of an edge cannot be known.
-        inside = ndimage.minimum_filter1d(counted, 2 * round(self.step / 2) + 1, mode="constant")
-        return Samples(coarse, self.times.nearest(weights * inside))
+        # What lies within half a coarse sample of a mute cannot be known.
+        inside = ndimage.minimum_filter1d(counted, 2 * round(self.step / 2) + 1)
+        return Samples(coarse, self.times.nearest(weights * inside) * self.times.within)
 
     def job(
         self, operator: LinearOperator, samples: Samples, solver: ISTA, progress: bool = False

@@ -15,9 +15,9 @@ from ...operators.matching import MatchingFilters
 from ...solvers._amplitude import envelope
 from .._conditioning.prepare import CannotFit, Prepared, prepare
 
-# A window spans so many traces, and so holds hundreds of independent samples for each tap.
+# A window spans 40 traces, and so holds hundreds of independent samples for each tap.
 _MATCH_TRACES = 40
-# A window spans so many periods. In a much smaller one, the filter would learn the primaries too.
+# A window spans 30 periods. In a much smaller one, the filter would learn the primaries too.
 MATCH_PERIODS = 30
 # Damping, as a share of a window's energy: what is 30 dB down in the model is not boosted.
 _MATCH_DAMPING = 1e-3

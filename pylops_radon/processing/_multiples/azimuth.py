@@ -26,18 +26,18 @@ from .._conditioning.prepare import Prepared
 from .._inversion.panels import Fitted, WayBack
 from .._inversion.reduced import SHIFTED_CYCLES, Reduced
 
-# Ellipses differ by so many moveout steps, since an error in one shifts the traces that much more.
+# Ellipses differ by 0.8 moveout steps, since an error in one shifts the traces that much more.
 _ELLIPSE_STEP = 0.8
 # The widest ellipse, in periods at the far offset. A dip of some 15 degrees gives a multiple that.
 _WIDEST_ELLIPSE = 2
 # In each round, the threshold falls from one of these to the next in _STEPS steps.
 _MUS = (0.5, 0.15, 0.05, 0.015, 4e-3, 1e-3)
 _STEPS = 12
-# After so many rounds the fit holds the strongest events, and is inspected for noise.
+# After 2 rounds the fit holds the strongest events, and is inspected for noise.
 _ROUNDS_BEFORE_INSPECTION = 2
-# Each round looks closely at so many coarse rows: about one for each period of the record.
+# Each round looks closely at 80 coarse rows: about one for each period of the record.
 _PLACES = 80
-# Each round adds so many fine rows: two to a place, as an event mostly lies between rows.
+# Each round adds 160 fine rows: two to a place, as an event mostly lies between rows.
 _ROWS_ADDED = 160
 _NEIGHBOURS = np.array(list(product((-1, 0, 1), repeat=3)))
 

@@ -26,7 +26,7 @@ from .._inversion.reduced import Reduced, cycles_for, radon_of
 
 # The diffractions' velocities, as shares of the water's.
 _VELOCITIES = np.array([0.85, 0.92, 1.0, 1.08, 1.17])
-# Apexes lie so many wavelengths apart, so neighbouring flanks differ by under half a period.
+# Apexes lie 0.5 wavelengths apart, so neighbouring flanks differ by under half a period.
 _APEX_STEP = 0.5
 # Apexes reach this many times the largest offset to either side. Beyond, only flanks are seen.
 _APEX_REACH = 1.2
@@ -38,7 +38,7 @@ _FINE_FIT = FISTA(first_mu=0.1, mu=7e-4, iterations=70)
 _APEX_PENALTY = 1.5
 # This share of the coarse grid is kept. With its neighbours, both rounds cost about the same.
 _APEXES_KEPT = 0.25
-# FISTA holds so many arrays of the panel's size at once.
+# FISTA holds 10 arrays of the panel's size at once.
 _COPIES_IN_A_FIT = 10
 
 

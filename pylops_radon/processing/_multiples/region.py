@@ -12,7 +12,7 @@ from .._conditioning.prepare import Prepared
 from .._inversion.panels import Fitted
 from .._velocity.ridge import PICK_REACH, SMEARED, best_path, ridge, strip_beside
 
-# A sparse panel separates events that are so many periods apart at the farthest trace.
+# A sparse panel separates events that are 0.4 periods apart at the farthest trace.
 _RESOLUTION = 0.4
 # The edge is never nearer than this share of the primaries' velocity. At near offsets, they are
 # that much slower than their best hyperbola.

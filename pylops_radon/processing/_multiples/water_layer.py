@@ -25,26 +25,26 @@ from .._inversion.fit import fitting_job
 from .._inversion.plan import Plan
 from .adaptive import matched
 
-# The tau-p rows are so many moveout steps apart. The fit need only carry events, not focus them.
+# The tau-p rows are 2 moveout steps apart. The fit need only carry events, not focus them.
 _SLOWNESS_STEP = 2
 # The tau-p fit is sparse, as waves in the water are aliased. With 30 steps or fewer, the worst
 # earths lose 0.2 dB or more.
 _TAU_P_FIT = FISTA(first_mu=0.5, mu=3e-3, iterations=40)
 # The layer's period is looked for within this share of the water bottom, or within a period.
 _PERIOD_REACH = 0.1
-# Trial periods are so many wavelet periods apart. Such an error leaves a multiple 24 dB down.
+# Trial periods are 0.02 wavelet periods apart. Such an error leaves a multiple 24 dB down.
 _PERIOD_STEP = 0.02
 # These shares of the given velocity are tried. Picks at the water bottom err on the fast side.
 _WATER_VELOCITIES = (0.9, 0.925, 0.95, 0.975, 1.0, 1.025)
 # The sine of the widest angle at which the layer's period is measured.
 _STEEPEST_BOUNCE = 0.8
-# With a gap of under so many periods, a filter would predict the primary's own wavelet.
+# With a gap of under 0.7 periods, a filter would predict the primary's own wavelet.
 _SHORTEST_GAP = 0.7
 # The layer rings at both ends of the path, which takes terms of one and two bounces to undo.
 _BOUNCES = (1, 2)
 # Taps for each bounce. The period is measured finely, and more taps would take primaries.
 _GAP_TAPS = 1
-# The filter has so many windows along slowness, as the reflection coefficient grows with angle.
+# The filter has 4 windows along slowness, as the reflection coefficient grows with angle.
 _GAP_WINDOWS = 4
 
 

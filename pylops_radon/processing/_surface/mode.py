@@ -14,7 +14,7 @@ from .tracking import phasors
 _SLOWNESS_BEND = 0.015
 # The same for the absorption, which the data show far less well.
 _ABSORPTION_BEND = 0.001
-# Their slopes may be so many times as large as their bends.
+# Their slopes may be 3 times as large as their bends.
 _SLOPE_OVER_BEND = 3
 # The amplitude is expected to stray from cylindrical spreading by about this share.
 _GAIN_CHANGE = 0.3
@@ -26,9 +26,9 @@ _RIDGE_ERROR = 0.003
 _FIRST_QUALITY = 50
 # A trace's gain stays within e to this power of cylindrical spreading.
 _LARGEST_LOG_GAIN = 3
-# A wave counts as recorded until it arrives between so many record lengths after the start.
+# A wave counts as recorded until it arrives about one record length after the start.
 _RECORDED = (0.95, 1.25)
-# It is faded out between so many, before it can come round the padded record.
+# It is faded out between 1.4 and 1.8 of them, before it can come round the padded record.
 _MODELLED = (1.4, 1.8)
 
 
@@ -38,7 +38,7 @@ def _fade(lateness: Array, limits: tuple[float, float]) -> Array:
 
 
 def _roughness(count: int) -> Array:
-    """The matrix of the squared bends and slopes of so many coefficients."""
+    """The matrix of the squared bends and slopes of `count` coefficients."""
     slopes = np.diff(np.eye(count), 1, axis=0) / _SLOPE_OVER_BEND
     bends = np.diff(np.eye(count), 2, axis=0)
     return bends.T @ bends + slopes.T @ slopes

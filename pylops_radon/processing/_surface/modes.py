@@ -15,25 +15,25 @@ from .refining import ModeFit
 from .spread import FEWEST_DISTANCES, Spread, sides
 from .tracking import slant_stack, strongest_ridge
 
-# At most so many modes are fitted on a side. Further ones are seldom within 30 dB of the first.
+# At most 4 modes are fitted on a side. Further ones are seldom within 30 dB of the first.
 _MOST_MODES = 4
 # A ridge is a mode if its stack has this many times the power of noise. The best ridge through
 # reflections alone has up to 70, and a weak higher mode over 200.
 _LEAST_SIGNIFICANCE = 80
-# So many steps follow each new mode, so that the next search does not find its error.
+# 4 steps follow each new mode, so that the next search does not find its error.
 _STEPS_FOR_EACH = 4
-# So many steps follow the last mode.
+# 4 steps follow the last mode.
 _LAST_STEPS = 4
-# The slowest wave that is looked for has so many wavelengths between neighbouring traces, at the
-# dominant frequency.
+# The slowest wave that is looked for has 2 wavelengths between neighbouring traces, at the dominant
+# frequency.
 _MOST_ALIASED = 2
-# The fastest wave that is looked for has so many wavelengths on the whole spread.
+# The fastest wave that is looked for has 0.5 wavelengths on the whole spread.
 _FEWEST_WAVELENGTHS = 0.5
 # The search covers at least this ratio of velocities.
 _NARROWEST_SEARCH = 4
-# A mode is observed at the frequencies where its source has so many times the power of noise.
+# A mode is observed at the frequencies where its source has 10 times the power of noise.
 _OBSERVED = 10
-# The spread must also hold so many wavelengths. With fewer, two modes merge.
+# The spread must also hold 2 wavelengths. With fewer, two modes merge.
 _RESOLVED = 2
 # In an image, a mode is drawn this share as wide as the spread resolves, since it is fitted better.
 _RIDGE_WIDTH = 0.15

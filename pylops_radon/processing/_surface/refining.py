@@ -13,21 +13,21 @@ from ...core._checks import Array
 from .mode import Mode
 from .spread import Spread
 
-# Spectra are smoothed over so many frequencies, about four of them independent.
+# Spectra are smoothed over 9 frequencies, about four of them independent.
 _SMOOTHING = 9
 # No frequency's noise counts as less than this share of the mean, since no model is exact.
 _NOISE_FLOOR = 0.1
-# A source keeps the frequencies that have over so many times the power of its noise.
+# A source keeps the frequencies that have over 2 times the power of its noise.
 _CLEAR_IN_FREQUENCY = 2
-# It keeps the times with over so many. Fewer let reflections leak into the mode.
+# It keeps the times with over 12. Fewer let reflections leak into the mode.
 _CLEAR_IN_TIME = 12
 # Damps the sources where two modes cannot be told apart, as at low frequencies or an alias.
 _SOURCE_DAMPING = 0.03
 # Levenberg's damping of a step, as a share of the prior.
 _STEP_DAMPING = 0.1
-# So many traces, spread evenly, are enough to fix the smooth parameters.
+# 128 traces, spread evenly, are enough to fix the smooth parameters.
 _MOST_TRACES = 128
-# Single traces have errors of their own if these scatter by so many times what noise explains.
+# Single traces have errors of their own if these scatter by 6 times what noise explains.
 _REAL_SCATTER = 6
 # One step changes a trace's log gain by at most this much, within which it is about linear.
 _LARGEST_GAIN_STEP = 0.5

@@ -16,7 +16,7 @@ from .._conditioning.spectrum import Spectrum
 from .._wavefields.on_a_basis import plane_wave_job
 from .spread import along_the_line
 
-# The windows last so many periods: long, since slow waves ring and slopes need sharp frequencies.
+# The windows last 8 periods: long, since slow waves ring and slopes need sharp frequencies.
 _PERIODS = 8
 # Waves down to 2% of the strongest are fitted. Weaker slow ones do no harm.
 _MU = 0.02

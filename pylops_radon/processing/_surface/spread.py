@@ -15,15 +15,15 @@ from .._conditioning.spectrum import Spectrum
 FEWEST_DISTANCES = 6
 # Surface waves may be 30 dB stronger than the rest, so their band must reach further than usual.
 _BAND_MARGIN = 1.25
-# A dispersion curve is a spline of so many pieces. 10 miss its knee, and 24 gain nothing.
+# A dispersion curve is a spline of 16 pieces. 10 miss its knee, and 24 gain nothing.
 _SPLINE_PIECES = 16
 # Spreading is 1 / sqrt(distance + this share of the spread), which is finite at the source.
 _NEAR_FIELD = 0.01
-# The ground may change along the spread in so many smooth ways, beside a straight trend.
+# The ground may change along the spread in 4 smooth ways, beside a straight trend.
 _SHAPES = 4
-# Each of those shapes needs so many distances to be told from the others.
+# Each of those shapes needs 6 distances to be told from the others.
 _DISTANCES_PER_SHAPE = 6
-# A shape is cut off at so many times its RMS. Its peak is on the nearest trace, which is loud: left
+# A shape is cut off at 1.5 times its RMS. Its peak is on the nearest trace, which is loud: left
 # free there, a refraction's gain grows until it takes that trace's ground roll.
 _LARGEST_SHAPE = 1.5
 # Offset vectors are on a line if their spread across it is under this share of that along it.

@@ -11,13 +11,13 @@ from .spread import Spread
 
 # Neighbouring slownesses differ by this share: about a ridge's half width on a long spread.
 _SLOWNESS_STEP = 0.004
-# At most so many frequencies are followed. A dispersion curve is smooth between them.
+# At most 128 frequencies are followed. A dispersion curve is smooth between them.
 _MOST_FREQUENCIES = 128
 # Wavenumbers for each one that the spread resolves, so that a ridge's crest can be interpolated.
 _OVERSAMPLING = 4
 # The least and greatest d log(slowness) / d log(frequency) of a mode. An alias has nearly -1.
 _SLOPES = (-0.15, 1.2)
-# A step in frequency moves a curve by at most so many slownesses, which bounds the search.
+# A step in frequency moves a curve by at most 60 slownesses, which bounds the search.
 _LONGEST_MOVE = 60
 # What a steep step costs, against a semblance of 1. It only decides where there is no ridge.
 _STEEPNESS_COST = 2e-3

@@ -7,11 +7,11 @@ from ...operators import StoltRadon
 from ...operators._apexes import usual_spacing
 from .._conditioning.spectrum import Spectrum
 
-# So many velocities are tried for the Stolt basis.
+# 24 velocities are tried for the Stolt basis.
 _FOCUSING_SCAN = 24
 # The Stolt basis's velocities lie within this factor of the best one.
 _FOCUSING_SPAN = 1.5
-# So many velocities are enough for the Stolt basis, as its apexes absorb the rest.
+# 5 velocities are enough for the Stolt basis, as its apexes absorb the rest.
 _FOCUSING_VELOCITIES = 5
 
 

@@ -22,14 +22,14 @@ _LEAST_FOLD = 1 / 3
 _SILENCE = 1e-7
 # A first arrival has this share of its trace's peak, even after a gain of t**2.
 _FIRST_ARRIVAL = 0.02
-# A peak is the largest value over so many rows, and over one period.
+# A peak is the largest value over 7 rows, and over one period.
 _PEAK_ROWS = 7
 # A peak has this share of the largest value within _PEAK_PERIODS. Side lobes and tails have less.
 _PEAK_OVER_NEIGHBOURS = 0.15
 _PEAK_PERIODS = 6
 # A peak has this share of the largest value of all.
 _WEAKEST_PEAK = 1e-3
-# A peak is as coherent as so many traces in phase, within the semblances of _PEAK_SEMBLANCE.
+# A peak is as coherent as 4 traces in phase, within the semblances of _PEAK_SEMBLANCE.
 _PEAK_TRACES = 4
 _PEAK_SEMBLANCE = (0.2, 0.7)
 # A curve with under this many periods of moveout at its farthest trace shows no velocity.
@@ -43,9 +43,9 @@ _SAME_VELOCITY = 0.03
 # A chain takes up any peak that lies on its way. Those with under this share of its usual score are
 # dropped again, as they are mostly noise or multiples.
 _FAINT_PICK = 0.3
-# The water bottom needs a peak within so many periods, which gives the water's velocity.
+# The water bottom needs a peak within 3 periods, which gives the water's velocity.
 _BOTTOM_PEAK = 3
-# A chain passes over at most so many peaks at once, which bounds its cost.
+# A chain passes over at most 150 peaks at once, which bounds its cost.
 _LONGEST_LINK = 150
 # No interval velocity is over this many times the stacking velocity above: salt under water.
 _FASTEST_INTERVAL = 2.5

@@ -28,8 +28,8 @@ SMEARED = 0.3
 _STEP = 0.002
 # The panel is smoothed over this share of the velocity, which joins an event split between rows.
 _WIDTH = 0.003
-# The ridge has a point every so many periods. The panel is smoothed over as many, which bridges
-# the gaps between reflections.
+# The ridge has a point every 3 periods. The panel is smoothed over as many, which bridges the gaps
+# between reflections.
 _PERIODS = 3
 # A change of this share from one point to the next costs as much as a whole point scores.
 _BEND = 0.012
@@ -43,7 +43,7 @@ _BEYOND = 0.04
 _FAINTEST = 0.03
 # The cost of leaving the picks by the whole reach. It decides ties.
 _PICK_TRUST = 0.25
-# The envelope is read about so many times in a period.
+# The envelope is read about 3 times in a period.
 _SAMPLES_A_PERIOD = 3
 
 

@@ -19,8 +19,8 @@ _LINE_WINDOWS = ((32, 3), (24, 5), (16, 7), (40, 6))
 # Flattened events are straight over more traces, and stay within a shorter window.
 _FLAT_WINDOWS = ((64, 2.5), (32, 2), (24, 5))
 _AREA_WINDOWS = ((24, 16, 3), (16, 24, 5), (12, 12, 4))
-# Gaps are first filled by so many steps, down to this share of the strongest wave. They need
-# only be filled to the level of the noise.
+# Gaps are first filled by 10 steps, down to this share of the strongest wave. They need only be
+# filled to the level of the noise.
 _FILLING_STEPS = 10
 _FILLING_MU = 0.03
 # Under this share of missing energy, gaps do less harm than the noise.

@@ -21,31 +21,31 @@ from .._conditioning.prepare import FEWEST_OFFSETS, Prepared
 from .._inversion.panels import Fitted
 from .on_a_basis import plane_wave_job
 
-# The refining windows last so many periods: long, to bridge gaps by resolution in frequency.
+# The refining windows last 5.5 periods: long, to bridge gaps by resolution in frequency.
 _REFINING_PERIODS = 5.5
 # The refinement fits events down to this share of the strongest.
 _REFINING_MU = 1e-3
-# The refinement takes so many steps of FISTA.
+# The refinement takes 40 steps of FISTA.
 _REFINING_STEPS = 40
 # With fewer traces than this, too few can be held back to judge a refinement.
 _FEWEST_TO_REFINE = 16
-# Local plane waves fully bridge a gap of up to so many traces.
+# Local plane waves fully bridge a gap of up to 5 traces.
 _SHORT_GAP = 5
-# Local plane waves are not used in a gap of so many traces or more.
+# Local plane waves are not used in a gap of 9 traces or more.
 _LONG_GAP = 9
 # A refinement with a smaller share than this is not worth two more fits.
 _LEAST_REFINEMENT = 0.05
 # With more grid points than this for each trace, local plane waves cost too much.
 _SPARSEST_LINE = 8
-# One trace in so many is held back: few enough to leave the fit as it was.
+# One trace in 8 is held back: few enough to leave the fit as it was.
 _HOLD_BACK_EVERY = 8
-# About so many traces are held back at least, even if they are then closer together.
+# About 5 traces are held back at least, even if they are then closer together.
 _FEWEST_HELD = 5
 # A curve with under this share of the best one's is not worth its fit.
 _LEAST_SHARE = 0.25
-# So many traces at each end are never held back, since that would test extrapolation.
+# The first three and last two traces are never held back, since that would test extrapolation.
 _HOLD_BACK_ENDS = (3, 2)
-# The local plane waves' share is averaged over so many periods.
+# The local plane waves' share is averaged over 8 periods.
 _SHARE_SMOOTHING = 8
 
 Fitter = Callable[[Prepared], Fitted]

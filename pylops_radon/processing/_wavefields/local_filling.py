@@ -16,21 +16,21 @@ from .._conditioning.prepare import Prepared
 from .filling import Filled, between_mutes
 from .local_fit import LocalWaveFit
 
-# One recorded trace in so many is held back at first, to see when the fit starts to follow noise.
+# One recorded trace in 16 is held back at first, to see when the fit starts to follow noise.
 _HOLD_BACK_EVERY = 16
-# So many steps bring the threshold down while those traces are held back.
+# 18 steps bring the threshold down while those traces are held back.
 _TRIAL_STEPS = 18
 # It starts at this share of the strongest wave. Gaps make weaker artefacts than blending does.
 _FIRST_MU = 0.2
-# So many more follow with all the traces, at the threshold that predicted them best.
+# 12 more follow with all the traces, at the threshold that predicted them best.
 _FINAL_STEPS = 12
 # If over this share of the new traces are on lines without data, whole lines are held back.
 _ON_EMPTY_LINES = 0.25
-# One recorded line in so many is then held back.
+# One recorded line in 8 is then held back.
 _HOLD_BACK_LINES = 8
 # Between evenly missing lines a wave and its alias fit alike. The fit then starts from a smooth
-# interpolation over so many cells, at a threshold that leaves it standing, and so takes the
-# gentler dip.
+# interpolation over 0.7 cells, at a threshold that leaves it standing, and so takes the gentler
+# dip.
 _SMOOTH_START = 0.7
 _SMOOTH_START_MU = 0.05
 

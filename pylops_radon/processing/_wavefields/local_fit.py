@@ -31,7 +31,7 @@ Window = tuple[float, ...]
 # suits curved ones, and long suits ringing.
 _LINE_WINDOWS = ((40, 2.7), (24, 6), (16, 3.5), (32, 10))
 _AREA_WINDOWS = ((24, 16, 2.7), (16, 24, 5), (12, 12, 3.5))
-# The grid has so many free nodes beyond each end, over which events fade with little leakage.
+# The grid has 8 free nodes beyond each end, over which events fade with little leakage.
 _FREE_NODES = 8
 # Around an area there are fewer free nodes, as their cost grows with its perimeter.
 _FREE_NODES_OF_AN_AREA = 4

@@ -17,15 +17,15 @@ from ...solvers._linear import factors_of
 from ...solvers.invert import Inversion, SolverLike, as_solver
 from .sources import Sources, live_samples
 
-# So many neighbouring coefficients along frequency make one event.
+# 9 neighbouring coefficients along frequency make one event.
 _WAVE_NEIGHBOURS = 9
-# What a model leaves is shared out by the shots' amplitude over so many traces.
+# What a model leaves is shared out by the shots' amplitude over 5 traces.
 _SHARING_TRACES = 5
 # A silent shot counts as having this share of the mean energy, so that it gets some too.
 _SHARING_FLOOR = 1e-4
 # The least interference that is assumed, as a share of the mean energy. It bounds the weights.
 _NOISE_FLOOR = 0.05
-# A median over so many shots ignores the interference itself.
+# A median over 9 shots ignores the interference itself.
 _NOISE_MEDIAN_TRACES = 9
 # The robust trade-off is this many times the pull of incoherent noise on a coefficient.
 _OVER_NOISE = 1.2

@@ -15,11 +15,11 @@ from .steering import advanced
 
 # Events fill few of a window's wavenumbers, so this quantile of their powers is the noise's.
 _QUIET_SHARE = 0.3
-# At most about so many waves at each time and frequency are looked at, which gives it to 7%.
+# At most about 800 waves at each time and frequency are looked at, which gives it to 7%.
 _MOST_WAVES = 800
 # A window shows the noise if at least this share of it was recorded.
 _RECORDED_SHARE = 0.3
-# The noise is smoothed over so many windows in time, or about twenty periods.
+# The noise is smoothed over 12 windows in time, or about twenty periods.
 _NOISE_SMOOTHING = 12
 # A wave is kept if it has this many times the noise's power.
 _THRESHOLD = 2.2

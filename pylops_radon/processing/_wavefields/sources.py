@@ -11,7 +11,7 @@ from .._conditioning.mutes import recorded
 
 # A signature's spectrum is sampled this many times as finely as its length needs, to find its peak.
 _FINER = 4
-# A wavelet's weak frequencies converge slowly. So many times the steps gain 2 to 7 dB.
+# A wavelet's weak frequencies converge slowly. 3 times the steps gain 2 to 7 dB.
 _STEPS_WITH_WAVELETS = 3
 
 

@@ -7,17 +7,17 @@ from scipy import fft, ndimage
 
 from ...core._checks import Array
 
-# So many gates share the record, each with a moveout of its own. More gain under 0.2 dB.
+# 4 gates share the record, each with a moveout of its own. More gain under 0.2 dB.
 _GATES = 4
 # A gate is a Gaussian whose standard deviation is this share of the distance between gates.
 _GATE_WIDTH = 0.4
-# The lag between neighbours is at most so many periods, beyond which it would skip a cycle.
+# The lag between neighbours is at most 0.75 periods, beyond which it would skip a cycle.
 _LONGEST_LAG = 0.75
-# Lags are found to one part in so many of a sample.
+# Lags are found to one part in 4 of a sample.
 _FINER = 4
-# So many pairs of neighbours to each side are correlated together.
+# 2 pairs of neighbours to each side are correlated together.
 _NEIGHBOURS = 2
-# Lags are cleaned by a median over so many traces, and then smoothed over so many.
+# Lags are cleaned by a median over 9 traces, and then smoothed over 5.
 _MEDIAN = 9
 _SMOOTHING = 5
 

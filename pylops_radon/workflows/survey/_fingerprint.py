@@ -27,6 +27,8 @@ _COUNTERS = ("matvec_count", "rmatvec_count", "matmat_count", "rmatmat_count")
 
 def _ours(module: str | None) -> bool:
     return (module or "").partition(".")[0] == "pylops_radon"
+
+
 _SOLVERS_SINCE_0_4 = ("x0", "model_weights", "prox", "momentum", "step")
 
 
