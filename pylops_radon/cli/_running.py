@@ -33,7 +33,7 @@ from ..workflows.survey._report import SurveyReport
 from ..workflows.survey._run import Run, Schedule
 from ..workflows.survey._stacked import BlockTask, Stacked, is_stacked, may_be_a_volume
 from ..workflows.survey._survey import Survey
-from ..workflows.survey._task import Job, Task
+from ..workflows.survey._task import Assignment, Task
 from ._options import Interval, Overwrite, Progress, SampleFormat, check_plot, shows
 
 Opened = Survey | Pipe
@@ -73,7 +73,7 @@ def as_a_file(path: Path, taken: bytes = b"") -> Rereadable:
 
 
 def refuse_panels(opened: Opened) -> None:
-    first = opened[0] if isinstance(opened, Survey) else Job(*opened.first)
+    first = opened[0] if isinstance(opened, Survey) else Assignment(*opened.first)
     headers, _ = first.traces()
     if is_panel(headers):
         raise ValueError(
@@ -281,7 +281,7 @@ class Running(Working, Reading):
             task = BlockTask(function, outputs, several=True, pass_through=False)
         if isinstance(opened, Pipe):
             memory = BYTES_PER_SAMPLE * len(opened.first.positions) * opened.layout.samples
-            report = run.in_passing(task, (Job(*gather) for gather in opened), memory)
+            report = run.in_passing(task, (Assignment(*gather) for gather in opened), memory)
         else:
             digest = opened.settings(settings, outputs, log) + newer_settings
             report = write(run, task, opened, digest)

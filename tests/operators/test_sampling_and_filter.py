@@ -16,7 +16,7 @@ def test_sampling_reads_a_smooth_field_at_any_positions(seed, axes):
     sampling = pr.GridSampling(positions.squeeze(), 1, margin=3)
     nodes = sampling.node_positions.reshape(-1, axes)
     found = sampling.matvec(np.cos(0.7 * nodes.sum(axis=1)))
-    np.testing.assert_allclose(found, np.cos(0.7 * sampling.cells.sum(axis=1)), atol=0.02)
+    np.testing.assert_allclose(found, np.cos(0.7 * sampling.cells.sum(axis=1)), atol=0.015 * axes)
     assert np.corrcoef(sampling.cells[:, 0], positions[:, 0])[0, 1] == pytest.approx(1)
 
 

@@ -20,12 +20,12 @@ import numpy as np
 
 from ...core import _checks
 from ._memory import workers_that_fit
-from ._task import Job, Outcome, Task
+from ._task import Assignment, Outcome, Task
 
 if TYPE_CHECKING:
     from distributed import Client
 
-Results = Generator[tuple[Job, Outcome], None, None]
+Results = Generator[tuple[Assignment, Outcome], None, None]
 _AHEAD = 3  # gathers in flight for each worker: enough to keep it busy, and memory flat
 _PATIENCE = 5.0  # seconds between looks at how many workers a cluster has
 _DIED = (
@@ -39,7 +39,7 @@ def _unpickled(payload: bytes) -> Task:
     return cloudpickle.loads(payload)
 
 
-def _run(payload: bytes, job: Job) -> Outcome:
+def _run(payload: bytes, job: Assignment) -> Outcome:
     return _unpickled(payload)(job)
 
 
@@ -73,7 +73,7 @@ class _Processes:
     def slots(self) -> int:
         return self._count
 
-    def submit(self, payload: bytes, job: Job) -> Future[Outcome]:
+    def submit(self, payload: bytes, job: Assignment) -> Future[Outcome]:
         try:
             return self._pool.submit(_run, payload, job)
         except self.died as error:
@@ -113,7 +113,7 @@ class _Cluster:
         self._said_waiting = not self._threads
         return max(1, self._threads)
 
-    def submit(self, payload: bytes, job: Job) -> Future[Outcome]:
+    def submit(self, payload: bytes, job: Assignment) -> Future[Outcome]:
         return self._client.submit(_run, payload, job, pure=False)
 
     def result(self, future: Future[Outcome]) -> Outcome:
@@ -127,11 +127,11 @@ class _Cluster:
         self._client.cancel(list(futures))
 
 
-def _in_order(workers: _Processes | _Cluster, task: Task, jobs: Iterable[Job]) -> Results:
+def _in_order(workers: _Processes | _Cluster, task: Task, jobs: Iterable[Assignment]) -> Results:
     payload = cloudpickle.dumps(task)
-    flying: deque[tuple[Job, Future[Outcome]]] = deque()
+    flying: deque[tuple[Assignment, Future[Outcome]]] = deque()
 
-    def alone(job: Job) -> Outcome:
+    def alone(job: Assignment) -> Outcome:
         try:
             return workers.result(workers.submit(payload, job))
         except workers.died:
@@ -209,7 +209,7 @@ class Workers:
         return processes
 
     def run(
-        self, task: Task, jobs: Iterable[Job], memory: float, most: int | None = None
+        self, task: Task, jobs: Iterable[Assignment], memory: float, most: int | None = None
     ) -> Results:
         """Each job with its outcome, in order.
 

@@ -20,7 +20,7 @@ from ...processing._velocity.along_line import consistent
 from ..velocity_analysis import VelocitySpectrum, velocity_spectrum
 from ._executors import Workers
 from ._survey import Survey
-from ._task import Job, Measuring
+from ._task import Assignment, Measuring
 
 Measured = TypeVar("Measured")
 
@@ -46,7 +46,11 @@ class FirstPass:
         self.placed_by = _position_fields(survey)
 
     def measured(
-        self, function: Callable[[Gather], Measured], jobs: Iterable[Job], count: int, name: str
+        self,
+        function: Callable[[Gather], Measured],
+        jobs: Iterable[Assignment],
+        count: int,
+        name: str,
     ) -> Iterator[Measured]:
         """What the function finds on each job that it can do."""
         results = self.workers.run(
@@ -84,7 +88,7 @@ class _Analysis(NamedTuple):
     doubts: list[str]
 
 
-def _groups(first_pass: FirstPass, every: int) -> list[Job]:
+def _groups(first_pass: FirstPass, every: int) -> list[Assignment]:
     """Neighbouring CMPs, around one in `every` along each axis. The key is its place."""
     survey = first_pass.survey
     index = survey.index
@@ -104,7 +108,7 @@ def _groups(first_pass: FirstPass, every: int) -> list[Job]:
         size = np.clip(round(_GROUP_TRACES / index.folds[centre]), *_GROUP_SIZES)
         _, members = tree.query(places[centre], range(1, min(size, len(places)) + 1))
         traces = np.sort(np.concatenate([index[member][1] for member in members]))
-        jobs.append(Job(as_key(places[centre].tolist()), traces, survey.source))
+        jobs.append(Assignment(as_key(places[centre].tolist()), traces, survey.source))
     return jobs
 
 

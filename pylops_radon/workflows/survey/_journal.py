@@ -20,13 +20,13 @@ from ...io import _log
 from ...io._safety import beside, check_output, replacing, sync
 from ...io._spool import Spool, WorkingFile
 from ._resume import AGAIN, Record, resumed
-from ._task import Job, Outcome
+from ._task import Assignment, Outcome
 
 _SAVE_EVERY = 1.0  # seconds: little is lost in a crash, and syncing costs nothing
 _PARTIAL = ".partial"
 
 
-def log_row(job: Job, outcome: Outcome) -> bytes:
+def log_row(job: Assignment, outcome: Outcome) -> bytes:
     notes = [f"failed: {outcome.failure}"] if outcome.failure else outcome.warnings
     return _log.log_row(job.key, len(job.positions), outcome.figures, notes)
 
@@ -79,7 +79,7 @@ class Journal:
     def _files(self) -> list[WorkingFile]:
         return [*self.spools.values(), *([self.log] if self.log else [])]
 
-    def add(self, job: Job, outcome: Outcome) -> None:
+    def add(self, job: Assignment, outcome: Outcome) -> None:
         """Append the next gather's traces."""
         record = self.record
         number = record.done

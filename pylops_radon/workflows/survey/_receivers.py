@@ -17,7 +17,7 @@ from .._receivers import Recipe
 from .._shooting import Record, along_their_line
 from ._shot_headers import ShotHeaders
 from ._survey import Survey
-from ._task import Job, Outcome, Task
+from ._task import Assignment, Outcome, Task
 
 _FEWEST_TOGETHER = 8  # with fewer, the second axis resolves too little to be worth its cost
 
@@ -37,7 +37,7 @@ def receiver_positions(record: ContinuousRecord) -> Array | None:
     return None if along is None else np.interp(np.arange(len(live)), np.flatnonzero(live), along)
 
 
-class PartJob(Job):
+class PartJob(Assignment):
     """Its key is the part's number, from 1."""
 
     part: Part
@@ -95,7 +95,7 @@ class PartTask(Task):
     record: ContinuousRecord
     headers: ShotHeaders
 
-    def _outcome(self, job: Job, messages: list[str]) -> Outcome:
+    def _outcome(self, job: Assignment, messages: list[str]) -> Outcome:
         assert isinstance(job, PartJob)
         part = job.part
         data, _ = self.recipe.separated(as_record(self.record), part)

@@ -21,7 +21,7 @@ from ._executors import Results, Workers
 from ._journal import Journal, log_row
 from ._report import Note, SurveyReport, reported
 from ._resume import Output, Record
-from ._task import Job, Task
+from ._task import Assignment, Task
 
 
 class Schedule(Protocol):
@@ -41,7 +41,7 @@ class Schedule(Protocol):
 
     def __len__(self) -> int: ...
 
-    def __getitem__(self, number: int) -> Job: ...
+    def __getitem__(self, number: int) -> Assignment: ...
 
     def order(self, absent: list[int]) -> Array:
         """The place of each trace of all the other jobs, in turn."""
@@ -77,7 +77,12 @@ class Run:
                 check_output(beside(path, suffix), True, *inputs)
 
     def _results(
-        self, task: Task, jobs: Iterable[Job], memory: float, total: int | None, done: int = 0
+        self,
+        task: Task,
+        jobs: Iterable[Assignment],
+        memory: float,
+        total: int | None,
+        done: int = 0,
     ) -> Results:
         quiet = not self.progress or total == 1
         with (
@@ -134,7 +139,7 @@ class Run:
         )
 
     def in_passing(
-        self, task: Task, jobs: Iterable[Job], memory: float, total: int | None = None
+        self, task: Task, jobs: Iterable[Assignment], memory: float, total: int | None = None
     ) -> SurveyReport:
         """Write each result as it comes. A pipe cannot be resumed, so no record is kept."""
         failures: list[Note] = []

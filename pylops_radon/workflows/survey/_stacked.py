@@ -16,7 +16,7 @@ from ...io._headers import Headers, require_headers
 from ...io._keys import as_key
 from ._memory import BYTES_PER_SAMPLE
 from ._survey import Survey
-from ._task import Job, Outcome, Task
+from ._task import Assignment, Outcome, Task
 
 # For one axis and for two: the traces along each that a block keeps, and those that it also fits
 # to each side. The margin is about half a window, beyond which a trace has little effect.
@@ -45,7 +45,7 @@ def may_be_a_volume(survey: Survey) -> bool:
     return all(np.ptp(headers.field(name)) for name in ("iline", "xline"))
 
 
-class Block(Job):
+class Block(Assignment):
     """Some neighbouring traces, whose key is that of the first node that they keep."""
 
     places: Array  # (traces, axes): the key's values, of the file's traces and then of new ones
@@ -88,7 +88,7 @@ class Block(Job):
 class BlockTask(Task):
     """Writes the traces that a block keeps of each of the function's gathers."""
 
-    def _outcome(self, job: Job, messages: list[str]) -> Outcome:
+    def _outcome(self, job: Assignment, messages: list[str]) -> Outcome:
         assert isinstance(job, Block)
         parts = self.function(job.gather())
         assert isinstance(parts, list)
@@ -168,7 +168,7 @@ class Stacked(Survey):
     def __len__(self) -> int:
         return len(self._blocks)
 
-    def __getitem__(self, number: int) -> Job:
+    def __getitem__(self, number: int) -> Assignment:
         block = self._blocks[number]
         tile = self._tiles[number]
         low, high = np.array([(axis.start, axis.stop) for axis in tile.fitted]).T

@@ -14,7 +14,7 @@ from ...io._rereading import Rereadable
 from ...io.reading import Index
 from ._fingerprint import fingerprint
 from ._memory import BYTES_PER_SAMPLE
-from ._task import Job
+from ._task import Assignment
 
 
 def _stamp(path: Path) -> tuple[int, int]:
@@ -79,8 +79,8 @@ class Survey:
     def __len__(self) -> int:
         return len(self.index)
 
-    def __getitem__(self, number: int) -> Job:
-        return Job(*self.index[int(self._numbers[number])], self.source)
+    def __getitem__(self, number: int) -> Assignment:
+        return Assignment(*self.index[int(self._numbers[number])], self.source)
 
     def order(self, absent: list[int]) -> Array:
         present = np.delete(self._numbers, absent)

@@ -25,7 +25,7 @@ from ..results import Demultiple
 from ._warnings import collected_warnings
 
 
-class Job(NamedTuple):
+class Assignment(NamedTuple):
     """One gather. Its bytes come with it if they were read from a pipe."""
 
     key: Key
@@ -109,7 +109,7 @@ class Task:
     pass_through: bool = True  # a gather that fails is written unchanged, not left out
     curves: tuple[Curve, ...] = field(default_factory=registry.own_curves)
 
-    def __call__(self, job: Job) -> Outcome:
+    def __call__(self, job: Assignment) -> Outcome:
         for curve in self.curves:
             registry.add(curve)
         usual = _threads.thread_count()
@@ -127,13 +127,13 @@ class Task:
         finally:
             numba.set_num_threads(usual)
 
-    def failed(self, job: Job, cause: str, details: str = "") -> Outcome:
+    def failed(self, job: Assignment, cause: str, details: str = "") -> Outcome:
         traces: list[Encoded | None] = [None] * len(self.paths)
         if self.pass_through:
             traces[0] = encode_unchanged(self.paths[0], *job.traces())
         return Outcome(traces, failure=cause, details=details)
 
-    def _outcome(self, job: Job, messages: list[str]) -> Outcome:
+    def _outcome(self, job: Assignment, messages: list[str]) -> Outcome:
         gather = job.gather()
         answer = self.function(gather)
         answers = answer if self.several else [answer]
@@ -156,5 +156,5 @@ class Measuring(Task):
     def of(cls, function: Callable[[Gather], object]) -> Measuring:
         return cls(function, (), several=False, pass_through=False)
 
-    def _outcome(self, job: Job, messages: list[str]) -> Outcome:
+    def _outcome(self, job: Assignment, messages: list[str]) -> Outcome:
         return Outcome([], messages, measured=self.function(job.gather()))
