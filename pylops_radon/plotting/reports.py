@@ -39,13 +39,14 @@ class Separation(Protocol):
     gather: Gather
     velocity_function: VelocityFunction | None
     operator: LinearOperator | None
-    panel: Array | None
     mask: Array | None
     region_weights: Array | None
     _events: Gather
     _rest: Gather
     _titles: tuple[str, str]
 
+    @property
+    def panel(self) -> Array | None: ...
     @property
     def diffractions(self) -> Panel | None: ...
     @property

@@ -51,7 +51,7 @@ class Model:
         """What is flat under the primaries' `picks`, or on a panel of moveouts, is measured too."""
         prepared = fitted.prepared
         region = require_region(region).converted(prepared.length_unit)
-        weights = region.on_panel(axes_of(fitted.operator))
+        weights = region.on_panel(axes_of(fitted.operator)).astype(np.float32)
         modelled = fitted.predict(weights)
         if fitted.diffractions is not None:
             shifted = fitted.diffractions
@@ -91,9 +91,6 @@ class _Separation(Result[Gather]):
         self.operator = None if fitted is None else fitted.operator
         self.mask = None if fitted is None else fitted.mask
         self.misfit = None if fitted is None else fitted.misfit
-        self.panel = None
-        if fitted is not None and model.prepared is not None:
-            self.panel = fitted.model.astype(gather.data.dtype) * model.prepared.scale
         self.warnings.extend(self._reasons_for_doubt())
         for doubt in self.warnings:
             _checks.warn(doubt)
@@ -118,6 +115,13 @@ class _Separation(Result[Gather]):
         if self.job is not None:
             result._made_by(self.job._then(methodcaller("with_region", region)))
         return result
+
+    @cached_property
+    def panel(self) -> Array | None:
+        fitted = self._model.fitted
+        if fitted is None:
+            return None
+        return fitted.model.astype(self.gather.data.dtype) * fitted.prepared.scale
 
     @property
     def diffractions(self) -> Fitted | None:

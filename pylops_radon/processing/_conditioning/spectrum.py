@@ -182,7 +182,7 @@ class Spectrum:
     def plane_waves(
         self, taxis: Array, positions: Array, periods: float, spacing: float | None = None
     ) -> LocalPlaneWaves:
-        """Local plane waves in this band, in windows whose length is given in dominant `periods`."""
+        """Local plane waves in this band, in windows that last `periods` dominant periods."""
         across = _WINDOW_TRACES if positions.ndim == 1 else _WINDOW_OF_AN_AREA
         return LocalPlaneWaves(
             taxis,
