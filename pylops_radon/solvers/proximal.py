@@ -28,6 +28,13 @@ _SURVEY_EVERY = 8  # steps between looks at the whole panel, each of which costs
 _NEAR_THRESHOLD = 0.9  # cells pulled on this hard may enter before the next look
 
 
+def _beyond(place: Array, move: Array, share: float) -> Array:
+    """``place + share * move``, written over `move`: new arrays cost a tenth of a step."""
+    move *= share
+    move += place
+    return move
+
+
 class _Misfit(ProxOperator):
     """Half the squared residual. The solver tells it the `residual` where it wants a gradient."""
 
@@ -308,10 +315,8 @@ class ISTA(Solver):
 
                 # The residual is linear in the model, so that of y needs no transform.
                 share = 0.0 if overshot else self._carried_on(step)
-                ahead, residual_ahead = (
-                    x + share * move,
-                    residual + share * (residual - residual_before),
-                )
+                ahead = _beyond(x, move, share)
+                residual_ahead = _beyond(residual, residual - residual_before, share)
                 moved = norm(ahead - y)
                 if moved > float(np.finfo(x.dtype).eps) ** 0.5 * norm(x):  # else it is rounding
                     curvature = (norm(residual_ahead - misfit.residual) / moved) ** 2

@@ -50,7 +50,7 @@ def _taper(distances: Array, reach: Array) -> Array:
     # It falls to 0 just beyond the end traces, so that they count too in a gather of low fold.
     first, last = squares[0] - widths[0] / 2, reach**2 + np.interp(reach, distances, widths) / 2
     places = (squares[:, None] - first) / np.maximum(last - first, SILENCE * squares[-1])
-    taper = np.sin(np.pi * places) * (places < 1) * widths[:, None]
+    taper = np.sin(np.pi * places, dtype=np.float32) * (places < 1) * widths[:, None]
     return taper / np.maximum(taper.sum(axis=0), np.finfo(float).tiny)
 
 

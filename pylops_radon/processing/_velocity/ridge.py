@@ -80,9 +80,12 @@ def _energy_near(fitted: Fitted, guide: VelocityFunction, ratios: Array) -> tupl
     taus = axes.tau.values
     # The energy is smooth over a period, so a few samples in each will do.
     every = max(k for k in range(1, period // _SAMPLES_A_PERIOD + 2) if not _PERIODS * period % k)
-    columns = np.arange(0, len(taus), every)[:, None]
-    rows = np.interp(guide(taus)[columns] * ratios, velocities, np.arange(len(order)), -2, -2)
-    along = ndimage.map_coordinates(energy, np.broadcast_arrays(rows, columns), order=1)
+    wanted = guide(taus[::every])[:, None] * ratios
+    rows = np.interp(wanted, velocities, np.arange(len(order)), -2, -2)
+    padded = np.pad(energy[:, ::every].T, ((0, 0), (0, 2)))  # the row -2 and the next are empty
+    lower = np.floor(rows).astype(int)
+    below, above = (np.take_along_axis(padded, row, axis=1) for row in (lower, lower + 1))
+    along = below + (rows - lower).astype(energy.dtype) * (above - below)
     step = _PERIODS * period // every
     along = ndimage.gaussian_filter1d(along, step, axis=0, mode="nearest")[::step]
     return taus[:: step * every], ndimage.gaussian_filter1d(along, _WIDTH / _STEP, mode="nearest")
