@@ -19,7 +19,7 @@ _ROUNDINGS = 8  # a gradient this many roundings of its first size is only noise
 _COST_RISE = 1.001  # the cost cannot rise in exact arithmetic; by this factor, rounding has won
 # A direct solution whose cost changes by more than this share as it is scaled is not the minimum.
 _NEAR_THE_MINIMUM = 0.25
-# Its damping is then raised by this factor at a time, at most 30 times.
+# Its damping is then raised by this factor at a time, at most 10 times.
 _MORE_DAMPING = 30
 _MOST_TRIALS = 10
 # 20 conjugate-gradient steps follow, which cost about as much as those trials.
