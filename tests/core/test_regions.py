@@ -65,3 +65,13 @@ def test_region_field_by_groups():
 def test_bad_values(call, cause):
     with pytest.raises((ValueError, TypeError), match=cause):
         call()
+
+
+def test_velocity_field_of_an_area_is_interpolated_along_and_between_inlines():
+    speeds = {(10, 100): 1500, (10, 200): 2000, (20, 100): 2500, (20, 200): 3000}
+    field = pr.VelocityField({place: pr.VelocityFunction([0], [v]) for place, v in speeds.items()})
+    for place, speed in speeds.items():
+        assert field.at(place)(1.0) == speed
+    shares = np.outer([0.8, 0.2], [0.25, 0.75]).ravel()
+    expected = (shares @ np.array(list(speeds.values()), float) ** -2) ** -0.5
+    assert field.at((12, 175))(1.0) == pytest.approx(expected)

@@ -80,3 +80,13 @@ def test_the_water_layer_changes_nothing_in_deep_water(raw):
     np.testing.assert_array_equal(plain.primaries, asked.primaries)
     with pytest.raises(ValueError, match="needs the water bottom"):
         pr.demultiple(raw.gather, raw.velocity_function, None, water_layer=True)
+
+
+def test_bounces_at_both_the_source_and_the_receiver_are_predicted():
+    t, x = 0.004 * np.arange(600), 12.5 * np.arange(64)
+    primary, *bounces = (
+        ricker_event(t, 0.3 + 0.2 * n + 0 * x, (n + 1) * (-0.5) ** n) for n in range(10)
+    )
+    gather = pr.Gather(primary + sum(bounces), t, x)
+    layer = processing.predict_water_layer(processing.prepare(gather), 0.2)
+    assert pr.quality(sum(bounces), layer.multiples) > 30  # a term for one bounce alone gives 14

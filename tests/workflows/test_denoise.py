@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 import wavefields
 from scenes.plane_waves import CLEAN, NOISY, XY, T, X, on_a_line, over_an_area
+from seismic_files import save, segy, whole
 
 import pylops_radon as pr
 from pylops_radon.datasets import ricker_event
@@ -107,3 +108,13 @@ def test_a_noisy_channel_is_replaced_beside_a_strong_event_too():
     noise[bad] *= 20
     signal = pr.denoise(pr.Gather(strong + noise, t, X)).signal
     assert np.std((signal - strong)[bad]) < 0.1
+
+
+@pytest.mark.usefixtures("in_a_scratch_folder")
+def test_an_auxiliary_trace_is_not_taken_for_noise():
+    sweep = np.sin(2 * np.pi * (8 + 20 * T) * T)
+    data = np.float32(np.vstack([sweep, NOISY]))
+    out = pr.denoise(whole(save(segy(data, trid=[6] + len(X) * [1], offset=np.r_[0, X]))))
+    np.testing.assert_array_equal(out.signal[0], data[0])
+    assert not out.noise[0].any()
+    assert pr.quality(CLEAN, out.signal[1:]) > 10

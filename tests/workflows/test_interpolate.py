@@ -146,3 +146,11 @@ def test_interpolation_removes_its_gain_again():
     data = cubic.FLAT + ricker_event(cubic.T, 0.9 + 0.1 * cubic.SHARE**2)
     filled = pr.interpolate(cubic.GATHER.with_data(data * kept[:, None]), curve="parabolic", gain=2)
     assert pr.quality(data[~kept, 75:], filled[~kept, 75:]) > 30
+
+
+def test_recorded_traces_at_one_offset_are_each_kept():
+    offsets = np.repeat(X[:6], 2)
+    data = np.arange(1, 13)[:, None] * ricker_event(T, 0.3 + 1e-4 * offsets)
+    out = pr.interpolate(pr.Gather(data, T, offsets), np.tile(X[:6], 2))
+    np.testing.assert_array_equal(out.data, np.vstack([data[::2], data[1::2]]))
+    assert not out.filled.any()
