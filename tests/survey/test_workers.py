@@ -103,12 +103,13 @@ def test_local_processes_write_the_same_bytes_on_one_thread_each(line, expected,
 def test_dask_survives_a_killed_worker(line, expected, tmp_path):
     distributed = pytest.importorskip("distributed")
     marker, schedule = tmp_path / "victim", tmp_path / "scheduler.json"
+    usual = shots.JOB  # the workers cannot import the tests' modules
 
     def job(gather):
         if gather.key == (1, 4) and not marker.exists():
             marker.write_text(str(os.getpid()))
             os.kill(os.getpid(), signal.SIGKILL)
-        return shots.JOB(gather)
+        return usual(gather)
 
     with ExitStack() as stack:
         common = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]

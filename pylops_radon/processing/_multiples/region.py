@@ -33,7 +33,8 @@ _VALLEY_REACH = 0.85
 # The edge stays this factor above the first peg-legs, which long offsets smear to the fast side.
 _CLEAR_OF_PEG_LEGS = 1.045
 # The cost of moving the edge by the whole reach, as a share of the strongest event at that time.
-_MOVING_COST = 0.03
+# It only decides ties: twice as much holds the edge against the primaries where no multiple is.
+_MOVING_COST = 0.015
 # A ridge beyond the first valley is a multiple. Leaving it costs this share of its height.
 _CROSSING_COST = 1.0
 # A bend of this share in three periods costs as much as cutting through that event.
