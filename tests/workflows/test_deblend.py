@@ -11,6 +11,7 @@ from scenes.areas import cube
 
 import pylops_radon as pr
 from pylops_radon.datasets import ricker_event
+from pylops_radon.processing import GridSeparator, Spectrum
 from pylops_radon.workflows._parts import receiver_blocks
 
 SHOTS = pr.datasets.receiver_gather()
@@ -213,3 +214,14 @@ def test_groups_of_shots_go_in_end_to_end_without_a_warning():
     times = (2.4 * np.arange(32) + dither).ravel()
     out = pr.deblend(np.pad(groups.ravel(), (0, 25)), times, shots.taxis, shots.offsets)
     assert pr.quality(shots, out.data) > pr.quality(shots, out.pseudo) + 15
+
+
+def test_samples_that_are_not_present_do_not_reach_the_shots():
+    blending = pr.Blending(T, TIMES, forceflat=False, dtype="float32")
+    separator = GridSeparator(blending, X, Spectrum(SHOTS.data, SHOTS.dt))
+    record = (RECORD / np.abs(RECORD).max()).astype(np.float32)
+    present = np.arange(record.size) % 1000 >= 20
+    clean, _ = separator(record, present=present)
+    spoilt, _ = separator(np.where(present, record, np.float32(1)), present=present)
+    assert pr.quality(clean, spoilt) > 60
+    assert pr.quality(SHOTS.data / np.abs(RECORD).max(), spoilt) > 20

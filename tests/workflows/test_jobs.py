@@ -179,3 +179,13 @@ def test_any_workflow_can_be_run_over_a_file(tmp_path):
         pr.denoise, tmp_path / "in.su", tmp_path / "out.su", workers=1, progress=False
     )
     assert pr.quality(pr.denoise(NOISY).output, next(pr.read_gathers(tmp_path / "out.su"))) > 60
+
+
+def test_a_job_goes_on_from_the_model_that_it_is_given():
+    rng = np.random.default_rng(0)
+    matrix, data = rng.normal(size=(30, 10)), rng.normal(size=30)
+    job = pr.Job(pylops.MatrixMult(matrix), data, None, pr.ISTA(iterations=2, step=0.01))
+    halfway = job.run().model
+    whole = job.replace(solver=dataclasses.replace(job.solver, iterations=4)).run().model
+    assert pr.quality(whole, halfway) < 20
+    np.testing.assert_allclose(job.run(x0=halfway).model, whole, atol=1e-6)
