@@ -16,27 +16,17 @@ Data = TypeVar("Data")
 
 
 class Result(Solved, ABC, Generic[Data]):
-    """What every workflow returns. Each kind also has these parts under names of its own.
-
-    Attributes
-    ----------
-    output, removed : Gather or array
-        The data that were asked for, and what was taken away from the input to leave them.
-    job : Job or None
-        The problem that was solved, to change and run again. None if nothing was solved.
-    figures : dict
-        A few numbers on how it went, as in a survey's log.
-    warnings : list of str
-        Reasons not to trust the result. Each was also issued as a warning.
-    """
+    """What every workflow returns. Each kind also has these parts under names of its own."""
 
     @property
     @abstractmethod
-    def output(self) -> Data: ...
+    def output(self) -> Data:
+        """The data that were asked for: a gather or an array."""
 
     @property
     @abstractmethod
-    def removed(self) -> Data: ...
+    def removed(self) -> Data:
+        """What was taken away from the input to leave them."""
 
     @abstractmethod
     def plot(self) -> Figure:
@@ -44,10 +34,12 @@ class Result(Solved, ABC, Generic[Data]):
 
     @property
     def warnings(self) -> list[str]:
+        """Reasons not to trust the result. Each was also issued as a warning."""
         return vars(self).setdefault("_warnings", [])
 
     @property
     def figures(self) -> dict[str, float]:
+        """A few numbers on how it went, as in a survey's log."""
         output, removed = (np.asarray(part, float) for part in (self.output, self.removed))
         peak = np.abs(output + removed).max() or 1
         before = np.sum(((output + removed) / peak) ** 2)
