@@ -34,9 +34,11 @@ def assert_same(fast, plain, tolerance=1e-10):
 def test_only_wrappers_and_matrix_products_have_no_engine():
     assert EXAMPLES.keys() - WITH_KERNELS == {
         "AVORadon",
+        "GridSampling",
         "MatchingFilters",
         "LocalPlaneWaves",
         "RestrictedRadon",
+        "WeightedFilter",
     }
 
 

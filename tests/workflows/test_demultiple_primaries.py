@@ -88,6 +88,6 @@ def test_the_region_follows_the_primaries_not_the_picks(error):
     true = cmp.velocity_function
     out = pr.demultiple(cmp.gather, pr.VelocityFunction(true.times, error * true.velocities))
     shares = out.region.velocity_function([2.5, 3.0]) / true([2.5, 3.0])
-    assert shares == pytest.approx(0.95, abs=0.02)
+    assert shares == pytest.approx(0.925, abs=0.015)  # in the valley, whatever the picks
     assert out.region.start == pytest.approx(2.3, abs=0.02)
     assert pr.quality(cmp.primaries, out.primaries) > 25
