@@ -1,5 +1,6 @@
 """``pylops-radon denoise``."""
 
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 from typing import Annotated
@@ -8,6 +9,7 @@ from typer import Option
 
 from ..core import _checks
 from ..core.gather import Gather
+from ..workflows.denoise import Denoising
 from ..workflows.denoise import denoise as denoise_gather
 from ..workflows.survey._stacked import Stacked
 from ..workflows.survey._survey import Survey
@@ -15,8 +17,8 @@ from ._options import Input, KeepGoing, Output, Plot
 from ._running import Running, fullest_gather, settings_of
 
 
-def _parts(strength: float, robust: bool, count: int, gather: Gather) -> list[Gather]:
-    result = denoise_gather(gather, strength, robust=robust)
+def _parts(job: Callable[[Gather], Denoising], count: int, gather: Gather) -> list[Gather]:
+    result = job(gather)
     return [result.signal, result.noise][:count]
 
 
@@ -29,6 +31,9 @@ def denoise(
     robust: Annotated[bool, Option(help="Also replace spikes and very noisy traces.")] = True,
     plot: Plot = None,
     keep_going: KeepGoing = False,
+    common_mode: Annotated[
+        bool, Option("--common-mode", help="Also remove what channels share, as on a fibre.")
+    ] = False,
 ) -> None:
     """Remove the noise that is not coherent from trace to trace.
 
@@ -46,10 +51,13 @@ def denoise(
     running.check(paths, source, plot=plot)
     with running.opened(source, whole=True) as opened:
         opened = running.in_blocks(opened, fill=False)
-        settings = settings_of(command="denoise", strength=strength, robust=robust)
-        running(partial(_parts, strength, robust, len(paths)), opened, paths, settings, keep_going)
+        job = partial(denoise_gather, strength=strength, robust=robust, common_mode=common_mode)
+        settings = settings_of(
+            command="denoise", strength=strength, robust=robust, common_mode=common_mode or None
+        )
+        running(partial(_parts, job, len(paths)), opened, paths, settings, keep_going)
         if plot is not None:
             assert isinstance(opened, Survey)
             stacked = isinstance(opened, Stacked)
             shown = opened[len(opened) // 2].gather() if stacked else fullest_gather(opened.index)
-            denoise_gather(shown, strength, robust=robust).plot().savefig(plot, dpi=110)
+            job(shown).plot().savefig(plot, dpi=110)

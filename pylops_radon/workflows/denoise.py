@@ -21,6 +21,7 @@ from ..processing import (
     prepare_locally,
     trace_positions,
 )
+from ..processing._conditioning.mutes import without_common_mode
 from ._workflow import job_on_request, workflow
 
 if TYPE_CHECKING:
@@ -81,12 +82,17 @@ def _restored(gather: Gather, prepared: Prepared, signal: Array) -> Denoising:
 @job_on_request
 @workflow
 def denoise(
-    gather: Gather, strength: float = 1.0, *, robust: bool = True, weights: ArrayLike | None = None
+    gather: Gather,
+    strength: float = 1.0,
+    *,
+    robust: bool = True,
+    weights: ArrayLike | None = None,
+    common_mode: bool = False,
 ) -> Denoising:
     r"""Remove the noise that is not coherent from trace to trace, from any gather, section or cube.
 
-    The noise's level and spectrum are found from the data, and may change with time. Mutes and dead
-    traces stay zero.
+    The noise's level and spectrum are found from the data, and may change with time and place.
+    Mutes and dead traces stay zero.
 
     Parameters
     ----------
@@ -98,6 +104,9 @@ def denoise(
         Also replace spikes, bursts and very noisy traces, by what their neighbours predict.
     weights : array, optional
         Your own, for each trace or for each sample: 0 has it replaced in the same way.
+    common_mode : bool
+        Also remove what all channels, or neighbouring ones, record at the same instant, as a fibre
+        needs. On a section that is signal.
 
     Returns
     -------
@@ -126,6 +135,8 @@ def denoise(
     require_gather(gather)
     _checks.number(strength, "strength", 0, above=True)
     placed, _ = gather._over_its_area()
+    if common_mode:
+        placed = placed.with_data(without_common_mode(placed.data, placed.seismic))
     positions = trace_positions(placed)
     try:
         prepared = prepare_locally(placed, robust=robust, weights=weights)
@@ -139,5 +150,5 @@ def denoise(
     except CannotFit as reason:
         reason.report(gather)
         return Denoising(gather, gather.data, str(reason))
-    job = denoising_job(fit, prepared.data, prepared.weights, strength)
+    job = denoising_job(fit, prepared.data, prepared.weights, strength, correlated=common_mode)
     return job._then(partial(_restored, gather, prepared)).run()

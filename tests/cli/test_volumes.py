@@ -83,3 +83,10 @@ def test_a_long_section_and_plain_gathers_are_denoised(command):
     pr.write_gathers("cmp.su", [pr.Gather(NOISY, T, X, key=k) for k in (1, 2)])
     assert "2 gathers" in command("denoise cmp.su clean.su --workers 1").out
     assert pr.quality(CLEAN, next(pr.read_gathers("clean.su"))) > 12
+
+
+def test_the_common_mode_flag_removes_what_all_channels_share(command):
+    dipping = ricker_event(T, 0.2 + 3e-4 * X)
+    pr.write_gathers("in.su", [pr.Gather(dipping + ricker_event(T, 0.85 + 0 * X), T, X, key=1)])
+    command("denoise in.su out.su --common-mode --workers 1")
+    assert pr.quality(dipping, next(pr.read_gathers("out.su"))) > 15

@@ -13,6 +13,10 @@ FLOORS = {
     "demultiple_marine": {"kept": 18.5, "rejected": 21.3},
     "demultiple_land": {"kept": 14, "rejected": 13.5},
     "picks_land": {"worst": 1.0, "mean": 1.12},
+    "denoise_section": {"alike": 6.7, "local": 6.5},
+    "denoise_shot": {"alike": 2.7, "local": 2.7},
+    "denoise_line": {"alike": 3.3, "local": 3.3},
+    "denoise_fibre": {"Q": 14},
 }
 
 

@@ -118,3 +118,34 @@ def test_an_auxiliary_trace_is_not_taken_for_noise():
     np.testing.assert_array_equal(out.signal[0], data[0])
     assert not out.noise[0].any()
     assert pr.quality(CLEAN, out.signal[1:]) > 10
+
+
+def test_a_run_of_noisy_channels_does_not_set_the_level_of_the_others():
+    noisy = (np.arange(len(X)) // 16 == 2)[:, None]
+    white = CLEAN.std() * np.random.default_rng(0).standard_normal(CLEAN.shape)
+    uneven = signal_of(CLEAN + white * np.where(noisy, 4, 1))
+    assert pr.quality(CLEAN, uneven) > pr.quality(CLEAN, signal_of(CLEAN + 4 * white)) + 2
+
+
+def test_what_all_channels_share_goes_only_on_request():
+    dipping = ricker_event(T, 0.2 + 3e-4 * X)
+    common = 0.3 * ricker_event(T, np.full(len(X), 0.85))
+    data = dipping + common
+    data[5] = 0
+    alive = data.any(axis=1)
+    assert pr.quality(data, signal_of(data)) > 25
+    out = pr.denoise(pr.Gather(data, T, X), common_mode=True)
+    assert pr.quality(dipping[alive], out.signal[alive]) > 21  # from 10
+    assert not out.signal[5].any()
+    np.testing.assert_allclose(out.signal.data + out.noise.data, data, atol=1e-6)
+
+
+@pytest.mark.parametrize("dust", [1e-13, 1e-7])
+def test_a_mute_and_a_dead_trace_survive_a_filters_rounding(dust):
+    muted = 0.2 + X[:, None] / 4000 > T
+    muted[40] = True
+    rounding = dust * NOISY.std() * np.random.default_rng(0).standard_normal(NOISY.shape)
+    rounding[40] *= 1e-13 / dust
+    exact, filtered = (signal_of(np.where(muted, fill, NOISY)) for fill in (0, rounding))
+    assert not filtered[muted].any()
+    assert pr.quality(exact, filtered) > 60

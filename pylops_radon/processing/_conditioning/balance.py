@@ -6,6 +6,7 @@ import numpy as np
 from scipy import ndimage
 
 from ...core._checks import Array
+from .mutes import SILENCE
 
 # Loudness is measured over this many periods, so that no single reflection counts as a loud patch.
 _PERIODS = 12
@@ -16,6 +17,17 @@ _HARMLESS = 1.5
 _WORTH_EVENING = 0.3
 # No gain lifts what has under this share of a typical trace's greatest loudness.
 _SILENT = 0.01
+# A level is measured over 9 traces and 3 periods. That gives it to about a tenth, and still follows
+# the onset of the first breaks.
+_LEVEL_TRACES = 9
+_LEVEL_PERIODS = 3
+# A level needs this share of those samples to have been recorded.
+_LEAST_RECORDED = 0.05
+# No level is under this share of the usual one, so that silence is not lifted.
+_LOWEST_LEVEL = 0.05
+# In even noise, the loudest tenth of the levels is about 1.4 times the quietest. From 1.8 times,
+# all of the difference counts.
+_UNEVEN = (1.45, 1.8)
 
 
 def _loudness(data: Array, live: Array, period: int) -> Array:
@@ -46,6 +58,28 @@ def noise_weights(data: Array, missed: Array, live: Array, period: int) -> Array
     if np.nansum((by_period * noise) ** 2) >= (1 - _WORTH_EVENING) * np.nansum(noise**2):
         return None
     return _by_sample(by_period, period, data.shape[1])
+
+
+def local_level(data: Array, recorded: Array, period: int) -> Array:
+    """The RMS amplitude around each sample of a line or an area of traces. It is never 0.
+
+    `recorded` is the share of each sample that holds data. Gaps take their neighbours' level.
+    """
+    sizes = [_LEVEL_TRACES] * (data.ndim - 1) + [_LEVEL_PERIODS * period]
+    energy = ndimage.uniform_filter(np.square(data, dtype=float), sizes)
+    share = ndimage.uniform_filter(recorded.astype(float), sizes)
+    known = share > _LEAST_RECORDED
+    level = np.sqrt(energy.clip(0) / np.maximum(share, _LEAST_RECORDED))
+    if not level[known].any():
+        return np.ones(data.shape, np.float32)
+    usual = np.median(level[known & (level > SILENCE * level.max())])
+    return np.where(known, np.maximum(level / usual, _LOWEST_LEVEL), 1).astype(np.float32)
+
+
+def unevenness(levels: Array) -> float:
+    """How far levels need evening out: 0 if they differ only by chance, and at most 1."""
+    quiet, loud = np.quantile(levels, [0.1, 0.9])
+    return float(np.interp(loud / quiet, _UNEVEN, [0, 1]))
 
 
 def automatic_gain(data: Array, live: Array, period: int) -> Array:

@@ -11,6 +11,12 @@ SILENCE = 1e-6
 _SHORTEST_MUTE = 4
 # Beside zeros, signal under this share of its trace's peak has faded into them, not been cut off.
 _FADED = 1e-7
+# A filter in single precision leaves under this share of a trace's peak in its mute.
+_DUST = 1e-6
+# Data begin this many times as loud as that dust. No wavelet rises so fast in two samples.
+_JUMP = 1e4
+# A trace with under this share of the usual peak holds only what rounding left of its neighbours.
+_DEAD = 1e-10
 # Integer samples fade in whole counts, so for them the share is larger.
 _FADED_INTEGERS = 0.02
 # Integer samples of more counts than this have not faded, however large the peak is.
@@ -23,7 +29,10 @@ _BIAS_FOUND = 0.3
 
 def zero_runs(data: Array) -> Array:
     """Where the data are zero for several samples in a row."""
-    zeros = data == 0
+    return _in_runs(data == 0)
+
+
+def _in_runs(zeros: Array) -> Array:
     if not zeros.any():
         return zeros
     count = max(zeros.shape[1] - _SHORTEST_MUTE + 1, 0)
@@ -35,11 +44,37 @@ def zero_runs(data: Array) -> Array:
     return runs
 
 
+def _ends(runs: Array) -> tuple[Array, Array, Array]:
+    """Each run's trace, its first sample, and the sample after its last."""
+    rows, edges = np.nonzero(np.diff(runs, axis=1, prepend=False, append=False))
+    return rows[::2], edges[::2], edges[1::2]
+
+
+def _beside(sizes: Array, rows: Array, starts: Array, stops: Array) -> Array:
+    """The largest of two samples on each side of runs: the nearest may be a zero crossing."""
+    beside = np.clip([starts - 2, starts - 1, stops, stops + 1], 0, sizes.shape[1] - 1)
+    return sizes[rows, beside].max(axis=0, initial=0)
+
+
+def _dusty_mutes(sizes: Array, peaks: Array) -> Array:
+    """Where a filter's rounding has filled a mute: nearly nothing, and then a jump to the data."""
+    dust = _in_runs(sizes <= _DUST * peaks[:, None])
+    if dust.any():
+        rows, starts, stops = _ends(dust)
+        within = sizes[rows, [starts, starts + 1, stops - 2, stops - 1]].max(axis=0)
+        faded = _beside(sizes, rows, starts, stops) <= _JUMP * within
+        faded |= within == 0  # exact zeros are judged more finely
+        for row, start, stop in zip(rows[faded], starts[faded], stops[faded], strict=True):
+            dust[row, start:stop] = False
+    return dust
+
+
 def recorded(data: ArrayLike) -> Array:
     """False in the mute zones and dead traces of (traces, samples).
 
     A run of zeros is a mute if the signal next to it is cut off. One that the signal fades into,
-    as between the events of a noise-free synthetic, is recorded silence.
+    as between the events of a noise-free synthetic, is recorded silence. The rounding errors that
+    a filter leaves in a mute or a dead trace count as zeros.
 
     Returns
     -------
@@ -47,18 +82,15 @@ def recorded(data: ArrayLike) -> Array:
         Shaped as the data.
     """
     data = np.asarray(data)
-    peaks = np.abs(data).max(axis=1)
-    live = np.repeat(peaks[:, None] > 0, data.shape[1], axis=1)
-    rows, edges = np.nonzero(np.diff(zero_runs(data), axis=1, prepend=False, append=False))
-    rows = rows[::2]
-    starts = edges[::2]
-    stops = edges[1::2]
-    # Two samples on each side, since the nearest may be a zero crossing.
-    beside = np.clip([starts - 2, starts - 1, stops, stops + 1], 0, data.shape[1] - 1)
+    sizes = np.abs(data)
+    peaks = sizes.max(axis=1)
+    usual = np.median(peaks[peaks > 0]) if peaks.any() else 0
+    live = (peaks[:, None] > _DEAD * usual) & ~_dusty_mutes(sizes, peaks)
+    rows, starts, stops = _ends(zero_runs(data))
     faded = _FADED * peaks[rows]
     if rows.size and (data[rows[0]] % 1 == 0).all():
         faded = np.minimum(_FADED_INTEGERS * peaks[rows], _FADED_COUNTS)
-    cut = np.abs(data[rows, beside]).max(axis=0, initial=0) > faded
+    cut = _beside(sizes, rows, starts, stops) > faded
     for row, start, stop in zip(rows[cut], starts[cut], stops[cut], strict=True):
         live[row, start:stop] = False
     return live
@@ -85,3 +117,10 @@ def without_bias(data: Array, live: Array) -> Array:
         if abs(middle) > _BIAS_FOUND * np.median(np.abs(values - middle)):
             data[trace, live[trace]] -= middle
     return data
+
+
+def without_common_mode(data: Array, seismic: Array) -> Array:
+    """A copy less what all the `seismic` traces share: at each time, the live ones' median."""
+    live = working(data) & seismic[:, None]
+    common = np.ma.median(np.ma.array(data, mask=~live), axis=0).filled(0)
+    return data - live * common

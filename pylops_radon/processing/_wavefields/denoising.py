@@ -2,15 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-
 import numpy as np
 
 from ...core import _checks, _units
 from ...core._checks import Array
 from ...solvers import ISTA, SPARSE_WAVEFIELD, Job
 from ...solvers.invert import Inversion
-from .local_fit import LocalWaveFit, Window
+from .._conditioning.balance import local_level, unevenness
+from .local_fit import LocalWaveFit
 from .shrinking import NoiseShrinkage
 from .steering import moveouts
 
@@ -25,13 +24,26 @@ _FILLING_STEPS = 10
 _FILLING_MU = 0.03
 # Under this share of missing energy, gaps do less harm than the noise.
 _FEW_GAPS = 0.002
+# Noise that is uneven in time is that of a raw record, whose signal is less coherent too. Keeping
+# that signal takes a threshold that is lower by this share.
+_GENTLER = 0.38
 
 
 def _traces(job: Job, found: Inversion) -> Array:
     return found.predicted
 
 
-def denoising_job(fit: LocalWaveFit, data: Array, weights: Array, strength: float) -> Job[Array]:
+def _noise_levels(noise: Array, recorded: Array, period: int) -> tuple[Array, float]:
+    """The noise's level at each sample, as far as it is uneven, and how uneven it is in time."""
+    levels = local_level(noise, recorded, period)
+    live = recorded > 0
+    in_time = levels / np.median(levels, axis=-1, keepdims=True)
+    return levels ** unevenness(levels[live]), unevenness(in_time[live])
+
+
+def denoising_job(
+    fit: LocalWaveFit, data: Array, weights: Array, strength: float, *, correlated: bool = False
+) -> Job[Array]:
     """The problem of `coherent_part`: one step of `ISTA`, from the gather with its gaps filled.
 
     Returns
@@ -48,16 +60,26 @@ def denoising_job(fit: LocalWaveFit, data: Array, weights: Array, strength: floa
         mus = (SPARSE_WAVEFIELD.first_mu or 1, _FILLING_MU)
         filled, _ = fit.solve(data, weights, mus=mus, steps=_FILLING_STEPS)
 
-    def job_for(windows: Sequence[Window], gates: Sequence[tuple[Array, Array]] = ()) -> Job[Array]:
-        prox = NoiseShrinkage([fit.frame(window) for window in windows], recorded, gates)
-        # A step of 1 puts the traces on the grid, and the prox then gets half of `mu` as its tau.
-        solver = ISTA(prox=prox, mu=2 * strength, relative=False, iterations=1, step=1, x0=filled)
-        return Job(sampling, data, weights, solver, _traces)
+    on_grid = np.zeros(sampling.shape[1], np.float32) if filled is None else filled.ravel()
+    missed = weights**2 * (data - sampling.matvec(on_grid).reshape(data.shape))
+    on_grid = (on_grid + sampling.rmatvec(missed.ravel())).reshape(sampling.dims)
 
-    if fit.area:
-        return job_for(_AREA_WINDOWS)
-    first = job_for(_LINE_WINDOWS).solve().model
-    return job_for(_FLAT_WINDOWS, moveouts(first, fit.spectrum.period))
+    period = fit.spectrum.period
+    frames = [fit.frame(window) for window in (_AREA_WINDOWS if fit.area else _LINE_WINDOWS)]
+    # A first pass, with the data evened out, shows how loud the noise is in each place.
+    levels = local_level(on_grid * recorded, recorded, period)
+    prox = NoiseShrinkage(frames, recorded, levels=levels, correlated=correlated)
+    first = prox.prox(on_grid, 1.0)
+    levels, raw = _noise_levels((on_grid - first) * recorded, recorded, period)
+    strength *= 1 - _GENTLER * raw
+    gates = []
+    if not (fit.area or correlated):  # shifts would undo what neighbours' noise has in common
+        frames = [fit.frame(window) for window in _FLAT_WINDOWS]
+        gates = moveouts(first / levels, period)
+    prox = NoiseShrinkage(frames, recorded, gates, levels=levels, correlated=correlated)
+    # A step of 1 puts the traces on the grid, and the prox then gets half of `mu` as its tau.
+    solver = ISTA(prox=prox, mu=2 * strength, relative=False, iterations=1, step=1, x0=filled)
+    return Job(sampling, data, weights, solver, _traces)
 
 
 @_units.as_declared

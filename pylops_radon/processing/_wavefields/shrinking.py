@@ -22,7 +22,9 @@ _RECORDED_SHARE = 0.3
 # The noise is smoothed over 12 windows in time, or about twenty periods.
 _NOISE_SMOOTHING = 12
 # A wave is kept if it has this many times the noise's power.
-_THRESHOLD = 2.2
+_THRESHOLD = 2.3
+# Noise that neighbours share varies more from wave to wave, so it is taken to be twice as strong.
+_SHARED_MARGIN = 2
 # Half-overlapping windows share each event in about these proportions.
 _IN_TIME = np.array([0.25, 0.5, 0.25], np.float32)
 _TINY = np.float32(1e-20)
@@ -43,13 +45,19 @@ class NoiseShrinkage(ProxOperator):
     gates : sequence of (array, array), optional
         For each, the traces are first moved earlier by its moveout in samples, to flatten events.
         The results are added in the shares, shaped as the gather, that come second.
+    levels : array, optional
+        Shaped as the gather: how loud the noise is at each sample, in any unit. The gather is
+        divided by it for the shrinkage.
+    correlated : bool
+        Let the noise differ from one wavenumber to the next, as on a fibre, whose neighbouring
+        channels share it. Flat events that fill the whole band then count as noise.
 
     Notes
     -----
     The noise's power :math:`n` is measured at each time and frequency, in the wavenumbers that hold
     no event. A wave of power :math:`p` is multiplied by
 
-    .. math:: \max(1 - (2.2\,\tau\,n / p)^{3/2}, 0).
+    .. math:: \max(1 - (2.3\,\tau\,n / p)^{3/2}, 0).
     """
 
     def __init__(
@@ -57,42 +65,63 @@ class NoiseShrinkage(ProxOperator):
         frames: Sequence[LocalPlaneWaves],
         recorded: Array,
         gates: Sequence[tuple[Array, Array]] = (),
+        *,
+        levels: Array | None = None,
+        correlated: bool = False,
     ) -> None:
         super().__init__(None, False)
         self.frames = tuple(frames)
         self.recorded = recorded
         self.gates = tuple(gates)
+        self.levels = np.float32(1) if levels is None else levels
+        self.correlated = correlated
 
     def __call__(self, x: Array) -> float:
         """It minimises no one penalty, but PyProximal asks for a value."""
         return 0.0
 
     def _averaged(self, gather: Array, recorded: Array, strength: float) -> Array:
-        return np.mean([_shrunk(frame, gather, recorded, strength) for frame in self.frames], 0)
+        shrunk = [
+            _shrunk(frame, gather, recorded, strength, self.correlated) for frame in self.frames
+        ]
+        return np.mean(shrunk, axis=0)
 
     def prox(self, x: Array, tau: ArrayLike) -> Array:
         """The part of `x` that stands clear of the noise."""
         strength = float(np.asarray(tau).item())
-        gather = np.asarray(x, np.float32).reshape(self.recorded.shape)
+        gather = np.asarray(x, np.float32).reshape(self.recorded.shape) / self.levels
         if not self.gates:
-            return self._averaged(gather, self.recorded, strength).reshape(x.shape)
+            return (self.levels * self._averaged(gather, self.recorded, strength)).reshape(x.shape)
         signal = np.zeros_like(gather)
         for moveout, share in self.gates:
             recorded = np.array(list(map(np.roll, self.recorded, -np.rint(moveout).astype(int))))
             flat = self._averaged(advanced(gather, moveout), recorded, strength)
             signal += share * advanced(flat, -moveout)
-        return signal.reshape(x.shape)
+        return (self.levels * signal).reshape(x.shape)
 
 
-def _shrunk(frame: LocalPlaneWaves, gather: Array, recorded: Array, strength: float) -> Array:
+def _shrunk(
+    frame: LocalPlaneWaves, gather: Array, recorded: Array, strength: float, correlated: bool
+) -> Array:
     waves = frame.rmatvec(gather.ravel()).reshape(frame.dims).view(np.complex64)
     power = np.abs(waves) ** 2
     share = frame.covered(recorded)
-    noise = np.float32(strength) * _noise_level(power, share) * share + _TINY
-    ratio = ndimage.convolve1d(power / noise, _IN_TIME, axis=-2)
+    ratio = power / (_noise_level(power, share) * share + _TINY)
+    if correlated:
+        ratio /= _by_wavenumber(ratio, gather.ndim - 1)
+    ratio = ndimage.convolve1d(ratio / np.float32(strength), _IN_TIME, axis=-2)
     below = _THRESHOLD / np.maximum(ratio, _THRESHOLD)
     waves *= 1 - below * np.sqrt(below)  # between a soft and a hard threshold
     return frame.matvec(waves.view(np.float32).ravel()).reshape(gather.shape)
+
+
+def _by_wavenumber(ratio: Array, lateral_axes: int) -> Array:
+    """How many times its measured power the noise has at each wavenumber, in each window.
+
+    An event keeps to a few frequencies of one wavenumber. Noise that neighbours share has them all.
+    """
+    by_frequency = ratio.mean(axis=-2, keepdims=True)
+    return _SHARED_MARGIN * np.maximum(np.median(by_frequency, axis=-1, keepdims=True), 1)
 
 
 def _noise_level(power: Array, share: Array) -> Array:
