@@ -21,7 +21,6 @@ from ..processing import (
     prepare_locally,
     trace_positions,
 )
-from ..processing._conditioning.mutes import without_common_mode
 from ._workflow import job_on_request, workflow
 
 if TYPE_CHECKING:
@@ -135,11 +134,9 @@ def denoise(
     require_gather(gather)
     _checks.number(strength, "strength", 0, above=True)
     placed, _ = gather._over_its_area()
-    if common_mode:
-        placed = placed.with_data(without_common_mode(placed.data, placed.seismic))
     positions = trace_positions(placed)
     try:
-        prepared = prepare_locally(placed, robust=robust, weights=weights)
+        prepared = prepare_locally(placed, robust=robust, weights=weights, common_mode=common_mode)
         distinct = len(np.unique(positions[prepared.weights.any(axis=1)], axis=0))
         if distinct < _FEWEST_TRACES:
             raise CannotFit(f"it has live traces at only {distinct} positions")

@@ -46,7 +46,8 @@ def _in_runs(zeros: Array) -> Array:
 
 def _ends(runs: Array) -> tuple[Array, Array, Array]:
     """Each run's trace, its first sample, and the sample after its last."""
-    rows, edges = np.nonzero(np.diff(runs, axis=1, prepend=False, append=False))
+    changes = np.diff(runs, axis=1, prepend=False, append=False)
+    rows, edges = np.divmod(np.flatnonzero(changes), changes.shape[1])  # faster than nonzero
     return rows[::2], edges[::2], edges[1::2]
 
 
@@ -59,14 +60,15 @@ def _beside(sizes: Array, rows: Array, starts: Array, stops: Array) -> Array:
 def _dusty_mutes(sizes: Array, peaks: Array) -> Array:
     """Where a filter's rounding has filled a mute: nearly nothing, and then a jump to the data."""
     dust = _in_runs(sizes <= _DUST * peaks[:, None])
+    muted = np.zeros_like(dust)
     if dust.any():
         rows, starts, stops = _ends(dust)
         within = sizes[rows, [starts, starts + 1, stops - 2, stops - 1]].max(axis=0)
-        faded = _beside(sizes, rows, starts, stops) <= _JUMP * within
-        faded |= within == 0  # exact zeros are judged more finely
-        for row, start, stop in zip(rows[faded], starts[faded], stops[faded], strict=True):
-            dust[row, start:stop] = False
-    return dust
+        cut = _beside(sizes, rows, starts, stops) > _JUMP * within
+        cut &= within > 0  # exact zeros are judged more finely
+        for row, start, stop in zip(rows[cut], starts[cut], stops[cut], strict=True):
+            muted[row, start:stop] = True
+    return muted
 
 
 def recorded(data: ArrayLike) -> Array:

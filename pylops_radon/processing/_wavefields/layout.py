@@ -9,6 +9,7 @@ from ...core._checks import Array
 from ...core.gather import Gather
 from ...core.geometry import line_direction
 from ...operators._apexes import usual_spacings
+from .._conditioning.mutes import without_common_mode
 from .._conditioning.prepare import Prepared, prepare
 
 
@@ -42,9 +43,16 @@ def along_lines(positions: Array) -> Array:
 
 
 def prepare_locally(
-    gather: Gather, *, gain: float = 0.0, robust: bool = True, weights: ArrayLike | None = None
+    gather: Gather,
+    *,
+    gain: float = 0.0,
+    robust: bool = True,
+    weights: ArrayLike | None = None,
+    common_mode: bool = False,
 ) -> Prepared:
     """As `prepare`, but each trace is compared with its neighbours in space, and not in offset.
+
+    `common_mode` first takes away the traces' median at each time.
 
     Returns
     -------
@@ -54,5 +62,6 @@ def prepare_locally(
     if positions.ndim == 2:
         # The path starts far from 0, so that its first traces are not taken to be near a source.
         positions = len(gather) + along_lines(positions).astype(float)
-    stand_in = gather._like(gather.data, positions, gather.headers)
+    data = without_common_mode(gather.data, gather.seismic) if common_mode else gather.data
+    stand_in = gather._like(data, positions, gather.headers)
     return prepare(stand_in, gain=gain, robust=robust, weights=weights)

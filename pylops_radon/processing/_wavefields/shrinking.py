@@ -19,8 +19,8 @@ _QUIET_SHARE = 0.3
 _MOST_WAVES = 800
 # A window shows the noise if at least this share of it was recorded.
 _RECORDED_SHARE = 0.3
-# The noise is smoothed over 12 windows in time, or about twenty periods.
-_NOISE_SMOOTHING = 12
+# The noise is smoothed over 18 windows in time, or about thirty periods.
+_NOISE_SMOOTHING = 18
 # A wave is kept if it has this many times the noise's power.
 _THRESHOLD = 2.3
 # Noise that neighbours share varies more from wave to wave, so it is taken to be twice as strong.
