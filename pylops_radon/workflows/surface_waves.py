@@ -33,6 +33,10 @@ _ALSO_FITTED = 2
 _FEWEST_PERIODS = 0.25
 # If it takes over this share of the record from one trace to the next, its unit is wrong.
 _LONGEST_STEP = 0.25
+# Waves that cancelled in the input may raise a peak by this factor, and the energy by this share,
+# when one of them goes. More than that is the fit's own making.
+_HIGHEST_PEAK = 1.4
+_MOST_GAINED = 0.05
 
 
 class DispersionImage:
@@ -145,7 +149,8 @@ class SurfaceWaves(Result[Gather]):
         return surface_waves_figure(parts, None if self.image is None else self.image.plot)
 
     def __repr__(self) -> str:
-        state = f"skipped: {self.skipped}" if self._fit is None else f"{len(self._fit[1])} modes"
+        modes = 0 if self._fit is None else len(self._fit[1])
+        state = f"skipped: {self.skipped}" if self.skipped else f"{modes} modes"
         return f"<SurfaceWaves of {self.gather.shape}, {state}>"
 
 
@@ -167,10 +172,34 @@ def _check_limit(prepared: Prepared, slower_than: float) -> None:
 
 
 def _subtracted(
-    gather: Gather, prepared: Prepared, modes: Modes, slower_than: float, scattered: Array | float
+    gather: Gather, prepared: Prepared, modes: Modes | None, limit: float, scattered: Array
 ) -> SurfaceWaves:
-    event = prepared.restore(modes.predict(slower_than) + scattered)
+    if modes is None:
+        return SurfaceWaves(gather, prepared.restore(scattered))
+    event = prepared.restore(modes.predict(limit) + scattered)
     return SurfaceWaves(gather, event, (prepared, modes))
+
+
+def _with_modes(
+    gather: Gather, prepared: Prepared, modes: Modes | None, slower_than: float
+) -> SurfaceWaves:
+    """Subtract any modes, and the slow plane waves of what they leave."""
+    way_back = partial(_subtracted, gather, prepared, modes, slower_than)
+    left = prepared.data if modes is None else prepared.data - modes.predict()
+    job = slow_plane_wave_job(prepared, left, slower_than)
+    return way_back(np.zeros_like(left)) if job is None else job._then(way_back).run()
+
+
+def _is_louder(result: SurfaceWaves) -> bool:
+    """Whether the rest has gained energy, or has a peak that the input cannot explain."""
+    peak = np.abs(result.gather.data).max()
+    too_high = np.abs(result.rest.data).max() > _HIGHEST_PEAK * peak
+    return bool(too_high or result.figures["energy_removed"] < -_MOST_GAINED)
+
+
+def _passed_through(gather: Gather, reason: CannotFit) -> SurfaceWaves:
+    reason.report(gather)
+    return SurfaceWaves(gather, np.zeros_like(gather.data), skipped=str(reason))
 
 
 @job_on_request
@@ -204,6 +233,7 @@ def remove_surface_waves(
     -----
     `processing.fit_modes` models the waves that run outwards from the source. Of what is left,
     `processing.slow_plane_waves` adds the slow waves that are not aliased, such as backscatter.
+    Modes that would make the gather louder are left out, with a warning.
 
     References
     ----------
@@ -225,11 +255,19 @@ def remove_surface_waves(
         _check_limit(prepared, slower_than)
         modes = fit_modes(prepared, fastest=_ALSO_FITTED * slower_than)
     except CannotFit as reason:
-        reason.report(gather)
-        return SurfaceWaves(gather, np.zeros_like(gather.data), skipped=str(reason))
-    way_back = partial(_subtracted, gather, prepared, modes, slower_than)
-    job = slow_plane_wave_job(prepared, prepared.data - modes.predict(), slower_than)
-    return way_back(0.0) if job is None else job._then(way_back).run()
+        return _passed_through(gather, reason)
+    result = _with_modes(gather, prepared, modes, slower_than)
+    if _is_louder(result):
+        _checks.warn("the modes that were fitted made the gather louder, so they were left out")
+        result = _with_modes(gather, prepared, None, slower_than)
+    elif not len(modes):
+        _checks.warn(
+            "no mode was found, so at most slow plane waves were removed; check that the offsets "
+            "are measured from the source"
+        )
+    if _is_louder(result):
+        return _passed_through(gather, CannotFit("removing slow waves made it louder"))
+    return result
 
 
 def dispersion_image(

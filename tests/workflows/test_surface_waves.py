@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+import raytraced
 import wavefields
 from scenes.ground_roll import SHOT, SPLIT, T, X, rest_of, two_grounds
 
@@ -139,3 +140,19 @@ def test_statics_do_not_leave_the_ground_roll_on_the_traces_beside_the_source():
     t = 0.004 * np.arange(500)
     scores = [pr.quality(body, rest_of(body + roll, SPLIT, 1000, t)) for body, roll in shots]
     assert np.mean(scores) > 4
+
+
+@pytest.mark.filterwarnings("ignore:the modes that were fitted")
+def test_a_shot_far_beside_its_receivers_is_not_made_louder():
+    case = raytraced.cross_spread((312.5, 412.5, 512.5, 612.5, 812.5, 1012.5), seed=11)
+    places, shot = case.geometry, case.geometry["fldr"] == 6
+    vectors = np.c_[places["gx"] - places["sx"], places["gy"] - places["sy"]]
+    gather = pr.Gather(case.data[shot], case.t, vectors[shot])
+    out = pr.remove_surface_waves(gather, 1100)
+    assert pr.quality(case.truth[shot], out.rest) >= pr.quality(case.truth[shot], gather) - 0.01
+
+
+def test_positions_in_place_of_offsets_are_warned_of():
+    gather = land_shot(spacing=25).gather
+    with pytest.warns(UserWarning, match="no mode was found.*measured from the source"):
+        pr.remove_surface_waves(pr.Gather(gather.data, gather.taxis, gather.offsets + 5e5), 1100)

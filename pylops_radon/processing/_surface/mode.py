@@ -106,7 +106,8 @@ class Mode:
         # The source fired at time 0, unless the wave would then have passed before the record.
         lateness = (arrivals - np.minimum(arrivals[0], spread.start)) / spread.duration
         self.recorded = _fade(lateness, _RECORDED)
-        losses = np.outer(self.paths, 2 * np.pi * frequencies * np.maximum(absorption, 0))
+        # A trial step may make a path negative, along which the wave would grow without bound.
+        losses = np.outer(self.paths.clip(0), 2 * np.pi * frequencies * np.maximum(absorption, 0))
         amplitudes = np.exp((log_gains[:, None] - losses).astype(np.float32))
         amplitudes *= spread.spreading[:, None].astype(np.float32) * _fade(lateness, _MODELLED)
         self.waves = amplitudes * phasors(-np.outer(self.paths, wavenumbers))
