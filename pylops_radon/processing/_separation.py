@@ -51,7 +51,8 @@ class Model:
         """What is flat under the primaries' `picks`, or on a panel of moveouts, is measured too."""
         prepared = fitted.prepared
         region = require_region(region).converted(prepared.length_unit)
-        weights = region.on_panel(axes_of(fitted.operator)).astype(np.float32)
+        axes = axes_of(fitted.operator)
+        weights = region.on_panel(axes).astype(np.float32)
         modelled = fitted.predict(weights)
         if fitted.diffractions is not None:
             shifted = fitted.diffractions
@@ -60,7 +61,7 @@ class Model:
         if prepared.removed is not None:
             events += prepared.removed
         lost = None
-        kind = axes_of(fitted.operator).main.kind
+        kind = axes.main.kind
         if kind == "moveouts" or (picks is not None and kind == "velocities"):
             lost = primaries_removed(
                 prepared, modelled, picks and picks.converted(prepared.length_unit)

@@ -260,13 +260,13 @@ def remove_surface_waves(
     if _is_louder(result):
         _checks.warn("the modes that were fitted made the gather louder, so they were left out")
         result = _with_modes(gather, prepared, None, slower_than)
+        if _is_louder(result):
+            return _passed_through(gather, CannotFit("removing slow waves made it louder"))
     elif not len(modes):
         _checks.warn(
             "no mode was found, so at most slow plane waves were removed; check that the offsets "
             "are measured from the source"
         )
-    if _is_louder(result):
-        return _passed_through(gather, CannotFit("removing slow waves made it louder"))
     return result
 
 
