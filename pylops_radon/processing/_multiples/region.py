@@ -10,7 +10,7 @@ from ...core.regions import SlowerThan, ramp
 from ...core.velocity import VelocityFunction, require_velocity_function
 from .._conditioning.prepare import Prepared
 from .._inversion.panels import Fitted
-from .._velocity.ridge import PICK_REACH, SMEARED, best_path, ridge, strip_beside
+from .._velocity.ridge import PICK_REACH, SMEARED, ridge, smooth_path, strip_beside
 
 # A sparse panel separates events that are 0.4 periods apart at the farthest trace.
 _RESOLUTION = 0.4
@@ -99,7 +99,7 @@ def _valley(
         costs[shares < least[:, None]] = np.inf
     # Nothing is removed above the start, so the events there must not bend the path.
     costs[:-1][times[1:] < fitted.prepared.start] = 0
-    path = best_path(-costs, _VALLEY_BEND)
+    path = smooth_path(-costs, _VALLEY_BEND)
     return VelocityFunction(times, nearest(times) * shares[path])
 
 

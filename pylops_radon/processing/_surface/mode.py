@@ -64,8 +64,8 @@ class Mode:
         (traces, frequencies): the wave of a source of 1, with each trace's coupling and static.
     recorded : array
         (traces, frequencies): 1 where it arrives within the record, and 0 where it does not.
-    samples : array
-        (traces, samples): what the mode predicts.
+    ways : array of int
+        The way in which each parameter acts: 0 in proportion to the path, and k to the k-th shape.
     """
 
     def __init__(self, spread: Spread, ridge: Array, clarity: Array) -> None:
@@ -85,7 +85,7 @@ class Mode:
         curve = np.linalg.solve(weighted @ splines + smoothness, weighted @ ridge)
         self.parameters = np.r_[curve, curve / (2 * _FIRST_QUALITY), np.zeros(2 * shapes)]
         self.source = np.zeros(len(spread.frequencies), np.complex64)
-        self.samples = np.zeros_like(spread.data)
+        self.ways = np.r_[np.zeros(2 * len(curve), int), np.tile(1 + np.arange(shapes), 2)]
         self.propagate()
 
     def propagate(self) -> None:
@@ -100,33 +100,35 @@ class Mode:
         self.paths = spread.distances + paths
 
         wavenumbers = frequencies * self.slowness
-        arrivals = np.outer(self.paths, np.gradient(wavenumbers, frequencies)).astype(np.float32)
+        group_slowness = np.gradient(wavenumbers, frequencies[1])
+        arrivals = np.outer(self.paths.astype(np.float32), group_slowness.astype(np.float32))
         # The source fired at time 0, unless the wave would then have passed before the record.
         lateness = (arrivals - np.minimum(arrivals[0], spread.start)) / spread.duration
         self.recorded = np.maximum(_fade(lateness, _RECORDED), _LEAST_RECORDED)
         # What is absorbed before the nearest trace counts as the source's. No trace shows it.
         beyond = np.maximum(self.paths - spread.distances[0], 0)
-        losses = np.outer(beyond, 2 * np.pi * frequencies * np.maximum(absorption, 0))
-        amplitudes = np.exp((log_gains[:, None] - losses).astype(np.float32))
-        amplitudes *= (spread.spreading * spread.couplings)[:, None].astype(np.float32)
-        cycles = np.c_[self.paths, spread.statics] @ np.stack([wavenumbers, frequencies])
-        self.waves = amplitudes * _fade(lateness, _MODELLED) * phasors(-cycles)
+        decay = -2 * np.pi * frequencies * np.maximum(absorption, 0)
+        amplitudes = np.exp(np.outer(beyond.astype(np.float32), decay.astype(np.float32)))
+        gains = np.exp(log_gains) * spread.spreading * spread.couplings
+        amplitudes *= gains[:, None].astype(np.float32)
+        cycles = np.array([self.paths, spread.statics]).T @ -np.array([wavenumbers, frequencies])
+        self.waves = amplitudes * _fade(lateness, _MODELLED) * phasors(cycles)
 
     @property
     def spectra(self) -> Array:
         """(traces, frequencies): what the mode predicts, also beyond the record's end."""
         return self.waves * self.source
 
+    @property
+    def samples(self) -> Array:
+        """(traces, samples): the same within the record."""
+        return self.spread.samples(self.spectra)
+
     def derivatives(self) -> Array:
-        """(frequencies, 1 + shapes, parameters): those of log(waves), by path and by shape."""
+        """(frequencies, parameters): those of log(waves), per unit of each parameter's way."""
         spread = self.spread
-        count = spread.splines.shape[1]
-        shapes = spread.shapes.shape[1]
         angular = 2 * np.pi * spread.frequencies[:, None]
-        table = np.zeros((len(angular), 1 + shapes, len(self.parameters)), complex)
-        table[:, 0, :count] = -1j * angular * spread.splines
-        table[:, 0, count : 2 * count] = -angular * spread.splines
-        each = np.arange(shapes)
-        table[:, 1 + each, 2 * count + each] = 1
-        table[:, 1 + each, 2 * count + shapes + each] = -1j * angular * self.slowness[:, None]
-        return table
+        by_curve = -angular * spread.splines
+        by_gain = np.ones((len(angular), spread.shapes.shape[1]))
+        by_path = -1j * angular * self.slowness[:, None] * by_gain
+        return np.hstack([1j * by_curve, by_curve, by_gain, by_path])

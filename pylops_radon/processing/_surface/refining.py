@@ -55,10 +55,10 @@ class ModeFit:
         self.modes: list[Mode] = []
         self.residual = spread.data * spread.weights
 
-    def _predict(self, mode: Mode) -> None:
-        samples = self.spread.samples(mode.spectra)
-        self.residual = self.residual + self.spread.weights * (mode.samples - samples)
-        mode.samples = samples
+    def _update_residual(self) -> None:
+        spread = self.spread
+        predicted = spread.samples(sum(mode.spectra for mode in self.modes))
+        self.residual = spread.weights * (spread.data - predicted)
 
     def _misses(self) -> tuple[Array, Array]:
         """The residual's spectra, and their weights: one over the noise's variance."""
@@ -121,6 +121,7 @@ class ModeFit:
         misfit = self._misfit()
         for share in _SHARES_OF_A_STEP:
             step(share)
+            self._update_residual()
             if self._misfit() < misfit + _HARMLESS_RISE:
                 return
             for part, state in zip(parts, before, strict=True):
@@ -144,7 +145,6 @@ class ModeFit:
         envelope = ndimage.uniform_filter1d(np.abs(wavelet) ** 2, period, mode="wrap")
         wavelet *= _kept(envelope, _CLEAR_IN_TIME * np.sum(passed**2 / precision))
         mode.source = fft.fft(wavelet, norm="forward")[: len(source)].astype(np.complex64)
-        self._predict(mode)
 
     def _fit_curves(self, share: float) -> None:
         """A Gauss-Newton step on all the smooth parameters at once, since they trade off."""
@@ -154,60 +154,70 @@ class ModeFit:
         # At one frequency, a mode changes by its source, or in proportion to its path or a shape.
         # Paths count from the nearest trace: what all traces share is the source's.
         nearest, shapes = self.spread.distances[0], self.spread.shapes
-        ways = [np.c_[mode.paths - nearest, shapes].astype(np.float32) for mode in modes]
-        normal, gradient = self._normal_equations(ways, share * misses, weights)
+        level = np.ones(len(shapes))
+        ways = [np.column_stack([level, mode.paths - nearest, shapes]) for mode in modes]
+        equations = self._normal_equations(ways, share * misses, weights)
 
         # The sources are free at each frequency, so they are eliminated there.
-        of_sources = normal[:, :count, :count].copy()
+        of_sources = equations[:, :count, :count].copy()
         diagonal = np.einsum("fii->fi", of_sources)
         diagonal += _SOURCE_DAMPING * diagonal + _UNSEEN * diagonal.real.max() + _TINY
-        augmented = np.concatenate([normal[:, :, count:], gradient[:, :, None]], axis=2)
-        sources = np.linalg.solve(of_sources, augmented[:, :count])
-        reduced = augmented[:, count:] - normal[:, count:, :count] @ sources
+        sources = np.linalg.solve(of_sources, equations[:, :count, count:])
+        reduced = equations[:, count:, count:] - equations[:, count:, :count] @ sources
 
-        derivatives = _side_by_side([mode.derivatives() for mode in modes])
-        flat = derivatives.reshape(-1, derivatives.shape[2])
-        weighted = (reduced[:, :, :-1] @ derivatives).reshape(flat.shape)
-        hessian = np.r_[flat.real, flat.imag].T @ np.r_[weighted.real, weighted.imag]
+        # From the ways to the parameters, each of which acts in one way alone.
+        derivatives = np.hstack([mode.derivatives() for mode in modes])
+        way_of = np.concatenate([mode.ways * count + k for k, mode in enumerate(modes)])
+        acts = way_of == np.arange(reduced.shape[1])[:, None]
+        hessian = np.empty((len(way_of), len(way_of)))
+        for way, own in enumerate(acts):
+            weighted = reduced[:, way].take(way_of, axis=1) * derivatives
+            hessian[own] = (derivatives[:, own].conj().T @ weighted).real
         prior = linalg.block_diag(*[mode.prior for mode in modes])
         parameters = np.concatenate([mode.parameters for mode in modes])
-        pull = (reduced[:, :, -1].ravel().conj() @ flat).real - share * prior @ parameters
+        pull = np.sum(reduced[:, way_of, -1].conj() * derivatives, axis=0).real
+        pull -= share * prior @ parameters
         hessian += prior + _STEP_DAMPING * (prior + np.diag(np.diag(prior)))
         scales = np.diag(hessian) ** -0.5  # the parameters have different units
         step = scales * np.linalg.solve(hessian * np.outer(scales, scales), scales * pull)
 
-        changes = derivatives @ step
+        changes = derivatives @ (acts * step).T
         new_sources = sources[:, :, -1] - np.einsum("fij,fj->fi", sources[:, :, :-1], changes)
-        each = zip(np.split(step, count), np.split(changes, count, axis=1), strict=True)
-        for number, (mode, (own_step, own_changes)) in enumerate(zip(modes, each, strict=True)):
-            relative = ways[number] @ own_changes.T
-            wanted = mode.waves * (mode.source * (1 + relative) + new_sources[:, number])
+        for k, (mode, own_step) in enumerate(zip(modes, np.split(step, count), strict=True)):
+            by_way = np.vstack([mode.source + new_sources[:, k], mode.source * changes.T[k::count]])
+            wanted = mode.waves * (ways[k].astype(np.float32) @ by_way.astype(np.complex64))
             mode.parameters = mode.parameters + own_step
             mode.propagate()
             # The source that comes closest to the linear step, whose phases may have been large.
             stack = np.sum(weights * mode.recorded * mode.waves.conj() * wanted, axis=0)
             mode.source = (stack / self.precision(mode, weights)).astype(np.complex64)
-            self._predict(mode)
 
-    def _normal_equations(
-        self, ways: list[Array], misses: Array, weights: Array
-    ) -> tuple[Array, Array]:
-        """At each frequency, for the modes' sources and then for each one's `ways` to change."""
+    def _normal_equations(self, ways: list[Array], misses: Array, weights: Array) -> Array:
+        """(frequencies, unknowns, unknowns + 1): the last column is the right-hand side.
+
+        The unknowns go way by way, and within each mode by mode. The first way is the source's.
+        """
         stride = -(-len(misses) // _MOST_TRACES)
         some = np.s_[::stride]
-        by_source = [mode.waves[some].T[:, :, None] for mode in self.modes]
-        by_way = [
-            mode.spectra[some].T[:, :, None] * way[some]
-            for mode, way in zip(self.modes, ways, strict=True)
-        ]
-        roots = [np.sqrt(stride * weights[some] * mode.recorded[some]).T for mode in self.modes]
-        blocks = by_source + by_way
-        pairs = zip(blocks, roots + roots, strict=True)
-        weighted = np.concatenate([block * root[:, :, None] for block, root in pairs], axis=2)
-        normal = weighted.conj().transpose(0, 2, 1) @ weighted
-        pulls = stride * (weights * misses)[some].T.conj()[:, None, :]
-        gradient = np.concatenate([pulls @ block for block in blocks], axis=2)[:, 0].conj()
-        return normal.astype(complex), gradient.astype(complex)
+        modes, count = self.modes, len(self.modes)
+        ways = [way[some].T.astype(np.float32) for way in ways]
+        weights = stride * weights[some]
+        waves = [mode.waves[some] * np.sqrt(weights * mode.recorded[some]) for mode in modes]
+        unknowns = count * len(ways[0])
+        equations = np.empty((unknowns, unknowns + 1, misses.shape[1]), complex)
+        for k, mode in enumerate(modes):
+            pulls = weights * mode.waves[some].conj() * misses[some]
+            equations[k::count, -1] = _summed(ways[k], pulls)
+            for other in range(k, count):
+                block = _summed(ways[k][:, None] * ways[other], waves[k].conj() * waves[other])
+                equations[k::count, other:-1:count] = block
+                equations[other::count, k:-1:count] = block.conj().swapaxes(0, 1)
+
+        # Every way but the first changes the wave in proportion to its source.
+        sources = np.tile([mode.source for mode in modes], (len(ways[0]) - 1, 1))
+        equations[count:] *= sources.conj()[:, None]
+        equations[:, count:-1] *= sources
+        return np.ascontiguousarray(equations.transpose(2, 0, 1))
 
     def _fit_traces(self, share: float) -> None:
         """Each trace's coupling and static, as far as they stand out of what noise explains."""
@@ -229,7 +239,6 @@ class ModeFit:
         spread.statics = _beyond_noise(spread.statics - match.imag @ angular / precision, precision)
         for mode in self.modes:
             mode.propagate()
-            self._predict(mode)
 
 
 def _kept(power: Array, least: float) -> Array:
@@ -245,10 +254,8 @@ def _beyond_noise(values: Array, precision: Array) -> Array:
     return values * np.maximum(usual, _kept(values**2 * precision, _OUTLYING * max(scatter, 1)))
 
 
-def _side_by_side(blocks: list[Array]) -> Array:
-    """The block-diagonal matrix at each frequency, of equal blocks (frequencies, rows, columns)."""
-    frequencies, rows, columns = blocks[0].shape
-    whole = np.zeros((frequencies, len(blocks), rows, len(blocks), columns), complex)
-    for number, block in enumerate(blocks):
-        whole[:, number, :, number] = block
-    return whole.reshape(frequencies, len(blocks) * rows, -1)
+def _summed(factors: Array, spectra: Array) -> Array:
+    """Real (..., traces) times complex (traces, frequencies), as one product of real matrices."""
+    parts = np.ascontiguousarray(spectra, np.complex64).view(np.float32)
+    sums = factors.reshape(-1, len(parts)) @ parts
+    return sums.view(np.complex64).reshape(*factors.shape[:-1], -1)

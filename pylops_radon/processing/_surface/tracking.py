@@ -4,9 +4,12 @@ On evenly spaced traces, a wave and its aliases stack equally well at any one fr
 alias's slowness falls steeply as the frequency rises, and a mode's never does.
 """
 
+from math import ceil, floor
+
 import numpy as np
 
 from ...core._checks import Array
+from .._paths import best_path
 from .spread import Spread
 
 # Neighbouring slownesses differ by this share: about a ridge's half width on a long spread.
@@ -28,7 +31,7 @@ _TRIAL_SHIFTS = np.linspace(-0.5, 0.5, 101)
 # Frequencies within 6% share a crest, which steadies it where the source has a notch.
 _POOLED = 0.06
 # A longer spread has more wavenumbers too. Taking them in blocks keeps the memory linear.
-_WAVENUMBERS_AT_A_TIME = 512
+_WAVENUMBERS_AT_A_TIME = 256
 _TINY = 1e-30
 
 
@@ -36,21 +39,28 @@ def slant_stack(spread: Spread, spectra: Array, frequencies: Array, slownesses: 
     """(frequencies, slownesses): the amplitude of the outgoing waves in (traces, frequencies)."""
     step = 1 / (_OVERSAMPLING * spread.length)
     wavenumbers = np.outer(frequencies, slownesses) / step
-    # One matrix product serves all frequencies, since a wavenumber's phases are the same at each.
-    nodes = step * np.arange(int(wavenumbers.max()) + 2)
-    blocks = np.array_split(nodes, len(nodes) // _WAVENUMBERS_AT_A_TIME + 1)
-    stacks = [np.abs(spectra.T @ phasors(np.outer(spread.distances, some))) for some in blocks]
-    stacked = np.concatenate(stacks, axis=1) / len(spectra)
     below = wavenumbers.astype(int)
-    share = wavenumbers - below
-    rows = np.arange(len(frequencies))[:, None]
-    return stacked[rows, below] * (1 - share) + stacked[rows, below + 1] * share
+    # One matrix product serves all frequencies, since a wavenumber's phases are the same at each.
+    block = _WAVENUMBERS_AT_A_TIME
+    waves = phasors(np.outer(spread.distances, step * np.arange(block)))
+    spectra = np.asarray(spectra.T / len(spectra), np.complex64, order="C")
+    highest = below.max(axis=1) + 1
+    stacked = np.empty((len(frequencies), highest.max() + block), np.float32)
+    for first in range(0, highest.max() + 1, block):
+        needing = highest >= first  # low frequencies have no use for high wavenumbers
+        moved = spectra[needing] * phasors(spread.distances * step * first)
+        stacked[needing, first : first + block] = np.abs(moved @ waves)
+    places = below + stacked.shape[1] * np.arange(len(frequencies))[:, None]
+    lower, upper = stacked.take(places), stacked.take(places + 1)
+    return lower + (upper - lower) * (wavenumbers - below)
 
 
 def phasors(cycles: Array) -> Array:
     """exp(2 pi i cycles) in single precision, in which sines are several times as fast."""
-    angles = (2 * np.pi * (cycles - np.rint(cycles))).astype(np.float32)
-    return np.cos(angles) + 1j * np.sin(angles)
+    angles = np.float32(2 * np.pi) * (cycles - np.rint(cycles)).astype(np.float32)
+    waves = np.empty(angles.shape, np.complex64)
+    waves.real, waves.imag = np.cos(angles), np.sin(angles)
+    return waves
 
 
 def strongest_ridge(
@@ -66,7 +76,7 @@ def strongest_ridge(
     energy = np.mean(np.abs(spectra) ** 2, axis=0, dtype=float)[:, None] + _TINY
     semblance = slant_stack(spread, spectra, frequencies, slownesses) ** 2 / energy
     scores = semblance * (energy / energy.max()) ** _ENERGY_POWER
-    path = _best_path(scores, frequencies)
+    path = _curve_through(scores, frequencies)
     clarity = (scores * semblance)[np.arange(len(path)), path] + _TINY
     return (
         np.interp(spread.frequencies, frequencies, slownesses[path]),
@@ -85,21 +95,9 @@ def crest(spread: Spread, spectra: Array, slowness: Array) -> Array:
     return slowness + best / np.maximum(frequencies, frequencies[1])
 
 
-def _best_path(scores: Array, frequencies: Array) -> Array:
-    """The column in each row that gives the largest total, by dynamic programming."""
-    columns = np.arange(scores.shape[1])
-    totals = scores[0]
-    came_from = []
-    for row, rise in zip(scores[1:], np.diff(np.log(frequencies)) / _SLOWNESS_STEP, strict=True):
-        fewest, most = np.clip(np.multiply(_SLOPES, rise), -_LONGEST_MOVE, _LONGEST_MOVE)
-        moves = np.arange(int(np.floor(fewest)), int(np.ceil(most)) + 1)
-        padded = np.pad(totals, _LONGEST_MOVE, constant_values=-np.inf)
-        before = columns[:, None] - moves
-        reached = padded[before + _LONGEST_MOVE] - _STEEPNESS_COST * moves**2 / rise
-        best = reached.argmax(axis=1)
-        came_from.append(before[columns, best])
-        totals = reached[columns, best] + row
-    path = [int(totals.argmax())]
-    for origins in reversed(came_from):
-        path.append(origins[path[-1]])
-    return np.array(path[::-1])
+def _curve_through(scores: Array, frequencies: Array) -> Array:
+    """The slowness's column at each frequency, on the best curve whose slopes are a mode's."""
+    rises = np.diff(np.log(frequencies)) / _SLOWNESS_STEP
+    limits = np.outer(rises, _SLOPES).clip(-_LONGEST_MOVE, _LONGEST_MOVE)
+    moves = [range(floor(fewest), ceil(most) + 1) for fewest, most in limits]
+    return best_path(scores, moves, _STEEPNESS_COST / rises)

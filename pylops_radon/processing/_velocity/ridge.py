@@ -19,6 +19,7 @@ from ...core.velocity import VelocityFunction, require_velocity_function
 from ...solvers._amplitude import envelope
 from .._conditioning.mutes import SILENCE
 from .._inversion.panels import Fitted
+from .._paths import best_path
 
 #: Picks are seldom off by more than these factors, and multiples seldom as close as that.
 PICK_REACH = (0.94, 1.07)
@@ -91,24 +92,13 @@ def _energy_near(fitted: Fitted, guide: VelocityFunction, ratios: Array) -> tupl
     return taus[:: step * every], ndimage.gaussian_filter1d(along, _WIDTH / _STEP, mode="nearest")
 
 
-def best_path(scores: Array, bend: float = _BEND) -> Array:
+def smooth_path(scores: Array, bend: float = _BEND) -> Array:
     """The column in each row of a strip's `scores` that gives the best total.
 
     A change of velocity by the share `bend`, from one row to the next, costs 1.
     """
-    columns = np.arange(scores.shape[1])
-    moves = _STEP * (columns[:, None] - columns)
-    costs = (moves / bend) ** 2
-    totals = scores[0]
-    origins = []
-    for row in scores[1:]:
-        arrivals = totals - costs
-        origins.append(arrivals.argmax(axis=1))
-        totals = row + arrivals.max(axis=1)
-    path = [int(totals.argmax())]
-    for origin in reversed(origins):
-        path.append(int(origin[path[-1]]))
-    return np.array(path[::-1])
+    rows, columns = scores.shape
+    return best_path(scores, [range(1 - columns, columns)] * (rows - 1), (_STEP / bend) ** 2)
 
 
 class Ridge(NamedTuple):
@@ -126,7 +116,7 @@ def ridge(fitted: Fitted, picks: VelocityFunction, reach: tuple[float, float]) -
     faster = np.maximum.accumulate(sizes[:, ::-1], axis=1)[:, ::-1]
     faster = np.pad(faster[:, gap:], ((0, 0), (0, gap)))
     straying = _PICK_TRUST * np.maximum(steps / least, steps / most) ** 2
-    path = best_path((sizes - _FASTER_PENALTY * faster - straying)[:, steps <= most])
+    path = smooth_path((sizes - _FASTER_PENALTY * faster - straying)[:, steps <= most])
 
     points = np.arange(len(times))
     on_it = sizes[points, path]
