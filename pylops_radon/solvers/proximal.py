@@ -28,13 +28,6 @@ _SURVEY_EVERY = 8  # steps between looks at the whole panel, each of which costs
 _NEAR_THRESHOLD = 0.9  # cells pulled on this hard may enter before the next look
 
 
-def _beyond(place: Array, move: Array, share: float) -> Array:
-    """``place + share * move``, written over `move`: new arrays cost a tenth of a step."""
-    move *= share
-    move += place
-    return move
-
-
 class _Misfit(ProxOperator):
     """Half the squared residual. The solver tells it the `residual` where it wants a gradient."""
 
@@ -234,7 +227,7 @@ class ISTA(Solver):
     prox: ProxOperator | None = None
     momentum: float = 0.0
     step: float | None = None
-    _accelerates: ClassVar[bool] = False
+    _acceleration: ClassVar[str | None] = None
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -257,7 +250,7 @@ class ISTA(Solver):
 
     def _carried_on(self, step: int) -> float:
         """The share of its last move by which a step is carried on."""
-        return step / (step + 3) if self._accelerates and not self.momentum else self.momentum
+        return step / (step + 3) if self._acceleration and not self.momentum else self.momentum
 
     def _parts(self, problem: Problem) -> tuple[_Misfit, _Penalty]:
         envelope = problem._envelope(self.window, self.firmness)
@@ -286,7 +279,13 @@ class ISTA(Solver):
         solver = ProximalGradient()
         # y is where the next gradient is taken: x, plus any momentum.
         x, y = solver.setup(
-            misfit, penalty, problem.first_guess(), thresholds, 1 / bound, niter=self.iterations
+            misfit,
+            penalty,
+            problem.first_guess(),
+            thresholds,
+            1 / bound,
+            acceleration=self._acceleration,
+            niter=self.iterations,
         )
         residual = misfit.residual  # that of x
         curvature = 0.0  # between the last two places of y
@@ -300,7 +299,7 @@ class ISTA(Solver):
                     bound = max(bound, safe_bound)
                 solver.tau[:] = 1 / bound
                 before, residual_before = x, residual
-                x, _ = solver.step(x, y)
+                x, ahead = solver.step(x, y)
                 overshot = curvature > bound
                 if overshot and bound < safe_bound:  # a stride is taken back
                     x = before
@@ -308,15 +307,15 @@ class ISTA(Solver):
                     bound = max(_LATER_MARGIN * curvature, safe_bound)
                 residual = misfit.residual_at(x)
                 problem.record(x, norm(residual))
-                move = x - before
                 settling = self.tolerance and mu == mus[-1] and not overshot
-                if settling and norm(move) < self.tolerance * norm(x):
+                if settling and norm(x - before) < self.tolerance * norm(x):
                     break
 
-                # The residual is linear in the model, so that of y needs no transform.
                 share = 0.0 if overshot else self._carried_on(step)
-                ahead = _beyond(x, move, share)
-                residual_ahead = _beyond(residual, residual - residual_before, share)
+                if overshot or self.momentum:
+                    ahead = x + share * (x - before)
+                # The residual is linear in the model, so that of y needs no transform.
+                residual_ahead = residual + share * (residual - residual_before)
                 moved = norm(ahead - y)
                 if moved > float(np.finfo(x.dtype).eps) ** 0.5 * norm(x):  # else it is rounding
                     curvature = (norm(residual_ahead - misfit.residual) / moved) ** 2
@@ -342,4 +341,4 @@ class FISTA(ISTA):
       linear inverse problems. SIAM Journal on Imaging Sciences, 2, 183-202.
     """
 
-    _accelerates: ClassVar[bool] = True
+    _acceleration: ClassVar[str | None] = "vandenberghe"  # "fista" would promote float32

@@ -10,6 +10,7 @@ from __future__ import annotations
 from typing import NamedTuple
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from scipy import ndimage
 
 from ...core import _units
@@ -46,6 +47,7 @@ _FAINTEST = 0.03
 _PICK_TRUST = 0.25
 # The envelope is read about 3 times in a period.
 _SAMPLES_A_PERIOD = 3
+_TAILS = 4  # standard deviations, at which a Gaussian is cut off
 
 
 class Strip(NamedTuple):
@@ -83,13 +85,22 @@ def _energy_near(fitted: Fitted, guide: VelocityFunction, ratios: Array) -> tupl
     every = max(k for k in range(1, period // _SAMPLES_A_PERIOD + 2) if not _PERIODS * period % k)
     wanted = guide(taus[::every])[:, None] * ratios
     rows = np.interp(wanted, velocities, np.arange(len(order)), -2, -2)
-    padded = np.pad(energy[:, ::every].T, ((0, 0), (0, 2)))  # the row -2 and the next are empty
+    padded = np.pad(energy[:, ::every], ((2, 0), (0, 0)))  # two empty rows, for beyond the axis
     lower = np.floor(rows).astype(int)
-    below, above = (np.take_along_axis(padded, row, axis=1) for row in (lower, lower + 1))
+    cells = (lower + 2) * padded.shape[1] + np.arange(len(rows))[:, None]
+    below, above = (padded.take(cells + row * padded.shape[1], mode="clip") for row in (0, 1))
     along = below + (rows - lower).astype(energy.dtype) * (above - below)
     step = _PERIODS * period // every
-    along = ndimage.gaussian_filter1d(along, step, axis=0, mode="nearest")[::step]
+    along = _smoothed_every(step, along)
     return taus[:: step * every], ndimage.gaussian_filter1d(along, _WIDTH / _STEP, mode="nearest")
+
+
+def _smoothed_every(step: int, rows: Array) -> Array:
+    """Every `step`-th of the rows, after a Gaussian of that width. The others are never made."""
+    lags = np.arange(-_TAILS * step, _TAILS * step + 1)
+    taps = np.exp(-0.5 * (lags / step) ** 2).astype(rows.dtype)
+    padded = np.pad(rows, ((lags[-1], lags[-1]), (0, 0)), mode="edge")
+    return sliding_window_view(padded, len(lags), axis=0)[::step] @ (taps / taps.sum())
 
 
 def smooth_path(scores: Array, bend: float = _BEND) -> Array:

@@ -31,18 +31,6 @@ def _with_rule(mirrored: bool, dtype: np.dtype) -> Array:
     )
 
 
-def _first_between(values: Array, least: Array, most: Array) -> Array:
-    """(rows, bounds): in each row of `values`, none before this place is within the bounds."""
-    apart = 2**32 * np.arange(len(values))[:, None]  # so that one search serves all rows
-
-    def first_at_least(values: Array, bounds: Array) -> Array:
-        so_far = np.maximum.accumulate(values, axis=1) + apart
-        return np.searchsorted(so_far.ravel(), bounds + apart)
-
-    found = np.maximum(first_at_least(values, least), first_at_least(-values, -most))
-    return found - values.shape[1] * np.arange(len(values))[:, None]
-
-
 class FastShifts:
     """Does what `ReferenceShifts` does, but leaves anything between the pieces of its result."""
 
@@ -69,14 +57,9 @@ class FastShifts:
         self.blocks = np.column_stack([owners * shifts.shape[1], firsts, counts])
 
         # A block of zeros needs no work, nor does one on the traces that it misses.
-        reach = np.zeros((shifts.shape[1], len(starts), 2), np.int32)
         has_cells = (starts > 0) & (starts < (self.cells.starts + self.cells.sizes)[owners])
-        for number, whole in enumerate(shifts // FRACTIONS):
-            own = has_cells & (owners == number)
-            least = firsts[own] - starts[own] - BLOCK + 1
-            most = least + counts[own] + BLOCK - 2
-            reach[:, own, 0] = _first_between(whole, least, most)
-            reach[:, own, 1] = whole.shape[1] - _first_between(whole[:, ::-1], least, most)
+        reach = np.zeros((shifts.shape[1], len(starts), 2), np.int32)
+        kernels.find_reach(np.flatnonzero(has_cells), self.blocks, self._by_row, reach)
         self._use(reach)
 
     def _use(self, reach: Array) -> None:
@@ -107,8 +90,12 @@ class FastShifts:
         return twin
 
     @property
+    def _by_row(self) -> Array:
+        return self.shifts.reshape(-1, self.shifts.shape[2])
+
+    @property
     def _tables(self) -> tuple[Array, ...]:
-        return self.reach, self.blocks, self.shifts.reshape(-1, self.shifts.shape[2]), self.table
+        return self.reach, self.blocks, self._by_row, self.table
 
     def spread(self, model: Array, filled: float = 1.0) -> Array:
         if filled >= _DENSE:

@@ -124,6 +124,23 @@ def _stack_part(
 
 
 @kernel
+def find_reach(wanted: Array, blocks: Array, shifts: Array, reach: Array) -> None:
+    """For each row and `wanted` block: the first trace on which it lands, and where to stop."""
+    for row in range(len(reach)):
+        for block in wanted:
+            piece = blocks[block, 0] + row
+            least = (blocks[block, 1] - (block + 1) * BLOCK + 1) * FRACTIONS
+            beyond = least + (blocks[block, 2] + BLOCK - 1) * FRACTIONS
+            first, stop = 0, shifts.shape[1]
+            while first < stop and not least <= shifts[piece, first] < beyond:
+                first += 1
+            while first < stop and not least <= shifts[piece, stop - 1] < beyond:
+                stop -= 1
+            reach[row, block, 0] = first
+            reach[row, block, 1] = stop
+
+
+@kernel
 def spread(
     model: Array,
     reach: Array,
