@@ -71,6 +71,11 @@ def _dusty_mutes(sizes: Array, peaks: Array) -> Array:
     return muted
 
 
+def _above_rounding(peaks: Array) -> Array:
+    """Which traces, with these peaks, are not dead."""
+    return peaks > _DEAD * (np.median(peaks[peaks > 0]) if peaks.any() else 0)
+
+
 def recorded(data: ArrayLike) -> Array:
     """False in the mute zones and dead traces of (traces, samples).
 
@@ -86,8 +91,7 @@ def recorded(data: ArrayLike) -> Array:
     data = np.asarray(data)
     sizes = np.abs(data)
     peaks = sizes.max(axis=1)
-    usual = np.median(peaks[peaks > 0]) if peaks.any() else 0
-    live = (peaks[:, None] > _DEAD * usual) & ~_dusty_mutes(sizes, peaks)
+    live = _above_rounding(peaks)[:, None] & ~_dusty_mutes(sizes, peaks)
     rows, starts, stops = _ends(zero_runs(data))
     faded = _FADED * peaks[rows]
     if rows.size and (data[rows[0]] % 1 == 0).all():
@@ -100,7 +104,13 @@ def recorded(data: ArrayLike) -> Array:
 
 def working(data: Array) -> Array:
     """As `recorded`, but also false on a channel that is stuck at one value."""
-    return recorded(data) & (data != data[:, :1]).any(axis=1, keepdims=True)
+    return recorded(data) & working_traces(data)[:, None]
+
+
+def working_traces(data: Array) -> Array:
+    """Which traces are neither dead nor stuck."""
+    least, most = data.min(axis=1), data.max(axis=1)
+    return _above_rounding(np.maximum(most, -least.astype(float))) & (least < most)
 
 
 def recorded_length(live: Array) -> int:

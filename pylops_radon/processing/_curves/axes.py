@@ -17,7 +17,7 @@ from ...core._checks import Array
 from ...core.regions import Region
 from ...operators.parabolic import ParabolicRadon
 from ...operators.time_invariant import TimeInvariantRadon
-from .._conditioning.mutes import working
+from .._conditioning.mutes import working_traces
 from .._conditioning.prepare import Prepared
 from .._velocity.focusing import focusing_velocities
 from .events import rows_with_events, velocities_with_events
@@ -76,7 +76,7 @@ AxisChooser = Callable[[Prepared, Region | None, Build], Array]
 
 def without_dead_offsets(prepared: Prepared) -> Array:
     """The offsets, with those of dead traces, which may hold anything, moved into the spread."""
-    alive = prepared.offsets[working(prepared.gather.data).any(axis=1)]
+    alive = prepared.offsets[working_traces(prepared.gather.data)]
     return prepared.offsets.clip(alive.min(), alive.max())
 
 

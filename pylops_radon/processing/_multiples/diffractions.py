@@ -33,11 +33,13 @@ _APEX_REACH = 1.2
 # The fit on the coarse grid has only to show where the diffractions are.
 _COARSE_FIT = FISTA(first_mu=0.5, mu=0.02, iterations=16, stride=SPARSE_PANEL.stride)
 # The fit on the fine grid starts high enough to let events move. More steps gain little.
-_FINE_FIT = FISTA(first_mu=0.2, mu=7e-4, iterations=40, falling=1, stride=SPARSE_PANEL.stride)
+_FINE_FIT = FISTA(first_mu=0.2, mu=7e-4, iterations=50, falling=1, stride=SPARSE_PANEL.stride)
 # Shifted cells pay this many times the penalty, so that a primary stays in the usual panel.
 _APEX_PENALTY = 1.5
-# This share of the coarse grid is kept. With its neighbours, both rounds cost about the same.
+# At most this share of the coarse grid is kept. Twice as much gains nothing.
 _APEXES_KEPT = 0.25
+# Each kept cell becomes 5 apexes, which reach halfway to the next coarse ones. 3 lose 0.3 dB.
+_APEXES_AROUND = 5
 # FISTA holds 10 arrays of the panel's size at once.
 _COPIES_IN_A_FIT = 10
 
@@ -96,8 +98,10 @@ def _on_grid(grid: Array, rows: Array) -> Array:
 def _refined(grid: Array, cube: Array) -> Array:
     """The cells of the grid that hold the most energy, and the apexes beside them."""
     energy = np.sum(cube**2, axis=-1).reshape(-1, *grid.shape).sum(axis=0)
-    least = np.quantile(energy[grid], 1 - _APEXES_KEPT)
-    return ndimage.maximum_filter1d(energy >= least, 3) & ndimage.maximum_filter1d(grid, 3)
+    # Where few cells hold any energy the quantile is 0, which must not let in the empty ones.
+    kept = energy > np.quantile(energy[grid], 1 - _APEXES_KEPT)
+    kept.flat[energy.argmax()] = True  # a panel needs a row
+    return ndimage.maximum_filter1d(kept, _APEXES_AROUND)
 
 
 def _two_panels(joint: _Joint, grid: Array, fitted: Fitted, job: Job, found: Inversion) -> Fitted:

@@ -22,7 +22,7 @@ from .._conditioning.prepare import Prepared
 # picks is two periods late there, and cancels.
 _APERTURE = 17
 # It takes in at least this many traces, and at most the second number, evenly chosen.
-_TRACES = (8, 64)
+_TRACES = (8, 40)
 # Times are evened out over this many periods, so that one loud multiple does not decide.
 _EVENING_PERIODS = 12
 # Stretches with under this share of the loudest one's energy are not lifted.

@@ -11,7 +11,7 @@ from ...core.regions import ramp
 from ...core.velocity import VelocityFunction, require_velocity_function
 from .._conditioning.mutes import SILENCE
 from .._conditioning.prepare import Prepared
-from .._velocity.water_bottom import first_reflection
+from .._velocity.water_bottom import sea_floor_period
 from .adaptive import MATCH_PERIODS, match
 from .region import peg_leg_velocities, resolved_from
 from .water_layer import predict_water_layer
@@ -35,9 +35,10 @@ def _left_by_radon(prepared: Prepared, picks: VelocityFunction, water_bottom: fl
     speeds = picks(taus)
     gaps = np.maximum(speeds - peg_leg_velocities(picks, water_bottom, taus), SILENCE * speeds)
     # The sea floor's wavelet is the same whatever the gain, and from one gather to the next.
-    floor = first_reflection(prepared.gather, picks)
-    period = floor.period if floor else 1 / prepared.spectrum.dominant
-    needed = (speeds - resolved_from(prepared, taus, speeds, period)) / gaps
+    period = sea_floor_period(prepared.gather)
+    some = np.s_[:: prepared.spectrum.period]  # the edge is smooth, so a point a period will do
+    edge = resolved_from(prepared, taus[some], speeds[some], period)
+    needed = speeds * (1 - np.interp(taus, taus[some], edge / speeds[some])) / gaps
     safe, useless = _PEG_LEG_NEARNESS
     nearness = ramp((needed - safe) / (useless - safe))
     if nearness.mean() < _WORTH_A_TRIAL:

@@ -13,7 +13,7 @@ from ...core.gather import Gather, require_gather
 from ...core.regions import Region, require_region
 from ...core.velocity import VelocityFunction, require_velocity_function
 from ...solvers._amplitude import envelope
-from .._conditioning.mutes import recorded_length, without_bias, working
+from .._conditioning.mutes import recorded_length, without_bias, working, working_traces
 from .._conditioning.prepare import CannotFit
 from .._conditioning.spectrum import Spectrum
 
@@ -62,12 +62,23 @@ def start_in_water(picks: VelocityFunction) -> bool:
 
 def _near_traces(gather: Gather) -> tuple[Array, Array]:
     """The nearest traces' distances, and their samples without any bias."""
-    alive = np.flatnonzero(working(gather.data).any(axis=1) & gather.seismic)
+    alive = np.flatnonzero(working_traces(gather.data) & gather.seismic)
     near = alive[np.argsort(np.abs(gather.offsets[alive]), kind="stable")[:_NEAR_TRACES]]
     data = gather.data[near]
     live = working(data)
     data = without_bias(data, live) * live
     return np.abs(gather.offsets[near]), normalised(data[:, : recorded_length(live)])[0]
+
+
+def _early_spectrum(data: Array, dt: float) -> Spectrum:
+    """Early times count most: the sea floor's wavelet has not lost its high frequencies."""
+    fading = np.linspace(1, 0, data.shape[1], dtype=np.float32) ** 4
+    return Spectrum(data * fading, dt, median=True)
+
+
+def sea_floor_period(gather: Gather) -> float:
+    """The dominant period of the first events on the nearest traces, in seconds."""
+    return 1 / _early_spectrum(_near_traces(gather)[1], gather.dt).dominant
 
 
 def _median(traces: Array) -> Array:
@@ -132,9 +143,7 @@ def first_reflection(gather: Gather, picks: VelocityFunction | None) -> FirstRef
     if not (gather.data.any(axis=1) & gather.seismic).any():
         return None
     distances, data = _near_traces(gather)
-    # Early times count most: the sea floor's wavelet has not lost its high frequencies.
-    fading = np.linspace(1, 0, data.shape[1], dtype=np.float32) ** 4
-    spectrum = Spectrum(data * fading, gather.dt, median=True)
+    spectrum = _early_spectrum(data, gather.dt)
     period = 1 / spectrum.dominant
     taxis = gather.taxis[: data.shape[1]]
     if picks is None:
