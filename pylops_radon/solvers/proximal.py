@@ -48,6 +48,10 @@ class _Misfit(ProxOperator):
         known, self._known = self._known, None
         return self._gradient(self.residual) if known is None else known
 
+    def forget(self) -> None:
+        """Drop a known gradient, when no step is taken from its place."""
+        self._known = None
+
     def residual_at(self, x: Array) -> Array:
         return self._predict(x) - self.problem.target
 
@@ -299,24 +303,29 @@ class ISTA(Solver):
                     bound = max(bound, safe_bound)
                 solver.tau[:] = 1 / bound
                 before, residual_before = x, residual
-                x, ahead = solver.step(x, y)
                 overshot = curvature > bound
-                if overshot and bound < safe_bound:  # a stride is taken back
-                    x = before
-                if overshot:
-                    bound = max(_LATER_MARGIN * curvature, safe_bound)
-                residual = misfit.residual_at(x)
-                problem.record(x, norm(residual))
+                if overshot and bound < safe_bound:  # the last stride was too long: stay at x
+                    solver.iiter += 1
+                    misfit.forget()
+                else:
+                    x, ahead = solver.step(x, y)
                 settling = self.tolerance and mu == mus[-1] and not overshot
-                if settling and norm(x - before) < self.tolerance * norm(x):
+                settled = settling and norm(x - before) < self.tolerance * norm(x)
+                if settled or step == self.iterations - 1:
+                    problem.record(x, norm(residual))  # `invert` measures the last misfit anew
                     break
+                if x is not before:
+                    residual = misfit.residual_at(x)
+                problem.record(x, norm(residual))
 
                 share = 0.0 if overshot else self._carried_on(step)
+                if overshot:
+                    bound = max(_LATER_MARGIN * curvature, safe_bound)
                 if overshot or self.momentum:
                     ahead = x + share * (x - before)
                 # The residual is linear in the model, so that of y needs no transform.
                 residual_ahead = residual + share * (residual - residual_before)
-                moved = norm(ahead - y)
+                moved = norm(np.subtract(ahead, y, out=y))
                 if moved > float(np.finfo(x.dtype).eps) ** 0.5 * norm(x):  # else it is rounding
                     curvature = (norm(residual_ahead - misfit.residual) / moved) ** 2
                 y, misfit.residual = ahead, residual_ahead

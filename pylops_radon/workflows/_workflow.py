@@ -19,6 +19,9 @@ Arguments = ParamSpec("Arguments")
 Outcome = TypeVar("Outcome", bound=Result)
 # What has under this share of each trace's peak is nothing: no plot would show it.
 _NOTHING = 0.01
+# glibc gives freed memory back to the system, which must clear it again for the next panel. That
+# takes up to a tenth of a workflow's time. Once it has seen a block freed, it keeps twice as much.
+np.empty(2**24, np.uint8)
 
 
 def _is_louder(result: Result, given: Array) -> bool:

@@ -39,7 +39,7 @@ def _distinct(keys: Array, stop: int) -> tuple[Array, Array]:
     distinct = np.flatnonzero(present)
     places = np.empty(stop, np.int32)
     places[distinct] = np.arange(len(distinct))
-    return distinct, places[keys]
+    return distinct, places.take(keys)
 
 
 class Banded:
@@ -57,12 +57,14 @@ class Banded:
     @cached_property
     def _blocks(self) -> _Blocks:
         outputs, inputs = self.matrix.shape
-        keys = self.matrix.row // LANES * inputs + self.matrix.col
+        block = self.matrix.row // LANES
+        lane = self.matrix.row - block * LANES  # many times as fast as %
+        keys = block * inputs + self.matrix.col
         blocks = -(-outputs // LANES)
         entries, places = _distinct(keys, blocks * inputs)
         weights = aligned((len(entries), LANES), self.dtype)
         weights[:] = 0
-        weights.ravel()[places * LANES + self.matrix.row % LANES] = self.matrix.data
+        weights.ravel()[places * LANES + lane] = self.matrix.data
         bounds = np.searchsorted(entries, inputs * np.arange(blocks + 1))
         return _Blocks(bounds, entries % inputs, weights)
 

@@ -242,7 +242,9 @@ class NoiseFinder:
         if len(self._traces) < _FEWEST_TO_COMPARE:
             return self._traces[:0]
         spectra = fft.rfft(normalised(data[self._traces] * self._live)[0])
-        spectra = np.sign(spectra) * np.minimum(abs(spectra), np.median(abs(spectra), axis=0))
+        sizes = np.abs(spectra)
+        typical = np.sort(sizes, axis=0)[len(sizes) // 2]  # several times as fast as np.median
+        spectra *= np.minimum(sizes, typical) / (sizes + np.finfo(np.float32).tiny)
         pairs = (spectra[1:] * spectra[:-1].conj()).view(np.float32)
         pairs /= np.linalg.norm(pairs, axis=1, keepdims=True) + np.finfo(np.float32).tiny
         alike = sliding_window_view(np.sum(pairs[1:] * pairs[:-1], axis=1), 3)

@@ -10,7 +10,7 @@ from pylops import LinearOperator
 
 from ...core import _checks, _units
 from ...core._checks import Array
-from ...core.panel import axes_of, has_panel
+from ...core.panel import PanelAxes, PanelAxis, axes_of, has_panel
 from ...core.regions import Region, require_region
 from ...operators import AVORadon, TimeInvariantRadon
 from ...operators._base import RadonOperator
@@ -160,7 +160,8 @@ def _check_axes(operator: LinearOperator, prepared: Prepared) -> None:
 def check_overlap(region: Region, operator: LinearOperator) -> None:
     """Refuse a region that holds no cell of the operator's panel."""
     axes = axes_of(operator)
-    if region.on_panel(axes).any():
+    at_the_end = PanelAxes(*axes.axes[:-1], PanelAxis("taus", axes.tau.values[-2:]))
+    if region.on_panel(at_the_end).any() or region.on_panel(axes).any():  # the first is quicker
         return
     hints = {
         "moveouts": "are the moveouts in milliseconds instead of seconds?",

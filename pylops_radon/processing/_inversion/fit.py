@@ -87,9 +87,8 @@ def _inspected_on_the_way(job: Job[Fitted], prepared: Prepared) -> tuple[Prepare
     def inspect(model: Array) -> None:
         nonlocal inspected
         if next(steps) == halfway:
-            inspected = prepared.inspected(
-                job.finish(Inversion(model, model, np.zeros(1), None, None)).predicted
-            )
+            so_far = Inversion(model, job.operator @ model, np.zeros(1), None, None)
+            inspected = prepared.inspected(job.finish(so_far).predicted)
             if inspected.data is not prepared.data:
                 raise StopIteration  # the panel so far has the noise in it
 

@@ -112,7 +112,10 @@ class WayBack:
             predict = partial(_predicted_by, real, model)
             if reduced.squeezes_wavelets:
                 predict = partial(reduced.predict, self.to_all_traces, coarse)
-        predicted = predict().reshape(self.prepared.data.shape)
+        if job.operator is self.to_all_traces and reduced.squeezes_wavelets:
+            predicted = reduced.times.fine(found.predicted)  # which the solver has made already
+        else:
+            predicted = predict().reshape(self.prepared.data.shape)
         misfit = np.r_[self.earlier_misfit, found.misfit]
         return Fitted(real, self.prepared, model, mask, misfit, predicted, predict)
 

@@ -44,7 +44,8 @@ def _quiet_power(power: Array, counted: Array) -> Array:
     around = np.pad(np.arange(len(power)), _NEIGHBOURS // 2, mode="reflect")
     runs = sliding_window_view(around, _NEIGHBOURS)[_SHARED_BY // 2 :: _SHARED_BY]
     rank = _NEIGHBOURS * _QUIET_PERCENT // 100
-    quiet = np.array([np.sort(nearby[run], axis=0)[rank] for run in runs])
+    by_cell = np.moveaxis(nearby, 0, -1).copy()  # sorting is fastest along the last axis
+    quiet = np.array([np.sort(by_cell.take(run, axis=-1))[..., rank].copy() for run in runs])
     return quiet[np.minimum(np.arange(len(power)) // _SHARED_BY, len(runs) - 1)]
 
 
