@@ -8,8 +8,7 @@ shifts it, and takes the traces back to its own times. All three steps keep each
 from __future__ import annotations
 
 import copy
-from collections.abc import Callable
-from functools import cached_property, partial
+from functools import cached_property, lru_cache
 from itertools import pairwise
 from typing import NamedTuple, Self
 
@@ -20,23 +19,44 @@ from ...core._checks import Array
 from . import resample
 from .banded import Banded
 from .resample import Entries
-from .shifts import FastShifts, Piece, Shifts, shift_engine
+from .shifts import FastShifts, Layout, Piece, Shifts, shift_engine
 
 _STEP_SHARE = 0.8  # of the stretched interval that would just not alias: room for the roll-off
 _DELAY_STEP_SHARE = 0.65  # for plain delays it is finer, as it does not get finer with time
 _REACH = resample.TAPS // 2  # samples to either side that an interpolation reads
 _LAST_PIECE = 1.2  # a piece may run this much past its octave, to save a short one after it
+_TABLES_KEPT = 8  # a gather needs two, and its neighbours on a line often have the same axes
 
 
-def _stretching(taus: Array, squares: Array, step: float) -> Entries:
-    """(squares, taus). Whichever axis is the coarser at a cell limits its frequencies."""
-    dtau = _checks.interval(taus)
+class _Even(NamedTuple):
+    """An evenly spaced axis, as three numbers by which its tables can be found again."""
+
+    first: float
+    step: float
+    size: int
+
+    @classmethod
+    def of(cls, axis: Array) -> _Even:
+        return cls(float(axis[0]), _checks.interval(axis), len(axis))
+
+    @property
+    def values(self) -> Array:
+        return self.first + self.step * np.arange(self.size)
+
+    def read_at(self, times: Array) -> Entries:
+        return resample.as_matrix((times - self.first) / self.step, self.size)
+
+
+def _stretching(panel: _Even, cells: _Even) -> Entries:
+    """(cells, taus). Whichever axis is the coarser at a cell limits its frequencies."""
+    taus, dtau = panel.values, panel.step
+    squares, step = cells.values, cells.step
     roots = np.sqrt(squares.clip(0))
     crossover = step / (2 * dtau)  # here the axes are equally fine
 
     # Late cells are interpolated, and shared among the many samples that they span.
     widths = step / (2 * dtau * np.maximum(roots, dtau))
-    late = _reading(roots, taus[0], dtau, len(taus))
+    late = panel.read_at(roots)
     use = taus[late.col] >= crossover
     rows = late.row[use]
     late = Entries(rows, late.col[use], late.data[use] * widths[rows], late.shape)
@@ -48,19 +68,49 @@ def _stretching(taus: Array, squares: Array, step: float) -> Entries:
     return Entries.joined([(late, 0, 0), (early.T, 0, 0)], late.shape)
 
 
-def _reading(times: Array, axis_start: float, step: float, samples: int) -> Entries:
-    return resample.as_matrix((times - axis_start) / step, samples)
+class _Axes(NamedTuple):
+    """The panel's `taus` go to `cells`, are shifted to `samples`, and go from there to `times`."""
+
+    taus: _Even
+    cells: _Even
+    samples: _Even
+    times: _Even
+    squared: bool  # whether the two in the middle are axes of u
+
+    def matrices(self) -> tuple[Entries, Entries]:
+        """The ones for the first step and for the last."""
+        if self.squared:
+            back = self.times.read_at(np.sqrt(self.samples.values))
+            return _stretching(self.taus, self.cells), back.T
+        there = self.taus.read_at(self.cells.values)
+        back = self.times.read_at(self.samples.values)
+        return there._replace(data=there.data * _DELAY_STEP_SHARE), back.T
 
 
 class Stretch(NamedTuple):
-    """Some of the data's samples, from the `first` on, with the axis on which they are shifted.
-
-    `matrices` makes the one that takes the panel to that axis, and the one from it to the samples.
-    """
+    """Some of the data's samples, from the `first` on, with the axes on which they are shifted."""
 
     piece: Piece
     first: int
-    matrices: Callable[[], tuple[Entries, Entries]]
+    axes: _Axes
+
+
+@lru_cache(_TABLES_KEPT)
+def _resamplers(
+    pieces: tuple[tuple[int, _Axes], ...], times: int, dtype: np.dtype, engine: str
+) -> tuple[Banded, Banded]:
+    """There and back, for pieces that start at these of the data's samples."""
+    cells = Layout.of([axes.cells.size for _, axes in pieces])
+    samples = Layout.of([axes.samples.size for _, axes in pieces])
+    theres, backs = [], []
+    for (first, axes), cell, sample in zip(pieces, cells.starts, samples.starts, strict=True):
+        there, back = axes.matrices()
+        theres.append((there, cell, 0))
+        backs.append((back, first, sample))
+    return (
+        Banded(Entries.joined(theres, (cells.length, axes.taus.size)), dtype, engine),
+        Banded(Entries.joined(backs, (times, samples.length)), dtype, engine),
+    )
 
 
 class _Stages(NamedTuple):
@@ -72,11 +122,9 @@ class _Stages(NamedTuple):
 class StretchEngine:
     """From (rows, taus) to (traces, samples): resamples, shifts, and resamples back."""
 
-    def __init__(
-        self, stretches: list[Stretch], taus: int, samples: int, dtype: np.dtype, engine: str
-    ) -> None:
+    def __init__(self, stretches: list[Stretch], times: int, dtype: np.dtype, engine: str) -> None:
         self.stretches = stretches
-        self.lengths = (taus, samples)
+        self.times = times
         self.dtype = dtype
         self.engine = engine
 
@@ -84,24 +132,13 @@ class StretchEngine:
     def _stages(self) -> _Stages:
         """Made on first use, since a workflow may only ever apply a coarser twin."""
         shifts = shift_engine(self.engine, [each.piece for each in self.stretches], self.dtype)
-        theres, backs = [], []
-        for each, cell, sample in zip(
-            self.stretches, shifts.cells.starts, shifts.samples.starts, strict=True
-        ):
-            there, back = each.matrices()
-            theres.append((there, cell, 0))
-            backs.append((back, each.first, sample))
-        taus, samples = self.lengths
-        banded = partial(Banded, dtype=self.dtype, engine=self.engine)
-        return _Stages(
-            banded(Entries.joined(theres, (shifts.cells.length, taus))),
-            shifts,
-            banded(Entries.joined(backs, (samples, shifts.samples.length))),
-        )
+        pieces = tuple((each.first, each.axes) for each in self.stretches)
+        there, back = _resamplers(pieces, self.times, self.dtype, self.engine)
+        return _Stages(there, shifts, back)
 
     def plain(self) -> StretchEngine:
         """The same without kernels."""
-        return StretchEngine(self.stretches, *self.lengths, self.dtype, "numpy")
+        return StretchEngine(self.stretches, self.times, self.dtype, "numpy")
 
     def within(self, mask: Array) -> tuple[Self, float]:
         """An engine that is right only for the cells that `mask` keeps, and its share of work."""
@@ -122,15 +159,6 @@ class StretchEngine:
         return there.transposed(shifts.stack(back.transposed(data)))
 
 
-def _finer_matrices(
-    taxis: Array, taus: Array, cells: Array, samples: Array
-) -> tuple[Entries, Entries]:
-    dt = _checks.interval(taxis)
-    there = _reading(cells, taus[0], dt, len(taus))
-    back = _reading(samples, taxis[0], dt, len(taxis)).T
-    return there._replace(data=there.data * _DELAY_STEP_SHARE), back
-
-
 def delay_engine(
     taxis: Array, taus: Array, delays: Array, dtype: np.dtype, engine: str
 ) -> StretchEngine:
@@ -138,17 +166,12 @@ def delay_engine(
     dt = _checks.interval(taxis)
     step = _DELAY_STEP_SHARE * dt
     cells, samples = (
-        np.arange(axis[0] - _REACH * dt, axis[-1] + _REACH * dt, step) for axis in (taus, taxis)
+        _Even.of(np.arange(axis[0] - _REACH * dt, axis[-1] + _REACH * dt, step))
+        for axis in (taus, taxis)
     )
-    piece = Piece((delays + cells[0] - samples[0]) / step, len(cells), len(samples))
-    stretch = Stretch(piece, 0, partial(_finer_matrices, taxis, taus, cells, samples))
-    return StretchEngine([stretch], len(taus), len(taxis), dtype, engine)
-
-
-def _squared_matrices(
-    times: Array, dt: float, taus: Array, cells: Array, samples: Array, step: float
-) -> tuple[Entries, Entries]:
-    return _stretching(taus, cells, step), _reading(np.sqrt(samples), times[0], dt, len(times)).T
+    piece = Piece((delays + cells.first - samples.first) / step, cells.size, samples.size)
+    axes = _Axes(_Even.of(taus), cells, samples, _Even.of(taxis), squared=False)
+    return StretchEngine([Stretch(piece, 0, axes)], len(taxis), dtype, engine)
 
 
 def _in_squares(taxis: Array, some: slice, taus: Array, lags: Array, step: float) -> Stretch:
@@ -166,9 +189,9 @@ def _in_squares(taxis: Array, some: slice, taus: Array, lags: Array, step: float
     cells = max(int((highest - lowest) / step), 0) + 1
     _checks.memory((max(lags.shape), max(cells, samples)), 16, "a stretched gather")
 
-    axes = (lowest + step * np.arange(cells), first + step * np.arange(samples))
-    piece = Piece((lags + lowest - first) / step, cells, samples)
-    return Stretch(piece, some.start, partial(_squared_matrices, times, dt, taus, *axes, step))
+    middle = _Even(lowest, step, cells), _Even(first, step, samples)
+    axes = _Axes(_Even.of(taus), *middle, _Even(times[0], dt, len(times)), squared=True)
+    return Stretch(Piece((lags + lowest - first) / step, cells, samples), some.start, axes)
 
 
 def lag_engine(
@@ -186,4 +209,4 @@ def lag_engine(
         for top, (start, stop) in zip(tops, pairwise(bounds), strict=True)  # du = 2 t dt
         if start < stop
     ]
-    return StretchEngine(stretches, len(taus), len(taxis), dtype, engine)
+    return StretchEngine(stretches, len(taxis), dtype, engine)

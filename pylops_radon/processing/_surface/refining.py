@@ -7,7 +7,7 @@ out in frequency, where a mode is a simple product.
 from __future__ import annotations
 
 from collections.abc import Callable
-from functools import partial
+from functools import partial, reduce
 
 import numpy as np
 from scipy import fft, linalg, ndimage
@@ -57,7 +57,7 @@ class ModeFit:
 
     def _update_residual(self) -> None:
         spread = self.spread
-        predicted = spread.samples(sum(mode.spectra for mode in self.modes))
+        predicted = spread.samples(reduce(np.add, (mode.spectra for mode in self.modes)))
         self.residual = spread.weights * (spread.data - predicted)
 
     def _misses(self) -> tuple[Array, Array]:
