@@ -13,6 +13,7 @@ myst_heading_anchors = 3
 exclude_patterns = ["_build"]
 default_role = "code"
 autodoc_typehints = "none"
+autodoc_default_options = {"members": True}
 autodoc_member_order = "bysource"
 napoleon_use_ivar = True
 html_theme = "furo"

@@ -134,7 +134,8 @@ class Gather(NDArrayOperatorsMixin):
         """The traces of an ObsPy stream, placed on one time axis by their start times.
 
         Gaps, missing ends and empty traces are muted. A start between two samples is interpolated.
-        Samples are multiplied by ``stats.calib``. It warns if the stream mixes components.
+        Samples are multiplied by ``stats.calib``. It warns if the stream mixes components; take
+        one with ``stream.select(component="Z")``.
 
         Parameters
         ----------
@@ -154,16 +155,21 @@ class Gather(NDArrayOperatorsMixin):
     ) -> Gather:
         """The traces of an xarray, a DASCore patch or an xdas array, in any order of dimensions.
 
+        Times that are rounded, or jitter by under a third of a sample, become an even axis. A
+        missing sample is an error.
+
         Parameters
         ----------
         array : xarray.DataArray, dascore.Patch or xdas.DataArray
             Of time and one to four more dimensions. The ``units`` of its coordinates are read.
             Of three or four, those whose names start with "offset" become the last coordinates.
+            One of length 1 is no coordinate, unless it is named as a position.
         time : str, optional
             The name of the time dimension. Default: found by its name, type or unit.
         offsets : str or array, optional
             The coordinate that holds the positions, or the positions themselves. Default: the
             dimension's own; or, if that only counts, an offset, distance or depth, or x and y.
+            A "channel", "trace", "station" or "receiver" without any of those is an error.
         """
         return cls._labelled(*_interchange.from_xarray(array, time, offsets))
 
@@ -171,6 +177,7 @@ class Gather(NDArrayOperatorsMixin):
         """An ObsPy stream, with the ids, rate, ``calib`` and clock times that the traces came with.
 
         Times become seconds, and offsets with a unit metres. New traces get numbers as stations.
+        Samples are divided by ``calib``, and each trace gets its offset as ``distance``.
         """
         return _interchange.to_obspy(self.data, self.geometry, self._labels)
 
@@ -178,7 +185,9 @@ class Gather(NDArrayOperatorsMixin):
         """An xarray. If the traces came from one, it has that one's dimensions and labels.
 
         After `interpolate` at other positions, a full grid has those dimensions too, in rising
-        order. Traces that fill no grid lie along one, "trace".
+        order, but loses its other labels of traces. Traces that fill no grid lie along one,
+        "trace". New traces on a line get unused channel numbers, and NaN for other labels. The
+        name and the attributes are kept, but not the encoding.
         """
         return _interchange.to_xarray(self.data, self.geometry, self._labels)
 

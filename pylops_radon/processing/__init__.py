@@ -48,9 +48,9 @@ from ._velocity.ridge import find_primaries
 from ._velocity.water_bottom import below_water_bottom, pick_water_bottom, water_bottom_time
 from ._wavefields.deblending import GridSeparator, without_erratic_noise
 from ._wavefields.denoising import coherent_part, denoising_job
-from ._wavefields.filling import fill_traces, filled_and_its_job
+from ._wavefields.filling import fill_traces
 from ._wavefields.layout import prepare_locally, trace_positions
-from ._wavefields.local_filling import Filled, fill_locally, local_filling_job
+from ._wavefields.local_filling import Filled, fill_locally
 from ._wavefields.local_fit import LocalWaveFit
 from ._wavefields.on_a_basis import ShotSeparator
 from ._wavefields.shrinking import NoiseShrinkage
@@ -87,7 +87,6 @@ __all__ = [
     "doubts_about",
     "fill_locally",
     "fill_traces",
-    "filled_and_its_job",
     "find_primaries",
     "fit",
     "fit_azimuthal",
@@ -96,7 +95,6 @@ __all__ = [
     "fit_slopes",
     "focusing_velocities",
     "gain_over_plane_waves",
-    "local_filling_job",
     "loud_in_the_cone",
     "offset_vectors",
     "panel_kind",

@@ -18,17 +18,15 @@ from ..processing import (
     LocalWaveFit,
     Plan,
     Prepared,
-    filled_and_its_job,
+    fill_locally,
+    fill_traces,
     fit,
     fit_azimuthal,
-    local_filling_job,
     prepare,
     prepare_locally,
     trace_positions,
 )
-from ..solvers import Job
 
-Prediction = tuple[Filled, Job[Filled] | None]
 #: Under 3 dB, over half of a predicted trace's energy is wrong.
 OF_LITTLE_USE = 3
 # If local plane waves predict held-back traces of an area at 12 dB, no curve is worth its fit.
@@ -52,19 +50,19 @@ def _fitter(prepared: Prepared, plan: Plan) -> Callable[[Prepared], Fitted]:
 
 def by_curves(
     plans: dict[str, Plan], refine: bool, gather: Gather, conditioning: Conditioning
-) -> Prediction:
+) -> Filled:
     if gather.geometry.azimuths is not None and "linear" in plans:
         positions = trace_positions(gather)
         if positions.ndim == 1:  # a line has sides, which the vectors' lengths would fold together
             gather = gather._like(gather.data, positions, None)
     prepared = prepare(gather, **conditioning)
     fits = {name: _fitter(prepared, plan) for name, plan in plans.items()}
-    return filled_and_its_job(prepared, fits, refine)
+    return fill_traces(prepared, fits, refine=refine)
 
 
 def by_the_best(
     plans: dict[str, Plan], refine: bool, gather: Gather, conditioning: Conditioning
-) -> Prediction:
+) -> Filled:
     """Over an area, local plane waves come first. The curves are tried if those do poorly."""
     positions = trace_positions(gather)
     in_a_volume = gather.geometry.coordinates[0].size > 2
@@ -82,15 +80,14 @@ def by_the_best(
             "the traces cover too little of their area for plane waves; ask for more offsets "
             "between them, or choose a curve"
         )
-    job = local_filling_job(local, prepared)
-    filled = job.run()
+    filled = fill_locally(local, prepared)
     # Between evenly missing lines, the test is too hard to choose by.
     aliased = local.aliases(prepared.counted).size
     if curves and not (aliased or filled.quality > _GOOD_ENOUGH):
         other = by_curves(curves, refine, gather, conditioning)
-        if other[0].quality > np.fmax(filled.quality, OF_LITTLE_USE):
+        if other.quality > np.fmax(filled.quality, OF_LITTLE_USE):
             return other
-    return filled, job
+    return filled
 
 
 def _uncorrected(nmo: NMO, filled: Filled) -> Filled:
@@ -99,16 +96,15 @@ def _uncorrected(nmo: NMO, filled: Filled) -> Filled:
 
 def after_nmo(
     picks: VelocityFunction,
-    predict: Callable[[Gather, Conditioning], Prediction],
+    predict: Callable[[Gather, Conditioning], Filled],
     gather: Gather,
     conditioning: Conditioning,
-) -> Prediction:
+) -> Filled:
     """Predict the flattened traces, and give the new ones their own moveout."""
     picks = picks.converted(gather.geometry.lateral.unit)
     nmo = NMO(gather.taxis, gather.offsets, picks, stretch_mute=None, dtype=gather.data.dtype)
     if (weights := conditioning["weights"]) is not None:
         conditioning = {**conditioning, "weights": nmo.carry(np.asarray(weights))}
     live = nmo.carry(gather.data != 0)
-    filled, job = predict(gather.with_data(live * (nmo @ gather.data)), conditioning)
-    way_back = partial(_uncorrected, nmo)
-    return way_back(filled), job and job._then(way_back)
+    filled = predict(gather.with_data(live * (nmo @ gather.data)), conditioning)
+    return filled._followed_by(partial(_uncorrected, nmo))

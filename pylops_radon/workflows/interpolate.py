@@ -297,7 +297,7 @@ def interpolate(
     if velocity_function is not None:
         predict = partial(after_nmo, require_velocity_function(velocity_function), predict)
     try:
-        filled, job = predict(extended, conditioning)
+        filled = predict(extended, conditioning)
     except CannotFit as reason:
         reason.report(gather)
         return Interpolation._of(gather)
@@ -305,12 +305,8 @@ def interpolate(
         _check_reach(have[alive], wanted)
     _check_quality(filled, automatic)
     predicted = np.s_[np.count_nonzero(alive) :] if by_name else new
-    way_back = partial(
-        _with_new_traces, _assembled(gather, data, written, sources, new), new, predicted
-    )
-    result = way_back(filled)
-    result._made_by(job and job._then(way_back))
-    return result
+    assembled = _assembled(gather, data, written, sources, new)
+    return filled._followed_by(partial(_with_new_traces, assembled, new, predicted))
 
 
 def _with_new_traces(

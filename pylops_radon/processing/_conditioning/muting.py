@@ -43,10 +43,7 @@ class Mute:
     angles: tuple[float, float] | None = None
 
     def __post_init__(self) -> None:
-        paired = len(self.times) == len(self.offsets) or (len(self.offsets), len(self.times)) == (
-            1,
-            0,
-        )
+        paired = len(self.offsets) in (len(self.times), len(self.times) or 1)
         if not paired or (np.diff(self.times) <= 0).any():
             raise ValueError("a mute needs a time for each offset, and those must increase")
         if self.angles is not None and not 0 <= self.angles[0] < self.angles[1] <= 90:

@@ -202,7 +202,7 @@ class Prepared:
         if all(getattr(recording, name) is getattr(old, name) for name in _CORRECTIONS):
             return replace(self, _recording=recording)
         data, weights = recording.to_fit()
-        if _distinct_distances(self.offsets[weights.any(axis=1)]) < FEWEST_OFFSETS:
+        if distinct_distances(self.offsets[weights.any(axis=1)]) < FEWEST_OFFSETS:
             return self
         return replace(self, data=data, weights=weights, _recording=recording)
 
@@ -215,7 +215,7 @@ def _data_offsets(gather: Gather) -> Array:
     return np.where(gather.seismic, gather.offsets, of_data[np.abs(of_data).argmin()])
 
 
-def _distinct_distances(offsets: Array) -> int:
+def distinct_distances(offsets: Array) -> int:
     return len(np.unique(np.abs(offsets)))
 
 
@@ -225,7 +225,7 @@ def _check_traces(gather: Gather) -> None:
         raise CannotFit("all samples are zero", empty=True)
     if np.count_nonzero(alive) >= FEWEST_OFFSETS:
         _checks.spread(gather.offsets[gather.seismic])
-    distinct = _distinct_distances(gather.offsets[alive])
+    distinct = distinct_distances(gather.offsets[alive])
     if distinct < FEWEST_OFFSETS:
         offsets = "offset" if distinct == 1 else "offsets"
         raise CannotFit(f"it has live traces at only {distinct} {offsets}")
@@ -349,7 +349,7 @@ def prepare(
     data, fit_weights = recording.to_fit()
     if not data.any():
         raise CannotFit("all samples in the region's times are zero", empty=True)
-    if _distinct_distances(offsets[fit_weights.any(axis=1)]) < FEWEST_OFFSETS:
+    if distinct_distances(offsets[fit_weights.any(axis=1)]) < FEWEST_OFFSETS:
         raise CannotFit(f"under {FEWEST_OFFSETS} offsets reach the region")
     return Prepared(
         gather=gather,

@@ -8,7 +8,8 @@ from scipy import fft
 from scipy.interpolate import BSpline
 
 from ...core._checks import Array
-from .._conditioning.prepare import Prepared
+from ...core.geometry import main_direction
+from .._conditioning.prepare import Prepared, distinct_distances
 from .._conditioning.spectrum import Spectrum
 
 #: With fewer distances than this on a side, any curve fits about as well as a mode's.
@@ -33,8 +34,7 @@ def _with_their_sides(prepared: Prepared) -> Array:
     vectors = prepared.gather.geometry.coordinates
     if vectors.ndim == 1:
         return prepared.offsets
-    places = vectors[prepared.gather.seismic]
-    direction = np.linalg.svd(places - places.mean(axis=0), full_matrices=False)[2][0]
+    direction = main_direction(vectors[prepared.gather.seismic])
     return np.where(vectors @ direction < 0, -1, 1) * prepared.offsets
 
 
@@ -45,7 +45,7 @@ def sides(prepared: Prepared) -> list[Spread]:
     counted = prepared.counted
 
     def enough(traces: Array) -> bool:
-        return len(np.unique(np.abs(offsets[traces & counted]))) >= FEWEST_DISTANCES
+        return distinct_distances(offsets[traces & counted]) >= FEWEST_DISTANCES
 
     groups = [alive & (offsets < 0), alive & (offsets >= 0)]
     if not all(map(enough, groups)):  # a few traces behind the source go with the others

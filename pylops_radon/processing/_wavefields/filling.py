@@ -12,7 +12,6 @@ from scipy import ndimage, optimize
 from ...core import _units
 from ...core._checks import Array
 from ...core.regions import ramp
-from ...solvers import Job
 from ...solvers.invert import Inversion
 from .._conditioning.mutes import SILENCE
 from .._conditioning.prepare import Prepared
@@ -52,7 +51,36 @@ def fill_traces(prepared: Prepared, fits: Mapping[str, Fitter], *, refine: bool 
     -------
     Filled
     """
-    return filled_and_its_job(prepared, fits, refine)[0]
+    first, *_ = fits
+    fitted = {first: fits[first](prepared)}
+    prepared = fitted[first].prepared  # the others take its noise and trace errors as known
+    if (corrected := prepared.for_filling()) is not prepared:
+        prepared = corrected
+        fitted = {}
+    known = replace(prepared, robust=False)
+    mixture = _Mixture(known, fits, refine)
+
+    fitted = {name: fitted.get(name) or fits[name](known) for name in mixture.shares}
+    made = {name: each.predicted for name, each in fitted.items()}
+    parts = {name: (1 - mixture.of_local) * share for name, share in mixture.shares.items()}
+    new = ~prepared.live.any(axis=1)
+    of_local = float(mixture.of_local[new].mean()) if new.any() else 0
+    shares = {name: (1 - of_local) * share for name, share in mixture.shares.items()}
+    if mixture.local is not None:
+        local_job = mixture.local.job(known)
+        made["local"] = local_job.solve().predicted
+        parts["local"], shares["local"] = mixture.fade * mixture.of_local, of_local
+    shares = dict(sorted(shares.items(), key=lambda pair: -pair[1]))
+
+    leading, *lesser = shares
+    rest = sum((parts[name] * made[name] for name in lesser), np.zeros_like(prepared.data))
+    way_back = partial(_mixed, parts[leading], rest, Filled(rest, shares, mixture.quality))
+    filled = way_back(known, made[leading])
+    if leading == "local":
+        filled._made_by(local_job._then(partial(_from_local_waves, partial(way_back, known))))
+    elif job := fitted[leading].job:
+        filled._made_by(job._then(partial(_from_a_curve, way_back)))
+    return filled
 
 
 def _mixed(own: Array, rest: Array, how: Filled, prepared: Prepared, made: Array) -> Filled:
@@ -119,46 +147,6 @@ class _Mixture:
 
     def _of_curves(self, predicted: Callable[[str], Array]) -> Array:
         return np.sum([share * predicted(name) for name, share in self.shares.items()], axis=0)
-
-
-def filled_and_its_job(
-    prepared: Prepared, fits: Mapping[str, Fitter], refine: bool
-) -> tuple[Filled, Job[Filled] | None]:
-    """As `fill_traces`, with the job of the fit that has the largest share.
-
-    Returns
-    -------
-    (Filled, Job)
-    """
-    first, *_ = fits
-    fitted = {first: fits[first](prepared)}
-    prepared = fitted[first].prepared  # the others take its noise and trace errors as known
-    if (corrected := prepared.for_filling()) is not prepared:
-        prepared = corrected
-        fitted = {}
-    known = replace(prepared, robust=False)
-    mixture = _Mixture(known, fits, refine)
-
-    fitted = {name: fitted.get(name) or fits[name](known) for name in mixture.shares}
-    made = {name: each.predicted for name, each in fitted.items()}
-    parts = {name: (1 - mixture.of_local) * share for name, share in mixture.shares.items()}
-    new = ~prepared.live.any(axis=1)
-    of_local = float(mixture.of_local[new].mean()) if new.any() else 0
-    shares = {name: (1 - of_local) * share for name, share in mixture.shares.items()}
-    if mixture.local is not None:
-        local_job = mixture.local.job(known)
-        made["local"] = local_job.solve().predicted
-        parts["local"], shares["local"] = mixture.fade * mixture.of_local, of_local
-    shares = dict(sorted(shares.items(), key=lambda pair: -pair[1]))
-
-    leading, *lesser = shares
-    rest = sum((parts[name] * made[name] for name in lesser), np.zeros_like(prepared.data))
-    way_back = partial(_mixed, parts[leading], rest, Filled(rest, shares, mixture.quality))
-    filled = way_back(known, made[leading])
-    if leading == "local":
-        return filled, local_job._then(partial(_from_local_waves, partial(way_back, known)))
-    job = fitted[leading].job
-    return filled, job and job._then(partial(_from_a_curve, way_back))
 
 
 def _shares(trials: dict[str, Array], wanted: Array) -> dict[str, float]:

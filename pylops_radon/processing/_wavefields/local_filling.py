@@ -16,7 +16,8 @@ from ...core.metrics import quality as quality_of
 from ...solvers import Job
 from ...solvers._amplitude import envelope
 from ...solvers.invert import Inversion
-from .._conditioning.prepare import FEWEST_OFFSETS, Prepared
+from ...solvers.job import Solved
+from .._conditioning.prepare import FEWEST_OFFSETS, Prepared, distinct_distances
 from . import holding
 from .local_fit import LocalWaveFit
 
@@ -40,8 +41,14 @@ _LEAST_COVER = 0.1
 _GAIN_PERIODS = 12
 
 
-class Filled(NamedTuple):
-    """What `fill_traces` returns.
+class _Parts(NamedTuple):
+    data: Array
+    shares: dict[str, float]
+    quality: float
+
+
+class Filled(_Parts, Solved):
+    """What `fill_traces` and `fill_locally` return: a named tuple of the first three of these.
 
     Attributes
     ----------
@@ -52,11 +59,9 @@ class Filled(NamedTuple):
     quality : float
         Q, in dB, of recorded traces that were held back in the pattern of the dead ones. Zeros
         would score 0. NaN if there are too few traces to hold any back.
+    job : Job or None
+        The last problem of the fit that has the largest share.
     """
-
-    data: Array
-    shares: dict[str, float]
-    quality: float
 
 
 def between_mutes(prepared: Prepared, places: Array | None = None) -> Array:
@@ -83,7 +88,7 @@ class Trial:
     def __init__(self, prepared: Prepared, held: Array) -> None:
         weights = prepared.weights.copy()
         weights[held] = 0
-        if len(np.unique(np.abs(prepared.offsets[weights.any(axis=1)]))) < FEWEST_OFFSETS:
+        if distinct_distances(prepared.offsets[weights.any(axis=1)]) < FEWEST_OFFSETS:
             held, weights = held[:0], prepared.weights
         self.held = held
         self.others = replace(prepared, weights=weights, robust=False)
@@ -200,27 +205,15 @@ def fill_locally(fit: LocalWaveFit, prepared: Prepared) -> Filled:
     -------
     Filled
     """
-    return local_filling_job(fit, prepared).run()
-
-
-def _filled(
-    prepared: Prepared, places: Array, quality: float, job: Job, found: Inversion
-) -> Filled:
-    predicted = found.predicted.reshape(prepared.data.shape) * between_mutes(prepared, places)
-    return Filled(prepared.restore(predicted, keep_mutes=False), {"local": 1.0}, quality)
-
-
-def local_filling_job(fit: LocalWaveFit, prepared: Prepared) -> Job[Filled]:
-    """The last problem of `fill_locally`, with all the recorded traces.
-
-    Returns
-    -------
-    Job
-    """
     trial, harder = trials(prepared, fit)
     local = LocalFill(fit, prepared, trial)
     quality = trial.quality(local.in_the_trial)
     if harder:
         predicted = local.anew(harder.others).solve().predicted
         quality = float(np.minimum(quality, harder.quality(predicted)))
-    return local.job(prepared)._back_by(partial(_filled, prepared, fit.cells, quality))
+    return local.job(prepared)._then(partial(_filled, prepared, fit.cells, quality)).run()
+
+
+def _filled(prepared: Prepared, places: Array, quality: float, found: Inversion) -> Filled:
+    predicted = found.predicted.reshape(prepared.data.shape) * between_mutes(prepared, places)
+    return Filled(prepared.restore(predicted, keep_mutes=False), {"local": 1.0}, quality)

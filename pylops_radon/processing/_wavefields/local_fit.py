@@ -49,9 +49,9 @@ _NODES_PER_TRACE = 4
 _SMALL_VOLUME = 50_000
 # Areas have more to fill in, which slows the steps down, so they take more momentum.
 _AREA_MOMENTUM = 0.85
-# On an area, events under this share of the strongest cannot be resolved anyway.
-# A volume has few of its nodes recorded, so steps of twice the safe length are safe too.
+# A volume has few of its nodes recorded, and mostly bears steps of twice the safe length.
 _VOLUME_STRIDE = 2
+# On an area, events under this share of the strongest cannot be resolved anyway.
 _AREA_MU = 5e-3
 # Slownesses are told apart as finely as at 2.2 times the dominant frequency, where most bands end.
 _HIGHEST = 2.2

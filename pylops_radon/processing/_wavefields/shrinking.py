@@ -108,14 +108,14 @@ def _shrunk(
     share = frame.covered(recorded)
     ratio = power / (_noise_level(power, share) * share + _TINY)
     if correlated:
-        ratio /= _by_wavenumber(ratio, gather.ndim - 1)
+        ratio /= _by_wavenumber(ratio)
     ratio = ndimage.convolve1d(ratio / np.float32(strength), _IN_TIME, axis=-2)
     below = _THRESHOLD / np.maximum(ratio, _THRESHOLD)
     waves *= 1 - below * np.sqrt(below)  # between a soft and a hard threshold
     return frame.matvec(waves.view(np.float32).ravel()).reshape(gather.shape)
 
 
-def _by_wavenumber(ratio: Array, lateral_axes: int) -> Array:
+def _by_wavenumber(ratio: Array) -> Array:
     """How many times its measured power the noise has at each wavenumber, in each window.
 
     An event keeps to a few frequencies of one wavenumber. Noise that neighbours share has them all.
