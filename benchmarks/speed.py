@@ -1,6 +1,6 @@
 """Our operators and workflows against PyLops', in float32 on two threads.
 
-Each row ends with a floor, set below its ratio on the Xeon and the EPYCs in docs/performance.md.
+Each row ends with a floor, set below its ratio on a Xeon and on four kinds of EPYC.
 """
 
 from timing import Row, around, medians, pair, report

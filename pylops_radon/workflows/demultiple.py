@@ -115,7 +115,7 @@ def demultiple(
         whether they have had no gain, t**2 or AGC.
     diffracted : bool
         Also fit hyperbolas with shifted apexes near the water's velocity, and remove the slow
-        ones. It takes about ten times as long.
+        ones. It takes about five times as long.
     water_layer : bool or "auto"
         First remove the bounces in the water that have too little moveout for Radon, as in shallow
         water. "auto" does so if a trial shows that the gather rings; see
@@ -392,7 +392,7 @@ def demultiple_parabolic(
         0.1 s before twice that time.
     azimuthal : bool
         Let the moveout of every event vary with azimuth, as an ellipse; the region goes by its
-        mean. The gather needs offset vectors. It takes about ten times as long.
+        mean. The gather needs offset vectors. It takes about 15 times as long.
     avo, water_layer, gain, robust, weights, progress
         As for `demultiple`.
 
