@@ -65,3 +65,29 @@ def test_a_plan_stands_for_all_of_a_fits_settings(raw):
     np.testing.assert_array_equal(processing.fit(operator, prepared, plan).model, expected.model)
     with pytest.raises(ValueError, match="give no others"):
         processing.fit(operator, prepared, plan, mu=0.1)
+
+
+def test_rounding_does_not_decide_where_the_usual_axis_ends():
+    t = 0.004 * np.arange(1500)
+    rows = set()
+    for shift in np.linspace(0, 0.5, 24):
+        x = 100 + shift + 25.0 * np.arange(150)
+        gather = pr.Gather(ricker_event(t, 1 + 0 * x), t, x)
+        rows.add(choose_operator(prepare(gather, robust=False), "parabolic").dims[0])
+    assert len(rows) == 1
+
+
+def test_a_gather_without_diffractions_gets_few_apexes():
+    prepared = prepare(small_cmp().gather)
+    fitted = processing.fit_diffractions(fit(choose_operator(prepared, "stretched"), prepared))
+    assert 0 < fitted.diffractions.mask.mean() < 0.5
+
+
+def test_filled_traces_are_still_a_tuple_and_carry_their_job():
+    x = 25.0 * np.arange(40)
+    gather = pr.Gather(ricker_event(T, 0.6 + 1e-4 * x) * (x % 125 != 50)[:, None], T, x)
+    prepared = prepare(gather)
+    filled = processing.fill_locally(processing.LocalWaveFit(T, x, prepared.spectrum), prepared)
+    data, shares, _ = filled
+    assert shares == {"local": 1}
+    np.testing.assert_array_equal(filled.job.run().data, data)
