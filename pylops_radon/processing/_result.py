@@ -41,6 +41,10 @@ class Result(Solved, ABC, Generic[Data]):
         """Reasons not to trust the result. Each was also issued as a warning."""
         return vars(self).setdefault("_warnings", [])
 
+    def _doubt(self, reason: str) -> None:
+        self.warnings.append(reason)
+        super()._doubt(reason)
+
     @property
     def figures(self) -> dict[str, float]:
         """A few numbers on how it went, as in a survey's log."""

@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from pylops import LinearOperator
 
+from ..core import _checks
 from ..core._checks import Array
 from .base import Solver
 from .invert import Inversion, SolverLike, invert
@@ -73,6 +74,7 @@ class Job(Generic[Outcome]):
     solver: SolverLike
     _way_back: Callable[[Job, Inversion], Outcome] = _as_found  # type: ignore[assignment]
     _progress: bool = False
+    _changed: bool = False
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "data", _read_only(self.data))
@@ -96,7 +98,7 @@ class Job(Generic[Outcome]):
             raise ValueError(f"the operator makes {operator.dimsd}, not {self.data.shape}")
         parts = {"solver": solver, "operator": operator, "weights": weights, "data": data}
         given = {name: part for name, part in parts.items() if part is not None}
-        return dataclasses.replace(self, **given)  # type: ignore[arg-type]
+        return dataclasses.replace(self, _changed=True, **given)  # type: ignore[arg-type]
 
     def solve(
         self, x0: ArrayLike | None = None, callback: Callable[[Array], object] | None = None
@@ -123,8 +125,13 @@ class Job(Generic[Outcome]):
         """That result from a model which anyone has solved for, shaped or flat."""
         found = model if isinstance(model, Inversion) else self._inverted(_AsItIs(), model, None)
         result = self._way_back(self, found)
-        if isinstance(result, Solved):
-            vars(result)["_job"] = self
+        if not isinstance(result, Solved):
+            return result
+        if self._changed or found is not model:
+            result = result._untested()
+            if self.data.any() and not found.model.any():
+                result._doubt("the model is all zero; lower the solver's mu, or its prox's weight")
+        vars(result)["_job"] = self
         return result
 
     def _back_by(self, way_back: Callable[[Job, Inversion], Later]) -> Job[Later]:
@@ -158,6 +165,13 @@ class Solved:
         if callable(known):
             known = vars(self)["_job"] = known()
         return known
+
+    def _untested(self) -> Self:
+        """Without any figure that was measured for the workflow's own job alone."""
+        return self
+
+    def _doubt(self, reason: str) -> None:
+        _checks.warn(reason)
 
     def _followed_by(self, step: Callable[[Self], Later]) -> Later:
         """What a step makes of this result. Its job is this one's, with that step at its end."""

@@ -51,6 +51,7 @@ class Interpolation(Gather, Result[Gather]):
         Q, in dB, of recorded traces that were held back in the pattern of the missing ones. Zeros
         would score 0. If those are missing regularly, the test has twice their spacing, so the new
         traces are usually far better than this. NaN if nothing could be tested, with a warning.
+        Also NaN after the `job` has been changed, since the test was of the workflow's own fit.
     output, removed : Gather
         As in any `Result`: the gather itself, and zeros.
     job : Job or None
@@ -75,6 +76,10 @@ class Interpolation(Gather, Result[Gather]):
             held_back_quality=np.nan if how is None else how.quality,
         )
         return result
+
+    def _untested(self) -> Interpolation:
+        self.held_back_quality = np.nan
+        return self
 
     @property
     def output(self) -> Gather:

@@ -189,3 +189,26 @@ def test_a_job_goes_on_from_the_model_that_it_is_given():
     whole = job.replace(solver=dataclasses.replace(job.solver, iterations=4)).run().model
     assert pr.quality(whole, halfway) < 20
     np.testing.assert_allclose(job.run(x0=halfway).model, whole, atol=1e-6)
+
+
+def test_a_changed_filling_does_not_keep_the_score_of_the_workflows_own():
+    out = pr.interpolate(GAPPY, curve="hyperbolic")
+    job = out.job
+    assert job.run().held_back_quality == out.held_back_quality > 10
+    assert np.isnan(job.replace(solver="cgls").run().held_back_quality)
+    assert np.isnan(job.finish(job.solve().model).held_back_quality)
+
+
+def test_a_prox_that_erases_the_model_warns():
+    job = pr.denoise(NOISY).job
+    with pytest.warns(UserWarning, match="the model is all zero"):
+        out = job.replace(solver=dataclasses.replace(job.solver, prox=pyproximal.L1(9))).run()
+    assert "all zero" in out.warnings[0]
+
+
+def test_another_operator_is_told_of_trace_gains_that_were_removed():
+    gains = np.random.default_rng(0).uniform(0.6, 1.4, 32)
+    job = pr.demultiple(CMP.gather.with_data(CMP.gather * gains[:, None]), PICKS).job
+    own = pylops.Diagonal(gains, dims=job.operator.dimsd, axis=0, dtype="float32")
+    with pytest.warns(UserWarning, match="robust=False"):
+        job.replace(operator=own @ job.operator).run()

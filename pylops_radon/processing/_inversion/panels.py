@@ -9,6 +9,7 @@ from functools import cached_property, partial
 import numpy as np
 from pylops import FunctionOperator, LinearOperator
 
+from ...core import _checks
 from ...core._checks import Array
 from ...core.panel import axes_of, has_panel
 from ...operators import AVORadon, DirectlySolvable, Restrictable, WeightedFilter
@@ -125,6 +126,11 @@ class WayBack:
             raise ValueError(
                 "a gather of very high fold is fitted on some of its traces, so another operator "
                 "cannot model the rest; give the operator to the workflow instead, as its curve"
+            )
+        if (self.prepared.trace_gains != 1).any():
+            _checks.warn(
+                "job.data has had each trace's own gain and static removed; if your operator "
+                "models those too, run the workflow with robust=False"
             )
         axes = axes_of(theirs if has_panel(theirs) else self.own)
         if np.prod(axes.shape) != theirs.shape[1]:

@@ -63,6 +63,9 @@ class Filled(_Parts, Solved):
         The last problem of the fit that has the largest share.
     """
 
+    def _untested(self) -> Filled:
+        return self._replace(quality=np.nan)
+
 
 def between_mutes(prepared: Prepared, places: Array | None = None) -> Array:
     """Where each trace would be live, with its top and bottom mutes from the recorded ones.
