@@ -30,6 +30,8 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
+# A subtraction makes no sound trace this many times as loud. On field shots it reaches 1.6.
+_MUCH_LOUDER = 3
 # An image has 400 velocities by default, which is finer than a screen shows its ridges.
 _VELOCITIES = 400
 # They reach this factor beyond those of the modes, so that the ridges stand free.
@@ -197,6 +199,12 @@ def _subtracted(
     prepared, _ = fit
     event = modal + fanned
     event += loud_in_the_cone(prepared, prepared.data - event, slower_than)
+    before, after = np.linalg.norm([prepared.data, prepared.data - event] * prepared.live, axis=2)
+    if (weak := np.flatnonzero(after > _MUCH_LOUDER * before)).size:
+        _checks.warn(
+            f"the traces {weak.tolist()} are too weak to hold their neighbours' surface waves, and "
+            "have come out much louder; set them to zero first"
+        )
     return SurfaceWaves(gather, prepared.restore(event), fit)
 
 

@@ -193,3 +193,12 @@ def test_positions_in_place_of_offsets_are_warned_of():
     gather = land_shot(spacing=25).gather
     with pytest.warns(UserWarning, match="no wave reaches.*measured from the source"):
         pr.remove_surface_waves(pr.Gather(gather.data, gather.taxis, gather.offsets + 5e5), 1100)
+
+
+def test_a_nearly_dead_trace_that_gets_its_neighbours_waves_is_named():
+    data = SHOT.gather.data.copy()
+    data[20] = 1e-3 * data[20].std() * np.random.default_rng(0).standard_normal(len(T))
+    with pytest.warns(UserWarning, match=r"traces \[20\] are too weak"):
+        pr.remove_surface_waves(SHOT.gather.with_data(data), 1100)
+    data[20] = 0
+    assert not pr.remove_surface_waves(SHOT.gather.with_data(data), 1100).rest.data[20].any()
