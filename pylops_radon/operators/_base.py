@@ -111,7 +111,7 @@ class RealOperator(KernelOperator):
 
     def __repr__(self) -> str:
         parts = [f"{self.dims} -> {self.dimsd}", *self._details(), str(self.dtype)]
-        return f"<{type(self).__name__} {', '.join(parts)}>"
+        return f"<{type(self).__name__.lstrip('_')} {', '.join(parts)}>"
 
 
 class Differentiable(RealOperator):
@@ -160,6 +160,7 @@ class RadonOperator(RealOperator):
     _length_unit = ""
     #: The memory that its table of delays needs for each trace and row, if it has one.
     _bytes_per_delay = 0
+    _tau_name = "zero-offset time"
 
     def _set_axes(
         self,
@@ -169,19 +170,20 @@ class RadonOperator(RealOperator):
         tauaxis: ArrayLike | None,
         dtype: DTypeLike,
         name: str,
-        inner: tuple[int, ...] = (),
+        inner: tuple[PanelAxis, ...] = (),
         grid: tuple[int, ...] = (),
     ) -> None:
         """Every constructor calls this, in place of that of `RealOperator`.
 
-        `inner` has the lengths of any model axes between the parameters and tau. `grid` has those
-        of the data's spatial axes, if there are two.
+        `inner` has any model axes between the parameters and tau. `grid` has the lengths of the
+        data's spatial axes, if there are two.
         """
         self.taxis = _units.time_axis(taxis)
         self.tauaxis = self.taxis if tauaxis is None else self._checked_taus(tauaxis)
         self.offsets = offsets
         self.parameters = parameters
-        rows = (len(parameters), *inner)
+        self._parameter_axes = (PanelAxis(self._kind, parameters), *inner)
+        rows = [len(axis.values) for axis in self._parameter_axes]
         _checks.memory((len(offsets), *rows), self._bytes_per_delay, "a delay table")
         dimsd = (*(grid or offsets.shape), len(self.taxis))
         RealOperator.__init__(self, (*rows, len(self.tauaxis)), dimsd, dtype, name)
@@ -205,17 +207,10 @@ class RadonOperator(RealOperator):
             units["apexes"] = length
         axes = [
             PanelAxis(axis.kind, axis.values, axis.name, units.get(axis.kind, axis.unit))
-            for axis in self._parameter_axes()
+            for axis in self._parameter_axes
         ]
         name = self._tau_name if name == "time" else name
         return PanelAxes(*axes, PanelAxis("taus", self.tauaxis, name, time))
-
-    @property
-    def _tau_name(self) -> str:
-        return "zero-offset time"
-
-    def _parameter_axes(self) -> list[PanelAxis]:
-        return [PanelAxis(self._kind, self.parameters)]
 
     def _details(self) -> list[str]:
         return [repr(axis) for axis in self.panel_axes.axes]

@@ -106,15 +106,9 @@ def _as_slice(traces: Array) -> Array | slice:
 
 def grid_axes(positions: Array) -> list[Array] | None:
     """The axes, if the positions (traces, axes) are their grid, row by row."""
-    counts = [len(np.unique(column)) for column in positions.T]
-    if np.prod(counts, dtype=float) != len(positions):
+    firsts = [np.sort(np.unique(column, return_index=True)[1]) for column in positions.T]
+    axes = [positions[rows, axis] for axis, rows in enumerate(firsts)]  # in the order of listing
+    if np.prod([len(axis) for axis in axes], dtype=float) != len(positions):
         return None
-    by_axis = [
-        np.moveaxis(column.reshape(counts), axis, 0).reshape(counts[axis], -1)
-        for axis, column in enumerate(positions.T)
-    ]
-    return (
-        None
-        if any(np.ptp(each, axis=1).any() for each in by_axis)
-        else [each[:, 0] for each in by_axis]
-    )
+    nodes = np.stack(np.meshgrid(*axes, indexing="ij"), axis=-1)
+    return axes if np.array_equal(nodes.reshape(positions.shape), positions) else None

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import DTypeLike
 
 from ..core._checks import Array
-from ..core.panel import PanelAxes, PanelAxis
+from ..core.panel import PanelAxes
 from ._engines import chosen
 from ._engines.arrays import added
 from ._engines.stretch import StretchEngine, delay_engine, lag_engine
@@ -64,15 +64,12 @@ class _Tabulated(ShiftedOperator):
         self.parameters = axes.main.values
         self.tauaxis = axes.tau.values
         self.engine = chosen()
-        self._axes = axes
+        self._parameter_axes = axes.axes[:-1]
         super().__init__(axes.shape, (len(offsets), len(taxis)), dtype, type(self).__name__[0])
         self._engine = self._engine_of(table.reshape(-1, len(offsets)))
 
     def _engine_of(self, by_row: Array) -> StretchEngine:
         raise NotImplementedError
-
-    def _parameter_axes(self) -> list[PanelAxis]:
-        return list(self._axes.axes[:-1])
 
 
 class DelayRadon(_Tabulated):

@@ -7,7 +7,7 @@ import numpy as np
 from ..core import _checks
 from ..core._checks import Array
 from ._engines.frequency import Spectra, frequency_engine
-from ._resample import Resample
+from ._engines.resample import deposit, sample
 from .stretched import _OnSquaredTime
 
 _STEP_SHARE = 0.8  # of the stretched interval that would just not alias: room for the roll-off
@@ -21,26 +21,25 @@ class FourierStretchedRadon(_OnSquaredTime):
     """
 
     def _set_lags(self, lags: Array) -> None:
-        rows, traces = lags.shape
         dtau = _checks.interval(self.tauaxis)
         dt = min(dtau, _checks.interval(self.taxis))
         last = self.taxis[-1]
         first = max(0.0, min(self.tauaxis[0], last) - dtau)
         step = _STEP_SHARE * 2 * self.shallowest * dt  # d(t**2) = 2 t dt
         count = ((last + dt) ** 2 - first**2) / step + 2
-        _checks.memory((max(rows, traces), count), 16, "a stretched gather")
+        _checks.memory((max(lags.shape), count), 16, "a stretched gather")
         times = np.sqrt(first**2 + step * np.arange(int(count)))
 
-        self._stretch = Resample(rows, self.tauaxis, times, self.dtype, engine=self.engine)
+        self._among_taus = (times[None] - self.tauaxis[0]) / dtau
+        self._among_times = (times[None] - self.taxis[0]) / _checks.interval(self.taxis)
         self._widths = (np.gradient(times) / dtau).astype(self.dtype)
-        self._unstretch = Resample(traces, self.taxis, times, self.dtype, engine=self.engine)
         spectra = Spectra(len(times), len(times), step, lags, (0, 0.5 / step), self.dtype)
         self._engine = frequency_engine(self.engine, lags.T.copy(), spectra)
 
     def _forward(self, model: Array) -> Array:
-        stretched = self._stretch._forward(model) * self._widths
-        return self._unstretch._backward(self._engine.spread(stretched))
+        shifted = self._engine.spread(sample(self.engine, model, self._among_taus) * self._widths)
+        return deposit(self.engine, shifted, self._among_times, len(self.taxis))
 
     def _backward(self, data: Array) -> Array:
-        stretched = self._engine.stack(self._unstretch._forward(data))
-        return self._stretch._backward(stretched * self._widths)
+        stacked = self._engine.stack(sample(self.engine, data, self._among_times))
+        return deposit(self.engine, stacked * self._widths, self._among_taus, len(self.tauaxis))

@@ -42,10 +42,11 @@ class Radon3D(RadonOperator):
         self._trace_y = np.repeat(self.y, len(self.x)) if grid else self.y
         self._trace_x = np.tile(self.x, len(self.y)) if grid else self.x
         offsets = np.hypot(self._trace_x, self._trace_y)
-        along_y, self._parameters_x = parameters
-        inner = self._parameters_x.shape
+        along_y, along_x = parameters
+        inner = (PanelAxis(self._kind, along_x, f"{self._parameter} along x"),)
         places = (len(self.y), len(self.x)) if grid else ()
         self._set_axes(taxis, offsets, along_y, tauaxis, dtype, name, inner, places)
+        self._parameter_axes[0].name = f"{self._parameter} along y"
         if len(self.offsets) > 1 and not (np.ptp(self.y) or np.ptp(self.x)):
             raise ValueError("all traces are at the same y and x; is the geometry missing?")
 
@@ -53,12 +54,6 @@ class Radon3D(RadonOperator):
     def geometry(self) -> Geometry:
         """The axes of the data, with a grid's traces row by row."""
         return Geometry(self.taxis, np.column_stack([self._trace_x, self._trace_y]))
-
-    def _parameter_axes(self) -> list[PanelAxis]:
-        return [
-            PanelAxis(self._kind, self.parameters, f"{self._parameter} along y"),
-            PanelAxis(self._kind, self._parameters_x, f"{self._parameter} along x"),
-        ]
 
 
 class SeparableRadon(Radon3D, _FrequencyOperator):

@@ -68,12 +68,9 @@ class ApexShiftedRadon(TimeVariantRadon):
         self.positions = _checks.spread(positions, "positions")
         self.velocities = _checks.velocities(velocities)
         self.apexes = apex_axis(self.positions, apexes)
-        inner = (len(self.apexes),)
+        inner = (PanelAxis("apexes", self.apexes),)
         self._set_axes(taxis, self.positions, self.velocities, tauaxis, dtype, name, inner)
         _units.same_length_unit(self.taxis, self.positions - self.positions.min(), self.velocities)
         by_row = np.repeat(self.velocities, len(self.apexes))
         apex_by_row = np.tile(self.apexes, len(self.velocities))
         self._set_curves(Hyperbolas(self.positions, self.tauaxis, by_row, apex_by_row), engine)
-
-    def _parameter_axes(self) -> list[PanelAxis]:
-        return [PanelAxis("velocities", self.velocities), PanelAxis("apexes", self.apexes)]

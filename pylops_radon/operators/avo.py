@@ -57,7 +57,7 @@ class AVORadon(RadonOperator):
                 f"AVORadon wraps one of this package's Radon transforms, not {operator!r}"
             )
         self.operator = operator
-        self._full = full
+        self._parameter_axes = (PanelAxis("terms", [0, 1]), *full._parameter_axes)
         self.taxis = full.taxis
         self.offsets = full.offsets
         self.parameters = full.parameters
@@ -77,9 +77,6 @@ class AVORadon(RadonOperator):
         self._term = term.astype(self.dtype).reshape(*self.dimsd[:-1], 1)
         if isinstance(operator, Restrictable):
             self.restrict = partial(_restricted, operator, self.weights, self.dims)
-
-    def _parameter_axes(self) -> list[PanelAxis]:
-        return [PanelAxis("terms", [0, 1]), *self._full._parameter_axes()]
 
     def _forward(self, model: Array) -> Array:
         constant, varying = (self.operator.matvec(part.ravel()) for part in model)

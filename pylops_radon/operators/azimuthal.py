@@ -80,7 +80,7 @@ class AzimuthalRadon(_FrequencyOperator):
                 f"paired needs an ellipse for each of the {len(self.moveouts)} moveouts, got "
                 f"{len(self.ellipses)}"
             )
-        inner = () if paired else (len(self.ellipses),)
+        inner = () if paired else (PanelAxis("terms", np.arange(len(self.ellipses)), "ellipse"),)
         self._set_axes(taxis, np.hypot(*self.vectors.T), self.moveouts, tauaxis, dtype, name, inner)
         self.reference_offset = _units.reference_offset(reference_offset, self.offsets)
 
@@ -94,7 +94,3 @@ class AzimuthalRadon(_FrequencyOperator):
     def geometry(self) -> Geometry:
         """The axes of the data."""
         return Geometry(self.taxis, self.vectors)
-
-    def _parameter_axes(self) -> list[PanelAxis]:
-        ellipses = PanelAxis("terms", np.arange(len(self.ellipses)), "ellipse")
-        return super()._parameter_axes() + ([] if self.paired else [ellipses])

@@ -11,11 +11,11 @@ from ..core._checks import Array
 from ._engines import Engine
 from ._engines.time import time_engine
 from ._engines.time.traveltimes import Hyperbolas
-from ._time_operator import TimeOperator
 from ._two_axes import Radon3D
+from .time_variant import _TimeOperator
 
 
-class HyperbolicRadon3D(Radon3D, TimeOperator):
+class HyperbolicRadon3D(Radon3D, _TimeOperator):
     r"""Hyperboloids, from (velocities_y, velocities_x, taus) to (ny, nx, samples).
 
     Parameters

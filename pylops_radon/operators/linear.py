@@ -70,10 +70,7 @@ class LinearRadon(ProportionalRadon):
         self.slownesses = _checks.axis(slownesses, "slownesses")
         self.absolute = bool(absolute)
         self.origin = _checks.number(origin, "origin")
+        self._tau_name = f"intercept time at {self.origin:g}" if self.origin else "intercept time"
         self._set_axes(taxis, _checks.spread(offsets), self.slownesses, tauaxis, dtype, name)
         distances = np.abs(self.offsets) if absolute else self.offsets
         self._set_shape(distances - self.origin, band, engine)
-
-    @property
-    def _tau_name(self) -> str:
-        return f"intercept time at {self.origin:g}" if self.origin else "intercept time"

@@ -9,10 +9,29 @@ from numpy.typing import ArrayLike, DTypeLike
 
 from ..core import _checks, _units
 from ..core._checks import Array
-from ._resample import Resample
+from ._base import RealOperator
+from ._engines import chosen, resample
 
 
-class NMO(Resample):
+class _Resample(RealOperator):
+    """Reads `rows` signals on the even `axis` at `times`, (n,) or (rows, n). NaN gives zero."""
+
+    def __init__(
+        self, rows: int, axis: Array, times: Array, dtype: DTypeLike, name: str, engine: str
+    ) -> None:
+        super().__init__((rows, len(axis)), (rows, times.shape[-1]), dtype, name)
+        self.engine = chosen(engine)
+        self.positions = np.atleast_2d(times - axis[0])
+        self.positions /= _checks.interval(axis)  # in place, as they are twice a gather's size
+
+    def _forward(self, model: Array) -> Array:
+        return resample.sample(self.engine, model, self.positions)
+
+    def _backward(self, data: Array) -> Array:
+        return resample.deposit(self.engine, data, self.positions, self.dims[1])
+
+
+class NMO(_Resample):
     r"""Normal-moveout correction, from a raw gather to a corrected one.
 
     The adjoint is not the way back: use `inverse` for that.
@@ -81,14 +100,14 @@ class NMO(Resample):
         times = np.where(self.live, times, np.nan)
         super().__init__(len(self.offsets), self.taxis, times, dtype, name, engine)
 
-    def inverse(self) -> Resample:
+    def inverse(self) -> RealOperator:
         """The operator that undoes the correction. What the mute removed stays zero."""
         taus = np.full(self.dims, np.nan)
         for row, offset, live in zip(taus, self.offsets, self.live, strict=True):
             if live.any():
                 times = np.hypot(self.taxis, offset / self.velocities)
                 row[:] = np.interp(self.taxis, times[live], self.taxis[live], np.nan, np.nan)
-        return Resample(len(taus), self.taxis, taus, self.dtype, f"{self.name}inv", self.engine)
+        return _Resample(len(taus), self.taxis, taus, self.dtype, f"{self.name}inv", self.engine)
 
     def carry(self, values: Array) -> Array:
         """Move a mask or weights of the raw gather to the corrected one, by the nearest sample."""

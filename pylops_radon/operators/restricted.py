@@ -137,9 +137,8 @@ class RestrictedRadon(RealOperator):
         coefficients = library(coefficients).asarray(coefficients)
         if coefficients.shape != self.dims:
             raise ValueError(f"coefficients must be shaped {self.dims}, got {coefficients.shape}")
-        return added(self.mask.size, np.flatnonzero(self.mask), coefficients).reshape(
-            self.mask.shape
-        )
+        panel = added(self.mask.size, np.flatnonzero(self.mask), coefficients)
+        return panel.reshape(self.mask.shape)
 
 
 def adjoint_mask(

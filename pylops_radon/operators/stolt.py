@@ -98,6 +98,8 @@ class StoltRadon(RadonOperator):
       Radon transform: extended abstract Th ELI2 01.
     """
 
+    _kind = "velocities"
+
     def __init__(
         self,
         taxis: ArrayLike,
@@ -116,7 +118,8 @@ class StoltRadon(RadonOperator):
         self.apexes = apex_axis(self.positions, apexes)
         if not is_even(self.apexes):
             raise ValueError("apexes must be at least two evenly spaced positions")
-        self._set_axes(taxis, self.positions, self.velocities, None, dtype, name, self.apexes.shape)
+        inner = (PanelAxis("apexes", self.apexes),)
+        self._set_axes(taxis, self.positions, self.velocities, None, dtype, name, inner)
         _units.same_length_unit(self.taxis, self.positions - self.positions.min(), self.velocities)
 
         step = _checks.interval(self.apexes)
@@ -138,7 +141,7 @@ class StoltRadon(RadonOperator):
             dtype=np.result_type(self.dtype, np.complex64),
         )
         self.engine = self.mapping.engine
-        self._along_position = ColumnFFT(rows, self.mapping.width, self.mapping.dtype, self.engine)
+        self._along_position = ColumnFFT(rows, self.mapping.width, self.mapping.dtype)
         on_the_grid = (
             len(cells) <= rows and np.abs(cells - np.arange(len(cells))).max() <= _ROUNDING
         )
@@ -151,9 +154,6 @@ class StoltRadon(RadonOperator):
         if rows % 2 == 0:  # the Nyquist wavenumber has no sign
             waves[:, rows // 2] = waves[:, rows // 2].real
         return waves.astype(self.mapping.dtype)
-
-    def _parameter_axes(self) -> list[PanelAxis]:
-        return [PanelAxis("velocities", self.velocities), PanelAxis("apexes", self.apexes)]
 
     def _to_time(self, spectra: Array) -> Array:
         return _fft_for(spectra).irfft(spectra, self.mapping.nffts[1])[..., : len(self.taxis)]

@@ -10,8 +10,8 @@ from ..core._checks import Array
 from ._base import KernelOperator, span
 from ._engines import chosen
 from ._engines.arrays import as_type, library
-from ._engines.fk.fast import FastEngine
-from ._engines.fk.reference import Mapping, ReferenceEngine
+from ._engines.fk.kernels import FastEngine
+from ._engines.fk.reference import ReferenceEngine
 
 _KEYS_A = -0.75  # the cubic's free parameter: sharper than the usual -0.5, as spectra need
 
@@ -94,13 +94,14 @@ class StoltMapping(KernelOperator):
         below_nyquist = np.fft.rfftfreq(length, dt)[: (length + 1) // 2]
         self._frequencies = below_nyquist[below_nyquist <= self.band[1]]
         self.width = len(self._frequencies)
-        self._engine = (ReferenceEngine if self.engine == "numpy" else FastEngine)(self._tables())
+        plain = self._reference()
+        self._engine = plain if self.engine == "numpy" else FastEngine(plain)
 
     def _engine_for(self, x: Array) -> FastEngine | ReferenceEngine:
         """The kernels take NumPy's arrays only, and the reference those of JAX and CuPy too."""
-        return self._engine if library(x) is np else ReferenceEngine(self._tables())
+        return self._engine if library(x) is np else self._reference()
 
-    def _tables(self) -> Mapping:
+    def _reference(self) -> ReferenceEngine:
         frequencies = self._frequencies
         frequency_step = 1 / (self.nffts[1] * _checks.interval(self.taxis))
         wavenumbers = np.fft.rfftfreq(self.nffts[0], self.spacing)
@@ -116,7 +117,7 @@ class StoltMapping(KernelOperator):
         centring = np.exp(2j * np.pi * frequencies * (start - middle)) * in_band
         weights = _cubic(position % 1)
         below = position.astype(int)
-        return Mapping(self.nffts[0], below, weights, phase, centring.astype(self.dtype))
+        return ReferenceEngine(self.nffts[0], below, weights, phase, centring.astype(self.dtype))
 
     def _times(self, x: Array, adjoint: bool) -> Array:
         """The engine takes contiguous spectra that end at the band's highest frequency."""

@@ -55,16 +55,13 @@ class _FrequencyOperator(RadonOperator):
         spectra = self._spectra_for(delays, band)
         self._engine = frequency_engine(self.engine, delays + self._between_starts, spectra)
 
-    @property
-    def _between_starts(self) -> float:
-        """The engines count each delay from the first tau to the first time."""
-        return self.tauaxis[0] - self.taxis[0]
-
     def _spectra_for(self, delays: Array, band: tuple[float, float] | None) -> Spectra:
         """Set the band, and make FFTs that are long enough for the delays."""
         dt = same_interval(self.taxis, self.tauaxis)
         self.band = _checks.band(band, dt)
         check_delays(delays, self.taxis, self._kind, self._unit_hint)
+        # The engines count each delay from the first tau to the first time.
+        self._between_starts = self.tauaxis[0] - self.taxis[0]
         reach = delays + self._between_starts
         return Spectra(len(self.tauaxis), len(self.taxis), dt, reach, self.band, self.dtype)
 

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import copy
 from collections.abc import Callable
 from contextlib import suppress
+from typing import Self
 
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
@@ -11,17 +13,47 @@ from numpy.typing import ArrayLike, DTypeLike
 from ..core import _checks, _units
 from ..core._checks import Array
 from ..core.panel import CURVE_KINDS
-from ._engines import chosen
-from ._engines.time.own_curves import OwnCurve, compiled_or_tabulated, evaluated
-from ._time_operator import TimeOperator
+from ._engines import Engine, chosen
+from ._engines.time import time_engine
+from ._engines.time.own_curves import OwnCurve, evaluated
+from ._engines.time.traveltimes import Traveltimes
+from .restricted import _RestrictableRadon
 from .restricted import adjoint_mask as adjoint_mask
 from .restricted import strongest as strongest
 
+_TAUS_OVER_TIMES = 100  # a tau axis that outlasts the record by this factor is in milliseconds
 _TRIAL_VALUES = 8  # along each axis, on which the user's curve is tried out
 _FEWEST_HITS = 0.03  # the share of those times that must lie in the record
 
 
-class TimeVariantRadon(TimeOperator):
+class _TimeOperator(_RestrictableRadon):
+    """It runs on the time engine. A subclass calls `_set_axes`, then `_set_curves`."""
+
+    def _checked_taus(self, tauaxis: ArrayLike) -> Array:
+        """They need not be evenly spaced."""
+        taus = _checks.axis(tauaxis, "tauaxis")
+        if taus.max() > _TAUS_OVER_TIMES * np.abs(self.taxis).max():
+            _checks.warn(
+                f"tauaxis reaches {taus.max():g} s but taxis only {self.taxis[-1]:g} s; "
+                "is it in milliseconds?"
+            )
+        return taus
+
+    def _set_curves(self, curves: Traveltimes, engine: str) -> None:
+        self.engine = chosen(engine)
+        self._curves = curves
+        self._engine = self._engine_for(None)
+
+    def _engine_for(self, mask: Array | None) -> Engine:
+        return time_engine(self.engine, self._curves, self.taxis, self.dtype, mask)
+
+    def _without_kernels(self) -> Self | None:
+        twin = copy.copy(self)
+        twin._set_curves(self._curves, "numpy")
+        return twin if self._curves.portable else None
+
+
+class TimeVariantRadon(_TimeOperator):
     r"""Radon transform along your own curve, from (parameters, taus) to (traces, samples).
 
     It runs in the time domain, on the kernels of `HyperbolicRadon`. It is also the base class of
@@ -91,8 +123,9 @@ class TimeVariantRadon(TimeOperator):
         self._check_curve(curve)
         own = OwnCurve(curve, self.offsets, self.tauaxis, parameters)
         self.curve = own.source
-        compile_it = chosen(engine) == "numba"
-        self._set_curves(compiled_or_tabulated(own, self.dtype) if compile_it else own, engine)
+        if chosen(engine) == "numba":
+            own.compile_or_tabulate(self.dtype)
+        self._set_curves(own, engine)
 
     def _check_curve(self, curve: Callable[[float, float, float], float]) -> None:
         """Warn of a curve in the wrong unit, or with its arguments in PyLops' order."""

@@ -13,8 +13,8 @@ import pylops_radon as pr
 from pylops_radon.core import _threads
 from pylops_radon.operators._engines import rows
 from pylops_radon.operators._engines.fk.columns import ColumnFFT
+from pylops_radon.operators._engines.frequency.reference import Spectra
 from pylops_radon.operators._engines.frequency.row_fft import FastSpectra
-from pylops_radon.operators._engines.frequency.spectra import Spectra
 
 WITH_KERNELS = [
     name for name in EXAMPLES if "engine" in inspect.signature(getattr(pr, name)).parameters
@@ -117,7 +117,7 @@ def test_the_column_fft_matches_numpy(length, width, share, inverse):
     rows = max(1, round(share * length))
     source = noise((rows, 2 * width + 4)).view(complex)
     target = np.zeros((length + 1 - rows, width + 1), complex)
-    ColumnFFT(length, width, source.dtype, "numba")(source, target, inverse=inverse)
+    ColumnFFT(length, width, source.dtype)(source, target, inverse=inverse)
     expected = (np.fft.ifft if inverse else np.fft.fft)(source[:, :width], length, axis=0)
     np.testing.assert_allclose(target[:, :width], expected[: len(target)], atol=1e-11)
     assert not target[:, width].any()

@@ -8,7 +8,8 @@ from hypothesis import strategies as st
 
 import pylops_radon as pr
 from pylops_radon.datasets import ricker_event
-from pylops_radon.operators._engines.shifts import Piece, shift_engine
+from pylops_radon.operators._engines.shifts.fast import FastShifts
+from pylops_radon.operators._engines.shifts.reference import Piece, ReferenceShifts
 
 
 @given(
@@ -22,7 +23,7 @@ def test_shift_kernels_match_the_reference(rows, traces, cells, samples, kept):
     random = np.random.default_rng(rows + cells)
     sizes = [(cells, samples), (samples, 64), (61, cells)]
     pieces = [Piece(random.uniform(-250, 250, (rows, traces)), *each) for each in sizes]
-    fast, plain = (shift_engine(name, pieces, np.dtype(float)) for name in ("numba", "numpy"))
+    fast, plain = FastShifts(pieces, np.dtype(float)), ReferenceShifts(pieces)
     in_model, in_data = (np.zeros(each.length, bool) for each in (plain.cells, plain.samples))
     for inside, layout in ((in_model, plain.cells), (in_data, plain.samples)):
         for start, size in zip(layout.starts, layout.sizes, strict=True):

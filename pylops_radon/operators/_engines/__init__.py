@@ -10,8 +10,6 @@ import numba
 from ...core import _checks
 from ...core._checks import Array
 
-ENGINES = ("numba", "numpy")
-
 
 class Engine(Protocol):
     """From a model (rows, taus) to data (traces, samples), and its adjoint."""
@@ -22,5 +20,5 @@ class Engine(Protocol):
 
 def chosen(engine: str = "numba") -> str:
     """The engine to use: the one asked for, or "numpy" under ``NUMBA_DISABLE_JIT=1``."""
-    _checks.choice(engine, "engine", ENGINES)
+    _checks.choice(engine, "engine", ("numba", "numpy"))
     return "numpy" if numba.config.DISABLE_JIT else engine

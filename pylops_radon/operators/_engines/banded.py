@@ -14,7 +14,7 @@ import numpy as np
 
 from ...core import _threads
 from ...core._checks import Array
-from .arrays import added, as_type, each, library
+from .arrays import as_type, each, library
 from .compiling import kernel
 from .intrinsics import LANES, Pointer, Span, Sum, Value, counting, in_spans, only_if, vector_step
 from .resample import Entries
@@ -71,12 +71,7 @@ class Banded:
     def __call__(self, rows: Array) -> Array:
         if self.engine == "numba":
             return self._on_kernels(rows, skip_zeros=False)[0]
-        xp = library(rows)
-        outputs, inputs, weights = map(xp.asarray, self.matrix[:3])
-        result = each(
-            xp, lambda row: added(self.matrix.shape[0], outputs, row[inputs] * weights), rows
-        )
-        return as_type(result, self.dtype)
+        return as_type(each(library(rows), self.matrix.times, rows), self.dtype)
 
     def of_sparse(self, rows: Array) -> tuple[Array, float]:
         """The same for rows that may be mostly zeros, and the share of the result that is not."""

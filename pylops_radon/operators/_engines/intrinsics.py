@@ -111,17 +111,13 @@ class Value:
         """The opposite of a comparison."""
         return self._new(self.builder.not_(self.code))
 
-    def _bounded(self, relation: str, limit: Value | float) -> Value:
-        within = self.compare(relation, limit)
-        return within.chosen(self, self.like(limit))
-
     def at_most(self, limit: Value | float) -> Value:
         """The smaller of the two; `limit` in place of NaN."""
-        return self._bounded("<", limit)
+        return self.compare("<", limit).chosen(self, self.like(limit))
 
     def at_least(self, limit: Value | float) -> Value:
         """The larger of the two; `limit` in place of NaN."""
-        return self._bounded(">", limit)
+        return self.compare(">", limit).chosen(self, self.like(limit))
 
     def _function(self, name: str) -> Value:
         kind = self.code.type
@@ -168,25 +164,19 @@ class Value:
 class Pointer:
     """A place in a contiguous array. Adding n moves it n elements on. No bounds are checked."""
 
-    def __init__(
-        self, builder: ir.IRBuilder, code: ir.Value, element: ir.Type, width: Value | None = None
-    ) -> None:
+    #: The length of the array's last axis. Only a pointer to the array's start has it.
+    width: Value
+
+    def __init__(self, builder: ir.IRBuilder, code: ir.Value, element: ir.Type) -> None:
         self.builder = builder
         self.code = code
         self.element = element
-        self._width = width
 
     def __add__(self, count: Value | int) -> Pointer:
         steps = count.code if isinstance(count, Value) else INT64(count)
         moved = self.builder.gep(self.code, [steps], source_etype=self.element)
         moved.type = ir.PointerType()  # opaque, whatever kind of pointer Numba gave us
         return Pointer(self.builder, moved, self.element)
-
-    @property
-    def width(self) -> Value:
-        """The length of the array's last axis."""
-        assert self._width is not None
-        return self._width
 
     def row(self, number: Value) -> Pointer:
         """The start of a row of a 2-D array."""
@@ -315,15 +305,16 @@ def _wrapped(
         element = element.underlying_float
         width = width * 2
     start = Pointer(builder, array.data, context.get_value_type(element)) + 0
-    return Pointer(builder, start.code, start.element, width)
+    start.width = width
+    return start
 
 
 def vector_step(
-    returns: types.Type | Callable[..., types.Type] = types.void,
+    returns: types.Type = types.void,
 ) -> Callable[[Callable[..., Value | None]], Callable[..., types.Type]]:
     """Make a function of `Value` and `Pointer` arguments callable from a kernel, by name too.
 
-    `returns` is the result's Numba type, or a function that gives it from the arguments' types.
+    `returns` is the result's Numba type.
     """
 
     def decorate(write: Callable[..., Value | None]) -> Callable[..., types.Type]:
@@ -341,8 +332,7 @@ def vector_step(
             if any(isinstance(kind, types.Array) and kind.layout != "C" for kind in given):
                 return None  # Numba reports that no version takes these arguments
             kinds = [types.intp if isinstance(kind, types.Integer) else kind for kind in given]
-            result = returns if isinstance(returns, types.Type) else returns(*kinds)
-            return result(*kinds), generate
+            return returns(*kinds), generate
 
         context = inspect.Parameter("_context", inspect.Parameter.POSITIONAL_OR_KEYWORD)
         declared = inspect.Signature([context, *parameters.parameters.values()])

@@ -13,6 +13,7 @@ import numpy as np
 
 from ...core import _threads
 from ...core._checks import Array
+from .arrays import added, library
 from .compiling import kernel
 from .sharing import tasks
 
@@ -33,6 +34,11 @@ class Entries(NamedTuple):
     @property
     def T(self) -> Entries:
         return Entries(self.col, self.row, self.data, self.shape[::-1])
+
+    def times(self, vector: Array) -> Array:
+        """The product with a vector of any array library."""
+        rows, columns, values = map(library(vector).asarray, self[:3])
+        return added(self.shape[0], rows, vector[columns] * values)
 
     @classmethod
     def joined(cls, parts: list[tuple[Entries, int, int]], shape: tuple[int, int]) -> Entries:
@@ -57,49 +63,39 @@ def _table(dtype: np.dtype) -> Array:
 def sample(engine: str, signals: Array, positions: Array) -> Array:
     """Each signal at its positions."""
     out = np.zeros((len(signals), positions.shape[1]), signals.dtype)
-    table = _table(signals.dtype)
     if engine == "numba":
-        _threads.run(_sample, out.size * TAPS, signals, out, positions, table)
+        _threads.run(_sample, out.size * TAPS, signals, out, positions, _table(out.dtype))
         return out
-    for row, padded in enumerate(np.pad(signals, ((0, 0), (TAPS, TAPS)))):
-        inside, near, weights = _taps(positions[row % len(positions)], signals.shape[1], table)
-        out[row, inside] = (padded[near] * weights).sum(axis=1)
+    for row, signal in enumerate(signals):
+        out[row] = _on_the_signal(positions[row % len(positions)], len(signal)).times(signal)
     return out
 
 
 def deposit(engine: str, values: Array, positions: Array, samples: int) -> Array:
     """The adjoint of `sample`, for signals that are `samples` long."""
-    signals = np.empty((len(values), samples), values.dtype)
-    table = _table(values.dtype)
+    out = np.empty((len(values), samples), values.dtype)
     if engine == "numba":
-        _threads.run(_deposit, values.size * TAPS, signals, values, positions, table)
-        return signals
-    for row in range(len(values)):
-        inside, near, weights = _taps(positions[row % len(positions)], samples, table)
-        padded = np.zeros(samples + 2 * TAPS)
-        np.add.at(padded, near, values[row, inside, None] * weights)
-        signals[row] = padded[TAPS:-TAPS]
-    return signals
+        _threads.run(_deposit, values.size * TAPS, out, values, positions, _table(out.dtype))
+        return out
+    for row, given in enumerate(values):
+        out[row] = _on_the_signal(positions[row % len(positions)], samples).T.times(given)
+    return out
 
 
 def as_matrix(positions: Array, samples: int) -> Entries:
     """(positions, samples): what `sample` does, also a little beyond the signal's ends."""
     rows = np.flatnonzero((positions > -TAPS / 2) & (positions < samples - 1 + TAPS / 2))
     before = np.floor(positions[rows]).astype(int)
-    weights = _table(np.dtype(float))[np.rint((positions[rows] - before) * _FRACTIONS).astype(int)]
+    weights = _table(np.dtype(float))[((positions[rows] - before) * _FRACTIONS + 0.5).astype(int)]
     columns = before[:, None] + np.arange(TAPS) - (TAPS // 2 - 1)
     inside = (columns >= 0) & (columns < samples)
     rows = np.repeat(rows, TAPS)[inside.ravel()]
     return Entries(rows, columns[inside], weights[inside], (len(positions), samples))
 
 
-def _taps(positions: Array, samples: int, table: Array) -> tuple[Array, Array, Array]:
-    """The positions that meet the signal, and their taps' samples (after padding) and weights."""
-    inside = (positions > -1) & (positions < samples)
-    after = (positions[inside] + 1).astype(int)
-    fractions = positions[inside] + 1 - after
-    near = after[:, None] + TAPS // 2 + np.arange(TAPS)
-    return inside, near, table[(fractions * _FRACTIONS + 0.5).astype(int)]
+def _on_the_signal(positions: Array, samples: int) -> Entries:
+    """The matrix for the positions that meet the signal."""
+    return as_matrix(np.where((positions > -1) & (positions < samples), positions, np.nan), samples)
 
 
 @kernel

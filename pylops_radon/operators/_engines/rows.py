@@ -39,10 +39,7 @@ def filtered(
         for each in (signals, before, after)
     )
     out = np.empty_like(rows)
-    work = rows.size * len(taps) / LANES
-    _threads.run(
-        _with_two_rows(_correlate, rows, taps), work, rows, taps.astype(rows.dtype), *weights, out
-    )
+    _run(_correlate, rows, taps, *weights, out)
     return out.reshape(signals.shape)
 
 
@@ -61,29 +58,25 @@ def shrunk(
         return (rows * large * (1 - share) * (1 + firmness * share)).astype(rows.dtype)
     rows = np.ascontiguousarray(rows)
     out = np.empty_like(rows)
-    work = rows.size * len(taps) / LANES
-    settings = np.array([threshold, firmness], rows.dtype)
-    _threads.run(
-        _with_two_rows(_shrink, rows, taps), work, rows, taps.astype(rows.dtype), settings, out
-    )
+    _run(_shrink, rows, taps, np.array([threshold, firmness], rows.dtype), out)
     return out
 
 
 def garrotted(rows: Array, taps: Array, threshold: float) -> Array:
     """As `shrunk` with a firmness of 1, but quicker on short rows."""
     if chosen() == "numpy":
-        energy = np.maximum(filtered(rows**2, taps, "numpy"), threshold**2)
-        return rows * (1 - threshold**2 / energy)
+        return shrunk(rows, taps, threshold, 1.0, "numpy")
     out = np.empty_like(rows)
     work = rows.size * len(taps) / LANES
     _threads.run(_garrotte, work, rows, taps.astype(rows.dtype), float(threshold), out)
     return out
 
 
-def _with_two_rows(kernel: Callable[..., None], rows: Array, taps: Array) -> Callable[..., None]:
-    """Work space for a row between zeros, and for what the filter makes of it."""
+def _run(kernel: Callable[..., None], rows: Array, taps: Array, *more: Array) -> None:
+    """With work space for a row between zeros, and for what the filter makes of it."""
     runs = -(-rows.shape[1] // _RUN) + -(-len(taps) // _RUN)
-    return with_space(kernel, (2, runs * _RUN), rows.dtype)
+    kernel = with_space(kernel, (2, runs * _RUN), rows.dtype)
+    _threads.run(kernel, rows.size * len(taps) / LANES, rows, taps.astype(rows.dtype), *more)
 
 
 @vector_step()

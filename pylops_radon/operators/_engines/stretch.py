@@ -8,6 +8,7 @@ shifts it, and takes the traces back to its own times. All three steps keep each
 from __future__ import annotations
 
 import copy
+from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 from itertools import pairwise
 from typing import NamedTuple, Self
@@ -19,7 +20,8 @@ from ...core._checks import Array
 from . import resample
 from .banded import Banded
 from .resample import Entries
-from .shifts import FastShifts, Layout, Piece, Shifts, shift_engine
+from .shifts.fast import FastShifts
+from .shifts.reference import Layout, Piece, ReferenceShifts
 
 _STEP_SHARE = 0.8  # of the stretched interval that would just not alias: room for the roll-off
 _DELAY_STEP_SHARE = 0.65  # for plain delays it is finer, as it does not get finer with time
@@ -76,6 +78,12 @@ class _Axes(NamedTuple):
     samples: _Even
     times: _Even
     squared: bool  # whether the two in the middle are axes of u
+    start: int = 0  # the first of `times`, among all the data's samples
+
+    def piece(self, delays: Array) -> Piece:
+        """For delays (rows, traces) in the unit of the two axes in the middle."""
+        shifts = (delays + self.cells.first - self.samples.first) / self.cells.step
+        return Piece(shifts, self.cells.size, self.samples.size)
 
     def matrices(self) -> tuple[Entries, Entries]:
         """The ones for the first step and for the last."""
@@ -87,67 +95,54 @@ class _Axes(NamedTuple):
         return there._replace(data=there.data * _DELAY_STEP_SHARE), back.T
 
 
-class Stretch(NamedTuple):
-    """Some of the data's samples, from the `first` on, with the axes on which they are shifted."""
-
-    piece: Piece
-    first: int
-    axes: _Axes
-
-
 @lru_cache(_TABLES_KEPT)
 def _resamplers(
-    pieces: tuple[tuple[int, _Axes], ...], times: int, dtype: np.dtype, engine: str
+    pieces: tuple[_Axes, ...], times: int, dtype: np.dtype, engine: str
 ) -> tuple[Banded, Banded]:
-    """There and back, for pieces that start at these of the data's samples."""
-    cells = Layout.of([axes.cells.size for _, axes in pieces])
-    samples = Layout.of([axes.samples.size for _, axes in pieces])
+    """There and back, for all the pieces of a record that has `times` samples."""
+    cells = Layout.of([axes.cells.size for axes in pieces])
+    samples = Layout.of([axes.samples.size for axes in pieces])
     theres, backs = [], []
-    for (first, axes), cell, sample in zip(pieces, cells.starts, samples.starts, strict=True):
+    for axes, cell, sample in zip(pieces, cells.starts, samples.starts, strict=True):
         there, back = axes.matrices()
         theres.append((there, cell, 0))
-        backs.append((back, first, sample))
+        backs.append((back, axes.start, sample))
     return (
         Banded(Entries.joined(theres, (cells.length, axes.taus.size)), dtype, engine),
         Banded(Entries.joined(backs, (times, samples.length)), dtype, engine),
     )
 
 
-class _Stages(NamedTuple):
-    there: Banded
-    shifts: Shifts
-    back: Banded
-
-
+@dataclass(eq=False)
 class StretchEngine:
     """From (rows, taus) to (traces, samples): resamples, shifts, and resamples back."""
 
-    def __init__(self, stretches: list[Stretch], times: int, dtype: np.dtype, engine: str) -> None:
-        self.stretches = stretches
-        self.times = times
-        self.dtype = dtype
-        self.engine = engine
+    pieces: tuple[_Axes, ...]
+    delays: Array  # (rows, traces), along t or along u
+    times: int
+    dtype: np.dtype
+    engine: str
 
     @cached_property
-    def _stages(self) -> _Stages:
+    def _stages(self) -> tuple[Banded, ReferenceShifts, Banded]:
         """Made on first use, since a workflow may only ever apply a coarser twin."""
-        shifts = shift_engine(self.engine, [each.piece for each in self.stretches], self.dtype)
-        pieces = tuple((each.first, each.axes) for each in self.stretches)
-        there, back = _resamplers(pieces, self.times, self.dtype, self.engine)
-        return _Stages(there, shifts, back)
+        parts = [axes.piece(self.delays) for axes in self.pieces]
+        shifts = ReferenceShifts(parts) if self.engine == "numpy" else FastShifts(parts, self.dtype)
+        there, back = _resamplers(self.pieces, self.times, self.dtype, self.engine)
+        return there, shifts, back
 
     def plain(self) -> StretchEngine:
         """The same without kernels."""
-        return StretchEngine(self.stretches, self.times, self.dtype, "numpy")
+        return replace(self, engine="numpy")
 
     def within(self, mask: Array) -> tuple[Self, float]:
         """An engine that is right only for the cells that `mask` keeps, and its share of work."""
-        there, shifts, _ = self._stages
+        there, shifts, back = self._stages
         if not isinstance(shifts, FastShifts):
             return self, 1.0
         fewer = shifts.within(there.reached(mask))
         twin = copy.copy(self)
-        twin._stages = self._stages._replace(shifts=fewer)
+        twin._stages = (there, fewer, back)
         return twin, fewer.work / (shifts.work or 1)
 
     def spread(self, model: Array) -> Array:
@@ -169,12 +164,11 @@ def delay_engine(
         _Even.of(np.arange(axis[0] - _REACH * dt, axis[-1] + _REACH * dt, step))
         for axis in (taus, taxis)
     )
-    piece = Piece((delays + cells.first - samples.first) / step, cells.size, samples.size)
     axes = _Axes(_Even.of(taus), cells, samples, _Even.of(taxis), squared=False)
-    return StretchEngine([Stretch(piece, 0, axes)], len(taxis), dtype, engine)
+    return StretchEngine((axes,), delays, len(taxis), dtype, engine)
 
 
-def _in_squares(taxis: Array, some: slice, taus: Array, lags: Array, step: float) -> Stretch:
+def _in_squares(taxis: Array, some: slice, taus: Array, lags: Array, step: float) -> _Axes:
     """Some of the samples, on an axis of u with this step."""
     times = taxis[some]
     dt = _checks.interval(taxis)
@@ -190,8 +184,9 @@ def _in_squares(taxis: Array, some: slice, taus: Array, lags: Array, step: float
     _checks.memory((max(lags.shape), max(cells, samples)), 16, "a stretched gather")
 
     middle = _Even(lowest, step, cells), _Even(first, step, samples)
-    axes = _Axes(_Even.of(taus), *middle, _Even(times[0], dt, len(times)), squared=True)
-    return Stretch(Piece((lags + lowest - first) / step, cells, samples), some.start, axes)
+    return _Axes(
+        _Even.of(taus), *middle, _Even(times[0], dt, len(times)), squared=True, start=some.start
+    )
 
 
 def lag_engine(
@@ -204,9 +199,9 @@ def lag_engine(
     while 2 * _LAST_PIECE * tops[-1] < taxis[-1]:
         tops.append(2 * tops[-1])
     bounds = [*np.searchsorted(taxis, [-dt / 2, *tops[1:]]).tolist(), len(taxis)]
-    stretches = [
+    pieces = tuple(
         _in_squares(taxis, slice(start, stop), taus, lags, _STEP_SHARE * 2 * top * finest)
         for top, (start, stop) in zip(tops, pairwise(bounds), strict=True)  # du = 2 t dt
         if start < stop
-    ]
-    return StretchEngine(stretches, len(taxis), dtype, engine)
+    )
+    return StretchEngine(pieces, lags, len(taxis), dtype, engine)

@@ -18,10 +18,10 @@ from ..sharing import scratch
 class ColumnFFT:
     """An FFT of this `length` down the first `width` columns. It can run on several threads."""
 
-    def __init__(self, length: int, width: int, dtype: np.dtype, engine: str) -> None:
+    def __init__(self, length: int, width: int, dtype: np.dtype) -> None:
         self.length = length
         self.width = width
-        on_kernels = engine == "numba" and width >= LANES and can_transform(length)
+        on_kernels = width >= LANES and can_transform(length)
         self._tables = fft_tables(length, np.dtype(dtype)) if on_kernels else None
 
     def __call__(self, source: Array, target: Array, *, inverse: bool = False) -> None:

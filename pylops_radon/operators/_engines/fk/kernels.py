@@ -6,14 +6,43 @@ a drawing. Models come as real arrays, in which real and imaginary parts alterna
 
 import numpy as np
 
+from ....core import _threads
 from ....core._checks import Array
 from ..compiling import kernel
 from ..intrinsics import LANES, Pointer, Value, vector_step
 from ..sharing import scratch, tasks
-from .reference import TAPS
+from .reference import TAPS, ReferenceEngine
 
 _PARTS = 4  # real and imaginary, of the wavenumber and of its mirror image
 _ENTRY = TAPS + 2  # numbers in the table for each frequency: the weights, then the phase
+_STEPS_PER_VALUE = 8  # of `_threads.run`, for one complex value of the model
+
+
+class FastEngine:
+    """Does what `ReferenceEngine` does, on contiguous spectra."""
+
+    def __init__(self, plain: ReferenceEngine) -> None:
+        self.real = np.finfo(plain.centring.dtype).dtype
+        self.velocities = len(plain.phase)
+        phase_parts = plain.phase[..., None].view(float)
+        entries = np.concatenate([plain.weights, phase_parts], axis=-1).astype(self.real)
+        self.tables = (
+            (plain.below - 1 + TAPS).astype(np.uint32),
+            entries.reshape(*entries.shape[:2], -1),
+            plain.centring,
+        )
+
+    def demigrate(self, model: Array) -> Array:
+        data = np.empty(model.shape[1:], model.dtype)
+        work = _STEPS_PER_VALUE * model.size
+        _threads.run(_demigrate, work, model.view(self.real), data, *self.tables)
+        return data
+
+    def migrate(self, data: Array) -> Array:
+        model = np.empty((self.velocities, *data.shape), data.dtype)
+        work = _STEPS_PER_VALUE * model.size
+        _threads.run(_migrate, work, model.view(self.real), data, *self.tables)
+        return model
 
 
 def _weights(entry: Pointer) -> Value:
@@ -26,7 +55,7 @@ def _turned(both: Value, entry: Pointer, sign: int) -> Value:
     phase = (entry + TAPS).load(2)
     cosine = phase.pick([0] * _PARTS)
     sine = phase.pick([1] * _PARTS)
-    signs = Value(both.builder, sine.code.type([-sign, sign] * 2))
+    signs = sine.constant([-sign, sign] * 2)
     swapped = both.pick([1, 0, 3, 2])
     return both * cosine + swapped * (sine * signs)
 
@@ -71,7 +100,7 @@ def _add_taps(sums: Array, centring: Array, out: Array) -> None:
 
 
 @kernel
-def demigrate(
+def _demigrate(
     model: Array, data: Array, firsts: Array, tables: Array, centring: Array, tickets: int
 ) -> None:
     """(velocities, wavenumbers, frequencies) to complex `data` (wavenumbers, frequencies)."""
@@ -91,10 +120,10 @@ def demigrate(
 
 
 @kernel
-def migrate(
+def _migrate(
     model: Array, data: Array, firsts: Array, tables: Array, centring: Array, tickets: int
 ) -> None:
-    """The adjoint of `demigrate`."""
+    """The adjoint of `_demigrate`."""
     wavenumbers, frequencies = data.shape
     pairs = np.zeros((frequencies + 2 * TAPS, 2), data.dtype)
     padded = pairs.ravel().view(model.dtype)

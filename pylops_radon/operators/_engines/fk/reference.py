@@ -13,11 +13,12 @@ TAPS = 4
 
 
 @dataclass(frozen=True)
-class Mapping:
-    """Where each model frequency goes, as tables (velocities, wavenumber sizes, frequencies).
+class ReferenceEngine:
+    """Maps (velocities, wavenumbers, frequencies) to (wavenumbers, frequencies), and back.
 
     A model value is multiplied by its `phase`, and shared by its four `weights` among the data
     frequencies from one below `below` on. Each data frequency is then multiplied by `centring`.
+    The first three are tables (velocities, wavenumber sizes, frequencies).
     """
 
     wavenumbers: int  # of both signs, in the FFT's order
@@ -26,16 +27,6 @@ class Mapping:
     phase: Array
     centring: Array
 
-
-class ReferenceEngine:
-    """Maps (velocities, wavenumbers, frequencies) to (wavenumbers, frequencies), and back."""
-
-    def __init__(self, mapping: Mapping) -> None:
-        self.mapping = mapping
-        rows = np.arange(mapping.wavenumbers)
-        self.sizes = np.minimum(rows, mapping.wavenumbers - rows)  # both signs share their tables
-        self.tables = (mapping.below, mapping.weights, mapping.phase)
-
     def _neighbours(
         self, xp: ModuleType, below: Array, weights: Array, phase: Array
     ) -> tuple[Array, Array]:
@@ -43,9 +34,11 @@ class ReferenceEngine:
 
         The plane's frequencies are counted with TAPS zeros on either side.
         """
-        rows = (len(self.mapping.centring) + 2 * TAPS) * xp.arange(len(self.sizes))
-        columns = below[self.sizes, :, None] + xp.arange(TAPS) - 1 + TAPS
-        return rows[:, None, None] + columns, (weights * phase[..., None])[self.sizes]
+        rows = np.arange(self.wavenumbers)
+        sizes = np.minimum(rows, self.wavenumbers - rows)  # both signs share their tables
+        starts = xp.asarray(rows * (len(self.centring) + 2 * TAPS))
+        columns = below[sizes, :, None] + xp.arange(TAPS) - 1 + TAPS
+        return starts[:, None, None] + columns, (weights * phase[..., None])[sizes]
 
     def demigrate(self, model: Array) -> Array:
         xp = library(model)
@@ -55,16 +48,17 @@ class ReferenceEngine:
             places, factors = self._neighbours(xp, *tables)
             return added(rows * width, places, plane[..., None] * factors)
 
-        padded = summed(xp, one_velocity, model, *self.tables).reshape(rows, width)
-        return as_type(padded[:, TAPS:-TAPS] * xp.asarray(self.mapping.centring), model.dtype)
+        padded = summed(xp, one_velocity, model, self.below, self.weights, self.phase)
+        plane = padded.reshape(rows, width)[:, TAPS:-TAPS]
+        return as_type(plane * xp.asarray(self.centring), model.dtype)
 
     def migrate(self, data: Array) -> Array:
         xp = library(data)
-        centred = data * xp.asarray(self.mapping.centring).conj()
+        centred = data * xp.asarray(self.centring).conj()
         padded = xp.pad(centred, ((0, 0), (TAPS, TAPS))).ravel()
 
         def one_velocity(*tables: Array) -> Array:
             places, factors = self._neighbours(xp, *tables)
             return (padded[places] * factors.conj()).sum(axis=-1)
 
-        return as_type(each(xp, one_velocity, *self.tables), data.dtype)
+        return as_type(each(xp, one_velocity, self.below, self.weights, self.phase), data.dtype)

@@ -2,8 +2,7 @@
 
 from ....core._checks import Array
 from .fast import FastEngine
-from .reference import ReferenceEngine
-from .spectra import Spectra
+from .reference import ReferenceEngine, Spectra
 
 __all__ = ["ReferenceEngine", "Spectra", "frequency_engine"]
 

@@ -10,17 +10,16 @@ from ....core import _threads
 from ....core._checks import Array
 from ..intrinsics import LANES
 from ..sharing import with_space
-from . import even, kernels
-from .reference import ReferenceEngine
+from . import kernels
+from .reference import ReferenceEngine, Spectra
 from .row_fft import FastSpectra
-from .spectra import Spectra
 
 _PRODUCTS_PER_STEP = 8  # complex products that cost as much as one step of `_threads.run`
 
 
 def phase_table(angles: Array, spectra: Spectra, dtype: DTypeLike) -> Array:
     """``exp(1j * angle * frequency sample)`` for each trace, padded as the kernels need."""
-    padded = int(np.ceil(len(angles) / even.TRACES_AT_ONCE)) * even.TRACES_AT_ONCE
+    padded = int(np.ceil(len(angles) / kernels.TRACES_AT_ONCE)) * kernels.TRACES_AT_ONCE
     table = np.zeros((padded, spectra.width), dtype)
     # One exponential for each vector of frequencies, and one for each lane.
     starts = np.exp(1j * np.outer(angles, spectra.low + np.arange(0, spectra.width, LANES)))
@@ -69,7 +68,7 @@ class FastEngine(ReferenceEngine):
     def _spread(self, model: Array) -> Array:
         step, tables = self._phases
         traces = np.empty((len(tables[0]), self.spectra.width), self.spectra.dtype)
-        kernel = kernels.uneven if step is None else self._with_column(even.forward)
+        kernel = kernels.uneven if step is None else self._with_column(kernels.even_forward)
         self._run(kernel, self.spectra.of(model), traces, *tables)
         return traces[: self.traces]
 
@@ -80,7 +79,7 @@ class FastEngine(ReferenceEngine):
         if step is None:
             self._run(kernels.uneven, traces, rows, *self._uneven_adjoint_tables)
         else:
-            self._run(self._with_column(even.adjoint), rows, traces, *tables)
+            self._run(self._with_column(kernels.even_adjoint), rows, traces, *tables)
         return rows
 
     def _solve(self, model: Array, energy: Array, damping: float) -> None:
@@ -93,7 +92,7 @@ class FastEngine(ReferenceEngine):
         energies = np.zeros_like(step)
         energies[: self.traces] = energy[:, None]
         column = np.empty_like(model)
-        stack = with_space(even.adjoint, (self.rows, LANES), step.dtype)
+        stack = with_space(kernels.even_adjoint, (self.rows, LANES), step.dtype)
         self._run(stack, column, energies, np.ones_like(step), step)
         column[0] += damping
         self._run(kernels.levinson, column, model)

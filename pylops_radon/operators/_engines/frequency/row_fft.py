@@ -19,7 +19,7 @@ from ..compiling import kernel
 from ..intrinsics import LANES, Pointer, Value, counting, vector_step
 from ..sharing import aligned, clear_rows, tasks, with_space
 from .fft_passes import fft_tables, transform_real_length
-from .spectra import Spectra
+from .reference import Spectra
 
 _SIGNALS = 2 * LANES
 _FREQUENCIES = LANES // 2  # in a tile, each with its real and its imaginary part

@@ -11,8 +11,8 @@ import numpy as np
 
 from ....core import _checks, _threads
 from ....core._checks import Array
+from .reference import Spectra
 from .row_fft import FastSpectra
-from .spectra import Spectra
 
 _CACHED_VALUES = 64_000  # of the arrays of one task, which then stay in the cache
 _PRODUCTS_PER_STEP = 16  # complex products that cost as much as one step of `_threads.each`

@@ -4,19 +4,5 @@ Loads and stores are then contiguous, which makes this the fastest engine. It in
 four taps, so it is accurate only to about half the Nyquist frequency.
 
 A row may have several pieces, each with its own shifts and its own piece of the traces. They lie
-end to end with zeros between them, as `Layout` says.
+end to end with zeros between them, as `reference.Layout` says.
 """
-
-import numpy as np
-
-from .fast import FastShifts
-from .layout import Layout, Piece
-from .reference import ReferenceShifts
-
-__all__ = ["Layout", "Piece", "Shifts", "shift_engine"]
-
-Shifts = FastShifts | ReferenceShifts
-
-
-def shift_engine(engine: str, pieces: list[Piece], dtype: np.dtype) -> Shifts:
-    return ReferenceShifts(pieces) if engine == "numpy" else FastShifts(pieces, dtype)

@@ -13,8 +13,7 @@ from ....core._checks import Array
 from ..intrinsics import LANES
 from ..sharing import aligned
 from . import kernels
-from .layout import BLOCK, FRONT, Layout, Piece
-from .reference import FRACTIONS, in_fractions, tap_table
+from .reference import BLOCK, FRACTIONS, FRONT, Piece, ReferenceShifts, in_fractions, tap_table
 
 _TRACES_AT_ONCE = 32  # at most, so that the parts of them in use stay in the first-level cache
 _DENSE = 0.6  # of a model: with more of it filled, skipping its zeros gains nothing
@@ -31,13 +30,11 @@ def _with_rule(mirrored: bool, dtype: np.dtype) -> Array:
     )
 
 
-class FastShifts:
+class FastShifts(ReferenceShifts):
     """Does what `ReferenceShifts` does, but leaves anything between the pieces of its result."""
 
     def __init__(self, pieces: list[Piece], dtype: np.dtype) -> None:
-        self.pieces = pieces
-        self.cells = Layout.of([piece.cells for piece in pieces])
-        self.samples = Layout.of([piece.samples for piece in pieces])
+        super().__init__(pieces)
         if (self.cells.length + self.samples.length) * FRACTIONS >= 2**31:
             raise ValueError(
                 f"traces of {self.samples.length} samples are too long for this transform"
@@ -48,18 +45,19 @@ class FastShifts:
         between = self.samples.starts - self.cells.starts + FRONT - 1
         shifts = np.array([in_fractions(piece) for piece in pieces])
         shifts += FRACTIONS * between[:, None, None]
-        self.shifts = np.ascontiguousarray(shifts, np.int32)
+        _, self.rows, self.traces = shifts.shape
+        self.shifts = np.ascontiguousarray(shifts, np.int32).reshape(-1, self.traces)
 
         # For each block: where its piece's shifts start, and that piece's samples in the data.
         starts = BLOCK * np.arange(self.cells.length // BLOCK)
         owners = np.searchsorted(self.cells.starts - FRONT, starts, "right").clip(1) - 1
         firsts, counts = self.samples.starts[owners], self.samples.sizes[owners]
-        self.blocks = np.column_stack([owners * shifts.shape[1], firsts, counts])
+        self.blocks = np.column_stack([owners * self.rows, firsts, counts])
 
         # A block of zeros needs no work, nor does one on the traces that it misses.
         has_cells = (starts > 0) & (starts < (self.cells.starts + self.cells.sizes)[owners])
-        reach = np.zeros((shifts.shape[1], len(starts), 2), np.int32)
-        kernels.find_reach(np.flatnonzero(has_cells), self.blocks, self._by_row, reach)
+        reach = np.zeros((self.rows, len(starts), 2), np.int32)
+        kernels.find_reach(np.flatnonzero(has_cells), self.blocks, self.shifts, reach)
         self._use(reach)
 
     def _use(self, reach: Array) -> None:
@@ -90,25 +88,20 @@ class FastShifts:
         return twin
 
     @property
-    def _by_row(self) -> Array:
-        return self.shifts.reshape(-1, self.shifts.shape[2])
-
-    @property
     def _tables(self) -> tuple[Array, ...]:
-        return self.reach, self.blocks, self._by_row, self.table
+        return self.reach, self.blocks, self.shifts, self.table
 
     def spread(self, model: Array, filled: float = 1.0) -> Array:
         if filled >= _DENSE:
             return self._mirror.stack(model)
-        traces = self.shifts.shape[2]
         work = filled * self.work
         threads = _threads.worth(work)
-        groups = threads * -(-traces // (threads * _TRACES_AT_ONCE))
-        data = aligned((traces, self.samples.length), model.dtype)
-        _threads.run(kernels.spread, work, model, *self._tables, -(-traces // groups), data)
+        groups = threads * -(-self.traces // (threads * _TRACES_AT_ONCE))
+        data = aligned((self.traces, self.samples.length), model.dtype)
+        _threads.run(kernels.spread, work, model, *self._tables, -(-self.traces // groups), data)
         return data
 
     def stack(self, data: Array) -> Array:
-        model = aligned((self.shifts.shape[1], self.cells.length), data.dtype)
+        model = aligned((self.rows, self.cells.length), data.dtype)
         _threads.run(kernels.stack, self.work, model, *self._tables, data)
         return model

@@ -13,8 +13,7 @@ from ....core._checks import Array
 from ..compiling import kernel
 from ..intrinsics import LANES, WIDE_REGISTERS, Pointer, Sum, Value, counting, only_if, vector_step
 from ..sharing import clear_rows, tasks
-from .layout import BLOCK, FRONT, TAPS
-from .reference import FRACTION_BITS, FRACTIONS
+from .reference import BLOCK, FRACTION_BITS, FRACTIONS, FRONT, TAPS
 
 # The vectors that fit in the registers four times over. They make a part of a block.
 _VECTORS = 4 if WIDE_REGISTERS else 1

@@ -1,16 +1,22 @@
-"""The shift engine in plain arrays."""
+"""The shift engine in plain arrays, and where the pieces of a row or of a trace lie in them."""
 
 from __future__ import annotations
 
 from functools import cache, partial
 from types import ModuleType
+from typing import NamedTuple
 
 import numpy as np
 
 from ....core._checks import Array
 from ..arrays import added, as_type, each, library, summed
-from .layout import TAPS, Layout, Piece
+from ..intrinsics import LANES
 
+TAPS = 4
+#: The kernels work on a block of cells at a time. Each piece has a block of zeros on either side.
+BLOCK = 4 * LANES
+#: Where a piece starts in its block: the place on which the last tap of its first cell falls.
+FRONT = TAPS - 1
 #: Shifts are whole multiples of 2**-FRACTION_BITS samples.
 FRACTION_BITS = 9
 FRACTIONS = 1 << FRACTION_BITS
@@ -18,6 +24,26 @@ FRACTIONS = 1 << FRACTION_BITS
 # zero there as a seismic spectrum does. They are good to 0.5% up to 0.17, and 2% at 0.2.
 _DESIGN_BAND = 0.23
 _DESIGN_POINTS = 64
+
+
+class Piece(NamedTuple):
+    """From (rows, `cells`) to (traces, `samples`), by `shifts` (rows, traces) in samples."""
+
+    shifts: Array
+    cells: int
+    samples: int
+
+
+class Layout(NamedTuple):
+    starts: Array  # of each piece
+    sizes: Array
+    length: int  # an odd number of vectors, so that rows do not share cache sets
+
+    @classmethod
+    def of(cls, sizes: list[int]) -> Layout:
+        blocks = -(-(np.array(sizes) + FRONT) // BLOCK) + 1
+        ends = BLOCK * (1 + np.cumsum(blocks))
+        return cls(ends - BLOCK * blocks + FRONT, np.array(sizes), int(ends[-1]) + LANES)
 
 
 @cache

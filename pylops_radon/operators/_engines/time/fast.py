@@ -9,8 +9,7 @@ from ....core._checks import Array
 from ..sharing import scratch
 from . import kernels, slots
 from .couples import PAD
-from .curve_kernels import VELOCITY
-from .traveltimes import Hyperbolas, Traveltimes
+from .traveltimes import VELOCITY, Hyperbolas, Traveltimes
 
 _COUPLING_REACH = 1.001  # samples: taus further apart may not land on three neighbouring samples
 _CELLS_PER_STEP = 4  # interpolations that cost as much as one step of `_threads.run`
@@ -30,14 +29,11 @@ class FastEngine:
         # On a full panel, one row's layout serves them all.
         shared = mask is None and curves.rows_alike
         self.repeats = row_count if shared else 1
-        if mask is None:
-            pattern = np.ones((row_count // self.repeats, tau_count), bool)
-        else:
-            pattern = np.array(mask)
+        pattern = np.ones((row_count // self.repeats, tau_count), bool) if mask is None else mask
         # Short, restricted rows of plain hyperbolas run faster end to end.
         joined = not shared and isinstance(curves, Hyperbolas) and curves.only_velocity_varies
         self.slots, columns, owners, bounds = slots.lay_out(
-            pattern, np.array(curves.taus), _COUPLING_REACH * dt, joined
+            np.array(pattern), np.array(curves.taus), _COUPLING_REACH * dt, joined
         )
 
         rows = curves.rows

@@ -8,8 +8,8 @@ from ....core._checks import Array
 from ..compiling import kernel
 from ..sharing import scratch, tasks
 from .couples import PAD, QUAD, Clock, call_curve, gather, locate, scatter, split
-from .curve_kernels import APEX, SLOWNESS_Y, VELOCITY
 from .slots import BLOCK
+from .traveltimes import APEX, SLOWNESS_Y, VELOCITY
 
 #: Slots handled at a time, so that their work space stays in the fastest cache.
 CHUNK = 2048

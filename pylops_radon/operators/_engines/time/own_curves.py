@@ -6,14 +6,15 @@ from collections.abc import Callable
 from types import ModuleType
 
 import cloudpickle
+import numba
 import numpy as np
 from numba.core.ccallback import CFunc
 from numpy.typing import ArrayLike
 
 from ....core import _checks
 from ....core._checks import Array
-from . import curve_kernels
-from .traveltimes import Traveltimes
+from ..compiling import OPTIONS
+from .traveltimes import Traveltimes, address_of, built_in, compile_curve
 
 Function = Callable[..., ArrayLike]
 
@@ -69,6 +70,26 @@ class PicklableFunction:
         self.function = cloudpickle.loads(state)
 
 
+def _compile_own(function: Callable[..., object], dtype: np.dtype) -> CFunc:
+    """A curve from a scalar ``function(tau, offset, parameter)``. Raises if Numba cannot."""
+    scalar = numba.njit(forceinline=True, **OPTIONS)(function)
+    real = dtype.type
+
+    def curve(n: int, offset: float, row: Array, taus: Array, extra: Array, times: Array) -> None:
+        x = real(offset)
+        parameter = real(row[0])
+        for k in range(n):
+            times[k] = scalar(taus[k], x, parameter)
+
+    return compile_curve(curve, dtype, cached=False)
+
+
+def _lookup(n: int, offset: float, row: Array, taus: Array, extra: Array, times: Array) -> None:
+    """`extra` holds the times themselves."""
+    for k in range(n):
+        times[k] = extra[k]
+
+
 class OwnCurve(Traveltimes):
     """``function(tau, offset, parameter)``."""
 
@@ -78,52 +99,38 @@ class OwnCurve(Traveltimes):
         super().__init__(x, parameters[:, None], taus)
         self.source = PicklableFunction(frozen(function))
         self._compiled: CFunc | None = None
+        self._table: Array | None = None  # (traces, rows, taus), if Numba cannot compile it
 
     def times(self, trace: Array | int, xp: ModuleType = np) -> Array:
         return evaluated(self.source.function, self.taus, self.x[trace], self.rows)
 
+    def compile_or_tabulate(self, dtype: np.dtype) -> None:
+        """Bring the curve to a form that the kernels can use."""
+        try:
+            self.address(dtype)
+        except Exception as error:  # Numba's failures have no common base
+            shape = (self.traces, *self.panel_shape)
+            _checks.memory(shape, 2 * dtype.itemsize, "a table")  # the engine keeps a second copy
+            self._table = np.empty(shape, dtype)
+            for trace in range(self.traces):
+                self._table[trace] = self.times(trace)
+            self.rows_alike = False
+            _checks.warn(
+                f"Numba cannot compile the curve ({type(error).__name__}), so its times are held "
+                "in a table; for full speed, write it with arithmetic and NumPy's scalar functions"
+            )
+
     def address(self, dtype: np.dtype) -> int:
+        if self._table is not None:
+            return address_of(built_in(_lookup, dtype))
         if self._compiled is None:
-            self._compiled = curve_kernels.compile_own(self.source.function, dtype)
-        return curve_kernels.address_of(self._compiled)
+            self._compiled = _compile_own(self.source.function, dtype)
+        return address_of(self._compiled)
+
+    def extras(self, rows: Array, columns: Array) -> Array:
+        if self._table is None:
+            return super().extras(rows, columns)
+        return self._table[:, rows, columns]
 
     def __getstate__(self) -> dict[str, object]:
         return vars(self) | {"_compiled": None}  # machine code stays in its process
-
-
-class Table(Traveltimes):
-    """Another curve's times, all worked out beforehand."""
-
-    rows_alike = False
-    portable = False
-
-    def __init__(self, curves: Traveltimes, dtype: np.dtype) -> None:
-        super().__init__(curves.x, curves.rows, curves.taus)
-        shape = (self.traces, *self.panel_shape)
-        _checks.memory(shape, 2 * dtype.itemsize, "a table")  # the engine keeps a second copy
-        self.table = np.empty(shape, dtype)
-        for trace in range(self.traces):
-            self.table[trace] = curves.times(trace)
-
-    def times(self, trace: Array | int, xp: ModuleType = np) -> Array:
-        return self.table[trace]
-
-    def address(self, dtype: np.dtype) -> int:
-        return curve_kernels.address_of(curve_kernels.built_in(curve_kernels.lookup, dtype))
-
-    def extras(self, rows: Array, columns: Array) -> Array:
-        return self.table[:, rows, columns]
-
-
-def compiled_or_tabulated(curve: OwnCurve, dtype: np.dtype) -> Traveltimes:
-    """The curve in a form that the kernels can use."""
-    try:
-        curve.address(dtype)
-    except Exception as error:  # Numba's failures have no common base
-        table = Table(curve, dtype)
-        _checks.warn(
-            f"Numba cannot compile the curve ({type(error).__name__}), so its times are held "
-            "in a table; for full speed, write it with arithmetic and NumPy's scalar functions"
-        )
-        return table
-    return curve

@@ -1,16 +1,49 @@
-"""The built-in curves. Each gives its times in NumPy, and its inputs to the kernels."""
+"""The built-in curves. Each gives its times in NumPy, and as a C function for the kernels.
+
+Such a function fills ``times[:n]`` for one trace and `n` cells of one panel row. `row` points at
+that row's numbers, and `extra` at one more number for each cell. The kernels call it through its
+address, so they are compiled once for all curves, the user's included.
+
+Offsets and rows are float64. Storing a number in `times` and reading it back brings it to the
+working precision, which lets the loop that follows use twice as many lanes in float32.
+"""
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable
+from functools import cache
 from types import ModuleType
 
+import numba
 import numpy as np
+from numba import types
+from numba.core.ccallback import CFunc
 
 from ....core._checks import Array
 from ..arrays import library
-from . import curve_kernels
+from ..compiling import c_function
 
+# The numbers in a row of hyperbolas.
+VELOCITY = 0
+APEX = 1
+SLOWNESS_Y = 2
 _ROUNDING = 1e-9  # seconds: a tau this little below zero counts as zero
 _OUT_OF_REACH = 1e12  # an apex that no trace sees, for a row whose velocity is 0
+
+
+def compile_curve(curve: Callable[..., None], dtype: np.dtype, cached: bool = True) -> CFunc:
+    values = types.CPointer(numba.from_dtype(dtype))
+    arguments = types.intp, types.float64, types.CPointer(types.float64), values, values, values
+    return c_function(curve, arguments, cached=cached)
+
+
+def address_of(curve: CFunc) -> int:
+    """Where a compiled curve's machine code is."""
+    assert curve.address is not None
+    return curve.address
+
+
+#: A curve of this package, from the disk cache if it is there. Its machine code is kept alive.
+built_in = cache(compile_curve)
 
 
 class Traveltimes(ABC):
@@ -30,28 +63,24 @@ class Traveltimes(ABC):
     rows_alike = True
     #: Whether `times` works in any array library.
     portable = True
+    #: The source of the C function.
+    fill: Callable[..., None]
 
     def __init__(self, x: Array, rows: Array, taus: Array, y: Array | None = None) -> None:
         self.x = x
         self.y = np.zeros(len(x)) if y is None else y
         self.rows = rows
         self.taus = taus
-
-    @property
-    def traces(self) -> int:
-        return len(self.x)
-
-    @property
-    def panel_shape(self) -> tuple[int, int]:
-        return len(self.rows), len(self.taus)
+        self.traces = len(x)
+        self.panel_shape = (len(rows), len(taus))
 
     @abstractmethod
     def times(self, trace: Array | int, xp: ModuleType = np) -> Array:
         """(rows, taus): the arrival times on one trace, or NaN for none. `xp` makes them."""
 
-    @abstractmethod
     def address(self, dtype: np.dtype) -> int:
-        """Where the compiled curve is; 0 for hyperbolas, which the kernels work out themselves."""
+        """Where the compiled curve is."""
+        return address_of(built_in(self.fill, dtype))
 
     def extras(self, rows: Array, columns: Array) -> Array:
         """(1 or traces, cells): one more number for the compiled curve, for each of these cells."""
@@ -83,7 +112,7 @@ class Hyperbolas(Traveltimes):
 
     @property
     def only_velocity_varies(self) -> bool:
-        return not self.rows[:, [curve_kernels.APEX, curve_kernels.SLOWNESS_Y]].any()
+        return not self.rows[:, [APEX, SLOWNESS_Y]].any()
 
     def times(self, trace: Array | int, xp: ModuleType = np) -> Array:
         velocities, apexes, slownesses_y = xp.asarray(self.rows.T[:, :, None])
@@ -94,6 +123,7 @@ class Hyperbolas(Traveltimes):
         return xp.where(squares > 0, xp.sqrt(xp.where(squares > 0, squares, 1)), squares)
 
     def address(self, dtype: np.dtype) -> int:
+        """None is needed: the kernels work hyperbolas out themselves."""
         return 0
 
 
@@ -113,8 +143,19 @@ class FourthOrder(Traveltimes):
         still_falling = second + 2 * fourth >= 0  # beyond that, the series turns back up in time
         return xp.sqrt(xp.where(still_falling, xp.asarray(self.taus**2) + second + fourth, np.nan))
 
-    def address(self, dtype: np.dtype) -> int:
-        return curve_kernels.address_of(curve_kernels.built_in(curve_kernels.fourth_order, dtype))
+    @staticmethod
+    def fill(n: int, offset: float, row: Array, taus: Array, extra: Array, times: Array) -> None:
+        """`row` is (velocity, by_row), and `extra` is by_tau."""
+        times[0] = (offset / row[VELOCITY]) ** 2
+        times[1] = row[1]
+        times[2] = np.nan
+        second = times[0]
+        by_row = times[1]
+        nowhere = times[2]
+        for k in range(n):
+            fourth = (by_row + extra[k]) * second * second
+            time = np.sqrt(taus[k] * taus[k] + second + fourth)
+            times[k] = time if second + fourth + fourth >= 0 else nowhere
 
     def extras(self, rows: Array, columns: Array) -> Array:
         return self.by_tau[None, columns]
@@ -133,8 +174,14 @@ class ShiftedHyperbolas(Traveltimes):
         shift = (xp.asarray(self.x)[trace] / xp.asarray(self.rows)) ** 2 / heterogeneity
         return taus - moving + xp.sqrt(moving**2 + shift)
 
-    def address(self, dtype: np.dtype) -> int:
-        return curve_kernels.address_of(curve_kernels.built_in(curve_kernels.shifted, dtype))
+    @staticmethod
+    def fill(n: int, offset: float, row: Array, taus: Array, extra: Array, times: Array) -> None:
+        """`extra` is 1 / heterogeneity."""
+        times[0] = (offset / row[VELOCITY]) ** 2
+        shift = times[0]
+        for k in range(n):
+            moving = taus[k] * extra[k]
+            times[k] = taus[k] - moving + np.sqrt(moving * moving + shift * extra[k])
 
     def extras(self, rows: Array, columns: Array) -> Array:
         return 1 / self.heterogeneity[None, columns]
