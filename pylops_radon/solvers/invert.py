@@ -8,13 +8,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
-from pylops import LinearOperator, aslinearoperator
+from pylops import LinearOperator, Restriction, aslinearoperator
 
 from ..core import _checks, _threads
 from ..core._checks import Array
-from ._linear import norm
-from ._same_axes import warn_of_other_axes
-from ._traces import among_zeros, kept_traces
+from ..operators._engines.arrays import added
+from ._linear import factors_of, norm
 from .base import Solver
 from .irls import IRLS, PyLopsIRLS
 from .least_squares import CGLS, Direct
@@ -32,6 +31,10 @@ NAMES: dict[str, Callable[..., Solver]] = {
     "ista": ISTA,
     "fista": FISTA,
 }
+# Offsets count as the same within this share of the largest, since headers round them.
+_OFFSET_SLACK = 0.005
+# Times count as the same within this share of a sample, which moves no event noticeably.
+_TIME_SLACK = 0.1
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -77,13 +80,6 @@ class _FunctionSolver(Solver):
             raise ValueError("x0 cannot be passed on to a solver that is a function")
         answer = self.function(problem.matrix, problem.target.copy())
         return np.asanyarray(answer[0] if isinstance(answer, tuple) else answer)
-
-
-def _checked_answer(answer: ArrayLike, problem: Problem) -> Array:
-    z = _checks.finite(answer, "the solver's model")
-    if z.size != problem.matrix.shape[1]:
-        raise ValueError(f"the solver returned {z.size} values for a model of {problem.dims}")
-    return z.ravel()
 
 
 def as_solver(solver: SolverLike) -> Solver:
@@ -168,33 +164,25 @@ def invert(
     if not (hasattr(op, "matvec") and hasattr(op, "rmatvec")):
         raise TypeError(f"op must be a linear operator, got {type(op).__name__}")
     solver = as_solver(solver)
-    warn_of_other_axes(op, data)
+    _warn_of_other_axes(op, data)
     op = aslinearoperator(op)
     x0 = solver.x0 if x0 is None else x0
     model_weights = solver.model_weights if model_weights is None else model_weights
     needs_the_radon = isinstance(solver, Direct) or getattr(solver, "restrict", False)
-    if (
+    shape = np.shape(data)
+    kept: Array | slice = slice(None)  # the caller's data, among those of the operator
+    while (
         needs_the_radon
         and not isinstance(data_weights, LinearOperator)
-        and (found := kept_traces(op))
+        and (found := _kept_traces(op))
     ):
-        inner, kept = found  # the other traces become dead ones
         dimsd = tuple(op.dimsd)
-        given = flat(_checks.finite(data, "data"), dimsd, "data")
+        data = flat(_checks.finite(data, "data"), dimsd, "data")
         weights = _checks.real(1.0 if data_weights is None else data_weights, "data_weights")
         weights = flat(weights, dimsd, "data_weights", broadcast=True)
-        result = invert(
-            inner,
-            among_zeros(given, kept, inner.dimsd),
-            solver,
-            data_weights=among_zeros(weights, kept, inner.dimsd),
-            model_weights=model_weights,
-            x0=x0,
-            callback=callback,
-            progress=progress,
-            cost=cost,
-        )
-        return replace(result, predicted=result.predicted.ravel()[kept].reshape(np.shape(data)))
+        op, places = found  # the other traces become dead ones
+        data, data_weights = (added(op.shape[0], places, each) for each in (data, weights))
+        kept = places[kept]
     problem = Problem(
         op,
         data,
@@ -205,37 +193,83 @@ def invert(
         progress=progress,
         cost=cost,
     )
-    return solved(problem, solver, np.shape(data))
+    result = solved(problem, solver, np.shape(data))
+    return replace(result, predicted=result.predicted.ravel()[kept].reshape(shape))
+
+
+def _kept_traces(op: LinearOperator) -> tuple[LinearOperator, Array] | None:
+    """Of ``Restriction @ inner``: the inner operator, and the samples that are kept of it."""
+    factors = factors_of(op)
+    if not factors or not isinstance(restriction := factors[0], Restriction):
+        return None
+    inner = factors[1]
+    numbers = np.arange(inner.shape[0]).reshape(restriction.dims)
+    kept = np.take(numbers, restriction.iava, axis=restriction.axis).ravel()
+    return (inner, kept) if len(np.unique(kept)) == len(kept) else None
+
+
+def _differ(ours: object, theirs: Array, slack: float) -> bool:
+    if not isinstance(ours, np.ndarray) or ours.shape != theirs.shape:
+        return False
+    return bool(abs(ours - theirs).max() > slack)
+
+
+def _warn_of_other_axes(op: LinearOperator, data: object) -> None:
+    """Notice a gather that the operator was not built for.
+
+    Plain arrays and composed operators have no axes to compare. It is no error, because an
+    operator may be built in another unit, or about another origin.
+    """
+    taxis, offsets, dt = (getattr(data, name, None) for name in ("taxis", "offsets", "dt"))
+    if taxis is None or offsets is None or dt is None:
+        return
+    slack = _OFFSET_SLACK * abs(offsets).max()
+    built_for = getattr(op, "offsets", None)
+    if _differ(built_for, offsets, slack) and _differ(built_for, abs(offsets), slack):
+        other = "offsets"
+    elif _differ(getattr(op, "taxis", None), taxis, _TIME_SLACK * dt):
+        other = "times"
+    else:
+        return
+    _checks.warn(
+        f"the operator was built for other {other} than the gather's, and its own are used; "
+        "if you mean that, give gather.data"
+    )
 
 
 def solved(problem: Problem, solver: Solver, data_shape: tuple[int, ...]) -> Inversion:
     """Run a solver, and give its answer in the caller's scale and shapes."""
     with _threads.serial_blas():
-        try:
-            z = np.zeros(problem.matrix.shape[1], problem.dtype)
-            if problem._pulls:
-                z = _checked_answer(solver.solve(problem), problem)
-        except _Stopped as stopped:
-            (z,) = stopped.args
-        finally:
-            problem._close()
-        return _inversion(problem, z, data_shape)
+        z = _answer(problem, solver)
+        model = problem._unscaled(z)
+        predicted = problem.operator.matvec(model)
+        left_over = norm(problem.target - problem.matrix.weigh(predicted / problem._scale))
+        if not problem._misfit:  # a solver without steps: its answer counts as one
+            with suppress(_Stopped):
+                problem.record(z, left_over)
+        costs = problem._costs
+        return Inversion(
+            model=model.reshape(problem.dims),
+            predicted=predicted.reshape(data_shape),
+            misfit=np.array([*problem._misfit[:-1], left_over / problem._size]),
+            mu=problem._mu,
+            mask=problem._domain,
+            cost=None if costs is None else np.array([*costs[:-1], problem._cost(z, left_over)]),
+        )
 
 
-def _inversion(problem: Problem, z: Array, data_shape: tuple[int, ...]) -> Inversion:
-    op = problem.operator
-    model = problem._unscaled(z)
-    predicted = op.matvec(model)
-    left_over = norm(problem.target - problem.matrix.weigh(predicted / problem._scale))
-    if not problem._misfit:  # a solver without steps: its answer counts as one
-        with suppress(_Stopped):
-            problem.record(z, left_over)
-    costs = problem._costs
-    return Inversion(
-        model=model.reshape(op.dims),
-        predicted=predicted.reshape(data_shape),
-        misfit=np.array([*problem._misfit[:-1], left_over / problem._size]),
-        mu=problem._mu,
-        mask=problem._domain,
-        cost=None if costs is None else np.array([*costs[:-1], problem._cost(z, left_over)]),
-    )
+def _answer(problem: Problem, solver: Solver) -> Array:
+    """The solver's z; or zeros, if nothing in the data pulls on any cell."""
+    cells = problem.matrix.shape[1]
+    try:
+        if not _checks.finite(problem.adjoint, "the operator's adjoint").any():
+            return np.zeros(cells, problem.dtype)
+        z = _checks.finite(solver.solve(problem), "the solver's model")
+    except _Stopped as stopped:
+        return stopped.args[0]
+    finally:
+        if problem._bar is not None:
+            problem._bar.close()
+    if z.size != cells:
+        raise ValueError(f"the solver returned {z.size} values for a model of {problem.dims}")
+    return z.ravel()

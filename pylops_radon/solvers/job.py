@@ -98,19 +98,14 @@ class Job(Generic[Outcome]):
         given = {name: part for name, part in parts.items() if part is not None}
         return dataclasses.replace(self, **given)  # type: ignore[arg-type]
 
+    @np.errstate(all="ignore")
     def solve(
         self, x0: ArrayLike | None = None, callback: Callable[[Array], object] | None = None
     ) -> Inversion:
         """`invert` alone, without the way back."""
-        return self._inverted(self.solver, x0, callback)
-
-    @np.errstate(all="ignore")
-    def _inverted(
-        self, solver: SolverLike, x0: ArrayLike | None, callback: Callable[[Array], object] | None
-    ) -> Inversion:
         options = {"x0": x0, "callback": callback, "progress": self._progress, "cost": False}
         data = self.data.reshape(self.operator.dimsd)  # another operator may call them flat
-        return invert(self.operator, data, solver, data_weights=self.weights, **options)  # type: ignore[arg-type]
+        return invert(self.operator, data, self.solver, data_weights=self.weights, **options)  # type: ignore[arg-type]
 
     def run(
         self, x0: ArrayLike | None = None, callback: Callable[[Array], object] | None = None
@@ -121,8 +116,9 @@ class Job(Generic[Outcome]):
     @np.errstate(all="ignore")
     def finish(self, model: ArrayLike | Inversion) -> Outcome:
         """That result from a model which anyone has solved for, shaped or flat."""
-        found = model if isinstance(model, Inversion) else self._inverted(_AsItIs(), model, None)
-        result = self._way_back(self, found)
+        if not isinstance(model, Inversion):
+            model = self.replace(solver=_AsItIs()).solve(model)
+        result = self._way_back(self, model)
         if isinstance(result, Solved):
             vars(result)["_job"] = self
         return result

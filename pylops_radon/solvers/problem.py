@@ -201,15 +201,6 @@ class Problem:
         if self._bar is not None:
             self._bar.reset(steps)
 
-    @property
-    def _pulls(self) -> bool:
-        """Whether anything in the data pulls on any cell."""
-        return bool(_checks.finite(self.adjoint, "the operator's adjoint").any())
-
-    def _close(self) -> None:
-        if self._bar is not None:
-            self._bar.close()
-
     def record(self, z: Array, residual_norm: float) -> None:
         """Note a finished step, for the misfit history, the progress bar and the callback."""
         if not np.isfinite(residual_norm):
