@@ -27,6 +27,7 @@ if TYPE_CHECKING:
 _MOST_LABELS = 5
 # Slownesses under this are labelled in milliseconds.
 _SMALL_SLOWNESS = 0.1
+_UNSTATED_UNITS = {"slownesses": "s/offset unit", "velocities": "offset units/s"}
 
 
 class HasMisfit(Protocol):
@@ -125,12 +126,13 @@ def plot_panel(
     if values.shape[-len(axes.shape) :] != axes.shape and values.shape != (np.prod(axes.shape),):
         raise ValueError(f"panel must be shaped {axes.shape}, got {values.shape}")
     along = axes.main_place if along is None else along
-    if not set(at or ()) | {along} <= set(range(len(axes.axes) - 1)) or along in (at or ()):
+    at = at or {}
+    if not {*at, along} <= set(range(len(axes.axes) - 1)) or along in at:
         raise ValueError(f"along and at must be the numbers of different parameter axes of {axes}")
     across = axes.axes[along].values
     taus = axes.tau.values
 
-    layers = _layers(values, axes, along, at or {})
+    layers = _layers(values, axes, along, at)
     shown = layers[0] if len(layers) == 1 else np.linalg.norm(layers, axis=0)
     rows = np.arange(len(across))
     if len(np.unique(across)) < len(across):  # as with a moveout's several ellipses
@@ -142,11 +144,11 @@ def plot_panel(
     clip = clip or clip_level(shown, 99.5)
     image(ax, across, taus, shown, cmap="RdBu_r", vmin=-clip, vmax=clip)
     if mask is not None:
-        kept = _layers(np.asarray(mask), axes, along, at or {})[:, rows].any(axis=0)
+        kept = _layers(np.asarray(mask), axes, along, at)[:, rows].any(axis=0)
         image(ax, across, taus, np.where(kept, np.nan, 0.5), cmap="gray", vmin=0, vmax=1, alpha=0.3)
     if region is not None and min(shown.shape) > 1:
         weights = region.on_panel(axes) if isinstance(region, Region) else np.asarray(region)
-        weights = _layers(np.broadcast_to(weights, axes.shape), axes, along, at or {})
+        weights = _layers(np.broadcast_to(weights, axes.shape), axes, along, at)
         _outline(ax, across, taus, weights.max(axis=0)[rows])
     _label_across(ax, axes.axes[along])
     ax.set_ylabel(axes.tau.label)
@@ -158,13 +160,11 @@ def _label_across(ax: Axes, axis: PanelAxis) -> None:
     from matplotlib.ticker import FuncFormatter, MaxNLocator
 
     ax.xaxis.set_major_locator(MaxNLocator(_MOST_LABELS))
-    unit = axis.unit or {"slownesses": "s/offset unit", "velocities": "offset units/s"}.get(
-        axis.kind
-    )
-    if unit and unit.startswith("s/") and np.abs(axis.values).max() < _SMALL_SLOWNESS:
+    unit = axis.unit or _UNSTATED_UNITS.get(axis.kind, "")
+    if unit.startswith("s/") and np.abs(axis.values).max() < _SMALL_SLOWNESS:
         ax.xaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{1000 * value:.6g}"))
         unit = f"m{unit}"
-    ax.set_xlabel(Measure(axis.name, unit or "").label)
+    ax.set_xlabel(Measure(axis.name, unit).label)
 
 
 def _layers(values: Array, axes: PanelAxes, along: int, at: Mapping[int, float]) -> Array:

@@ -88,11 +88,8 @@ def separation_figure(
     cleanest = result.weights.mean(axis=1) >= np.median(result.weights.mean(axis=1))
     clip = clip_level(views["Input"].data[cleanest], CLIP_PERCENTILE)  # noise may saturate
     if result.velocity_function is not None:
-        nmo = NMO(
-            result.gather.taxis,
-            result.gather.offsets * result.gather.seismic,
-            result.velocity_function,
-        )
+        offsets = result.gather.offsets * result.gather.seismic
+        nmo = NMO(result.gather.taxis, offsets, result.velocity_function)
         for name in ("Input", list(parts)[-1]):
             views[f"{name}, NMO"] = views[name].with_data(nmo @ views[name].data)
     shifted = result.diffractions
@@ -150,14 +147,15 @@ def comparison_figure(
     return figure
 
 
-def _section(traces: list[Gather]) -> tuple[Array, Array]:
-    """The times and samples of one-trace gathers, which may start at different times."""
+def _section(traces: list[Gather], gain: float) -> tuple[Array, Array]:
+    """The times and gained samples of one-trace gathers, which may start at different times."""
     dt = traces[0].dt
     top = min(trace.taxis[0] for trace in traces)
     shifts = [round((trace.taxis[0] - top) / dt) for trace in traces]
     pairs = zip(traces, shifts, strict=True)
     data = np.array([np.pad(trace.data[0], (shift, max(shifts) - shift)) for trace, shift in pairs])
-    return top + dt * np.arange(data.shape[1]), data
+    taxis = top + dt * np.arange(data.shape[1])
+    return taxis, data * taxis.clip(0) ** gain
 
 
 def _draw_log(axes: Sequence[Axes], x: Array, log: Array) -> None:
@@ -212,8 +210,8 @@ def _volume_figure(sections: dict[str, list[Gather]], bins: Array, gain: float) 
     inline = inlines[counts.argmax()]
     on_it = bins[:, 1] == inline
     stages = ("before", "after", "difference")
-    taxis, _ = _section(sections["stack_before"])
-    stacks = [_section(sections[f"stack_{stage}"])[1] * taxis.clip(0) ** gain for stage in stages]
+    taxis, _ = _section(sections["stack_before"], gain)
+    stacks = [_section(sections[f"stack_{stage}"], gain)[1] for stage in stages]
     sample = np.square(stacks[2]).sum(axis=0).argmax()  # where most was removed
     clip = clip_level(stacks[0], CLIP_PERCENTILE)
     for (above, below), stage, data in zip(axes.T, stages, stacks, strict=True):
@@ -241,19 +239,15 @@ def sections_figure(
     figure = new_figure((15, 10))
     axes = figure.subplots(len(heights), 3, sharex=True, height_ratios=heights)
     for ax, (name, traces) in zip(axes[:2].flat, sections.items(), strict=True):
-        taxis, data = _section(traces)
-        data = data * np.maximum(taxis, 0) ** gain
+        taxis, data = _section(traces, gain)
         if name.endswith("before"):
             clip = clip_level(data, CLIP_PERCENTILE)
         numbered = isinstance(traces[0].key, int)
         x = np.array([trace.key for trace in traces]) if numbered else np.arange(len(traces)) + 1
         image(ax, x, taxis, data, cmap="gray_r", vmin=-clip, vmax=clip)
         title = name.replace("near", "near offset").replace("_", ", ").capitalize()
-        ax.set(
-            title=title,
-            xlabel="CDP, or other key" if numbered else "Gather number",
-            ylabel="Time (s)",
-        )
+        across = "CDP, or other key" if numbered else "Gather number"
+        ax.set(title=title, xlabel=across, ylabel="Time (s)")
         ax.label_outer()
     if log is not None:
         _draw_log(axes[2], x, log)
