@@ -56,6 +56,13 @@ def test_the_shrinkage_takes_its_frames_in_turn_and_each_run_starts_anew():
         np.testing.assert_array_equal(both.prox(DATA, 0.5), alone)
 
 
+@pytest.mark.parametrize("dtype", ["float32", "float64"])
+def test_no_threshold_leaves_a_gather_with_silent_windows_as_it_is(dtype):
+    frame = pr.LocalPlaneWaves(T, np.arange(48.0), dtype=dtype)
+    muted = DATA * (T < 0.8)
+    np.testing.assert_allclose(pr.PlaneWaveShrinkage([frame]).prox(muted, 0), muted, atol=1e-5)
+
+
 def test_a_scaled_shrinkage_just_removes_its_gather_at_its_peak():
     frame = pr.LocalPlaneWaves(T, np.arange(48.0))
     shrinkage = pr.PlaneWaveShrinkage([frame]).scaled_to(3 * DATA)

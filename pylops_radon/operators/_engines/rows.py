@@ -68,7 +68,8 @@ def garrotted(rows: Array, taps: Array, threshold: float) -> Array:
         return shrunk(rows, taps, threshold, 1.0, "numpy")
     out = np.empty_like(rows)
     work = rows.size * len(taps) / LANES
-    _threads.run(_garrotte, work, rows, taps.astype(rows.dtype), float(threshold), out)
+    least = float(np.finfo(rows.dtype).tiny) ** 0.5  # under it, silence would give 0 / 0
+    _threads.run(_garrotte, work, rows, taps.astype(rows.dtype), max(float(threshold), least), out)
     return out
 
 
