@@ -95,7 +95,7 @@ class GridSampling(RealOperator):
         places = _checks.coordinates(positions, "positions", MOST_COORDINATES)
         columns = places.reshape(len(places), -1).T
         margin = _checks.count(margin, "margin", 0)
-        spaced = zip(columns, spacings or usual_spacings(places), strict=True)
+        spaced = zip(columns, usual_spacings(places) if spacings is None else spacings, strict=True)
         axes = [
             _GridAxis(_checks.spread(column, "positions"), step, margin) for column, step in spaced
         ]

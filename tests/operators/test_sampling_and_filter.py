@@ -20,6 +20,11 @@ def test_sampling_reads_a_smooth_field_at_any_positions(seed, axes):
     assert np.corrcoef(sampling.cells[:, 0], positions[:, 0])[0, 1] == pytest.approx(1)
 
 
+def test_sampling_takes_its_spacings_as_an_array():
+    positions = np.indices((3, 3)).reshape(2, -1).T * [10.0, 40.0]
+    assert pr.GridSampling(positions, 1, margin=0, spacings=np.array([5, 40])).grid == (5, 3)
+
+
 def test_the_filter_follows_the_weights():
     weights, data = np.random.default_rng(0).random((2, 3, 50))
     expected = ndimage.convolve1d(weights * data, [1.0, -2, 1], mode="constant")
