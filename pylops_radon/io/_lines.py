@@ -3,6 +3,8 @@
 import codecs
 import re
 import unicodedata
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import NamedTuple
 
@@ -30,14 +32,14 @@ class Line(NamedTuple):
     as_written: str
 
 
-def _what_else(raw: bytes) -> str:
-    """The end of an error about a file that holds no text."""
-    if raw.startswith(b"PK"):
-        return "; if it is a workbook, save it as CSV"
-    return (
-        "; SEG-Y and SU are not read here. For velocities in such a file, make a VelocityField of "
-        "its traces from read_gathers, and save that with write_velocities"
-    )
+@contextmanager
+def about(place: Path | str) -> Iterator[None]:
+    """Begin each error that is raised inside with its place, so that no parser needs the file."""
+    try:
+        yield
+    except ValueError as error:
+        gap = ", " if str(error).startswith("line ") else ": "
+        raise ValueError(f"{place}{gap}{error}") from None
 
 
 def decoded(path: Path) -> str:
@@ -51,8 +53,14 @@ def decoded(path: Path) -> str:
         text = raw.decode(encoding)
     except UnicodeDecodeError:  # only titles can differ between code pages
         text = raw.decode("cp1252", errors="replace")
+    if "\0" in text and raw.startswith(b"PK"):
+        raise ValueError("it is not a text file; if it is a workbook, save it as CSV")
     if "\0" in text:
-        raise ValueError(f"{path}: it is not a text file{_what_else(raw)}")
+        raise ValueError(
+            "it is not a text file; SEG-Y and SU are not read here. For velocities in such a file, "
+            "make a VelocityField of its traces from read_gathers, and save that with "
+            "write_velocities"
+        )
     text = unicodedata.normalize("NFKC", text).replace("\N{MINUS SIGN}", "-")
     return re.sub(_INVISIBLE, "", text)
 
@@ -72,19 +80,34 @@ def read_lines(path: Path) -> list[Line]:
     lines = []
     for number, line in enumerate(decoded(path).splitlines(), 1):
         if error := _spreadsheet_error(line):
-            raise ValueError(
-                f"{path}, line {number}: {error} is a spreadsheet's error, not a value"
-            )
+            raise ValueError(f"line {number}: {error} is a spreadsheet's error, not a value")
         text, _, comment = line.lower().partition("#")
         indent = len(text) - len(text.lstrip(" "))
         text = text.strip(" ") if text.strip(' \t,;"') else ""
         if text or comment.strip():
             lines.append(Line(number, text, comment.strip(" #"), indent, line))
     if not any(line.text for line in lines):
-        raise ValueError(f"{path}: the file is empty")
+        raise ValueError("the file is empty")
     return lines
 
 
 def number(text: str) -> float | None:
     """The value of a decimal number, or None."""
     return float(text) if _NUMBER.fullmatch(text) else None
+
+
+def whole(value: float, line: int) -> int:
+    """The number of a CDP, or of another place."""
+    if value % 1:
+        raise ValueError(f"line {line}: CDP {value:g} is not a whole number")
+    return int(value)
+
+
+def one_line(names: list[str], lines: list[Line]) -> None:
+    """Refuse a file that mixes seismic lines: their CDPs would be taken for those of one."""
+    distinct = list(dict.fromkeys(filter(None, names)))
+    if len(distinct) > 1:
+        text = "\n".join(line.as_written for line in lines)
+        found = (re.search(rf"(?i)(?<!\w){re.escape(name)}(?!\w)", text) for name in distinct)
+        listed = ", ".join(m[0] if m else name for m, name in zip(found, distinct, strict=True))
+        raise ValueError(f"it holds {len(distinct)} lines ({listed}); keep the rows of one")

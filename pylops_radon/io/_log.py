@@ -11,7 +11,7 @@ import numpy as np
 
 from ..core._checks import Array
 from ._keys import Key, as_key
-from ._lines import decoded, number
+from ._lines import about, decoded, number
 
 #: What a result may say of itself, each as a share from 0 to 1.
 FIGURES = ("misfit", "energy_removed", "downweighted")
@@ -36,10 +36,10 @@ def log_row(key: Key, traces: int, figures: Mapping[str, float], notes: list[str
     return _row([place, traces, *values, "; ".join(notes), *choices])
 
 
-def _value(path: Path, line: int, cell: str) -> float:
+def _value(line: int, cell: str) -> float:
     value = number(cell.replace(",", ".")) if cell else np.nan
     if value is None:
-        raise ValueError(f"{path}, line {line}: {cell!r} is not a number")
+        raise ValueError(f"line {line}: {cell!r} is not a number")
     return value
 
 
@@ -48,27 +48,26 @@ def read_log(path: Path) -> dict[Key, Array]:
 
     A figure that a gather does not have is NaN.
     """
-    lines = decoded(path).splitlines()
-    top = next((k for k, line in enumerate(lines) if FIGURES[1] in line.lower()), None)
-    if top is None:
-        raise ValueError(
-            f"{path}: it is not a survey's log, whose columns are {', '.join(_COLUMNS)}"
-        )
-    delimiter = max(",;\t|", key=lines[top].count)
-    rows = csv.reader(lines[top:], delimiter=delimiter, skipinitialspace=True)
-    header = [cell.strip().lower() for cell in next(rows)]
-    for name in set(_COLUMNS) - set(header):
-        raise ValueError(f"{path}, line {top + 1}: the header has no column {name}")
-    log: dict[Key, Array] = {}
-    for row in rows:
-        line = top + rows.line_num
-        cells = dict(zip(header, map(str.strip, row), strict=False))
-        if not any(cells.values()):
-            continue
-        if not cells.keys() >= {"key", *FIGURES}:
-            raise ValueError(f"{path}, line {line}: it has too few columns")
-        key = as_key([int(_value(path, line, part)) for part in cells["key"].split()])
-        figures = [_value(path, line, cells[name]) for name in FIGURES]
-        lost = _value(path, line, cells.get("primaries_removed", ""))
-        log[key] = np.array([*figures, bool(cells.get("warnings")), lost])
+    with about(path):
+        lines = decoded(path).splitlines()
+        top = next((k for k, line in enumerate(lines) if FIGURES[1] in line.lower()), None)
+        if top is None:
+            raise ValueError(f"it is not a survey's log, whose columns are {', '.join(_COLUMNS)}")
+        delimiter = max(",;\t|", key=lines[top].count)
+        rows = csv.reader(lines[top:], delimiter=delimiter, skipinitialspace=True)
+        header = [cell.strip().lower() for cell in next(rows)]
+        for name in set(_COLUMNS) - set(header):
+            raise ValueError(f"line {top + 1}: the header has no column {name}")
+        log: dict[Key, Array] = {}
+        for row in rows:
+            line = top + rows.line_num
+            cells = dict(zip(header, map(str.strip, row), strict=False))
+            if not any(cells.values()):
+                continue
+            if not cells.keys() >= {"key", *FIGURES}:
+                raise ValueError(f"line {line}: it has too few columns")
+            key = as_key([int(_value(line, part)) for part in cells["key"].split()])
+            figures = [_value(line, cells[name]) for name in FIGURES]
+            lost = _value(line, cells.get("primaries_removed", ""))
+            log[key] = np.array([*figures, bool(cells.get("warnings")), lost])
     return log

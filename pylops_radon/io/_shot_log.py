@@ -10,14 +10,14 @@ import numpy as np
 
 from ..core import _units
 from ..core._checks import Array
-from . import _quantities as names
-from ._lines import read_lines
-from ._table import Column, table
+from ._headings import SHOT, TIME, Column
+from ._lines import about, read_lines
+from ._table import table
 
 _OF_THE_SOURCE = r"(s|shot|source|sou|src)?"
 _ALIASES = {
-    "shot": names.SHOT,
-    "time": rf"{names.TIME}|(firing|shot|fire)times?|delay",
+    "shot": SHOT,
+    "time": rf"{TIME}|(firing|shot|fire)times?|delay",
     "x": rf"{_OF_THE_SOURCE}(x|xcoord|easting)",
     "y": rf"{_OF_THE_SOURCE}(y|ycoord|northing)",
     "position": rf"{_OF_THE_SOURCE}position",
@@ -39,45 +39,45 @@ class ShotLog(NamedTuple):
         return np.array(self.numbers or range(1, len(self.times) + 1))
 
 
-def _shot_numbers(path: Path, column: Column, lines: list[int]) -> list[int]:
+def _shot_numbers(column: Column, lines: list[int]) -> list[int]:
     seen = set()
     for line, shot in zip(lines, column.values, strict=True):
         if shot % 1 or shot in seen:
-            raise ValueError(f"{path}, line {line}: shot {shot:g} is not a new whole number")
+            raise ValueError(f"line {line}: shot {shot:g} is not a new whole number")
         seen.add(shot)
     return [int(shot) for shot in column.values]
 
 
-def _positions(path: Path, columns: dict[str, Column]) -> tuple[Array | None, str, str]:
+def _positions(columns: dict[str, Column]) -> tuple[Array | None, str, str]:
     """The positions, which coordinates they are, and their unit."""
     roles: list[str] = [role for role in ("x", "y") if role in columns]
     if "position" in columns and "x" not in columns:
         roles.insert(0, "position")
     if not roles:
         return None, "", ""
-    found = [names.lengths(path, columns[role]) for role in roles]
+    found = [columns[role].lengths() for role in roles]
     unit = next((unit for _, unit in found if unit), "")
     values = [values * _units.length_factor(own, unit) for values, own in found]
     return (values[0], roles[0], unit) if len(roles) == 1 else (np.column_stack(values), "xy", unit)
 
 
 def read_shot_log(path: Path) -> ShotLog:
-    lines = read_lines(path)
-    rows = table(path, lines, "|".join(_ALIASES.values()))
-    body = [line.text for line in lines if line.text and line.number >= rows.lines[0]]
-    if rows.header is None and all(re.fullmatch(r"\d+,\d+", line) for line in body):
-        raise ValueError(
-            f"{path}, line {rows.lines[0]}: {body[0]!r} could be a shot and its time, or one "
-            "time with a decimal comma; add a header, 'shot,time' or 'time'"
-        )
-    by_count = {1: ("time",), 2: ("shot", "time"), 3: ("shot", "time", "position")}
-    if rows.header is None:
-        by_count[4] = ("shot", "time", "x", "y")
-    columns = rows.columns(_ALIASES, by_count)
-    numbers = _shot_numbers(path, columns["shot"], rows.lines) if "shot" in columns else None
-    polarities = columns["polarity"].values if "polarity" in columns else None
-    if polarities is not None:
-        for k in np.flatnonzero(np.abs(polarities) != 1):
-            raise ValueError(f"{path}, line {rows.lines[k]}: a polarity must be 1 or -1")
-    times = names.seconds(path, columns["time"])
-    return ShotLog(times, numbers, *_positions(path, columns), polarities)
+    with about(path):
+        lines = read_lines(path)
+        rows = table(lines, "|".join(_ALIASES.values()))
+        body = [line.text for line in lines if line.text and line.number >= rows.lines[0]]
+        if rows.header is None and all(re.fullmatch(r"\d+,\d+", line) for line in body):
+            raise ValueError(
+                f"line {rows.lines[0]}: {body[0]!r} could be a shot and its time, or one "
+                "time with a decimal comma; add a header, 'shot,time' or 'time'"
+            )
+        by_count = {1: ("time",), 2: ("shot", "time"), 3: ("shot", "time", "position")}
+        if rows.header is None:
+            by_count[4] = ("shot", "time", "x", "y")
+        columns = rows.columns(_ALIASES, by_count)
+        numbers = _shot_numbers(columns["shot"], rows.lines) if "shot" in columns else None
+        polarities = columns["polarity"].values if "polarity" in columns else None
+        if polarities is not None:
+            for k in np.flatnonzero(np.abs(polarities) != 1):
+                raise ValueError(f"line {rows.lines[k]}: a polarity must be 1 or -1")
+        return ShotLog(columns["time"].seconds(), numbers, *_positions(columns), polarities)

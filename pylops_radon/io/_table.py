@@ -6,13 +6,11 @@ import csv
 import re
 from dataclasses import dataclass
 from functools import cached_property
-from pathlib import Path
-from typing import NamedTuple
 
 import numpy as np
 
 from ..core._checks import Array
-from ._headings import TIMES, Heading, factor, heading, is_unit, role_of, spaced_headings
+from ._headings import TIMES, Column, Heading, factor, heading, is_unit, role_of, spaced_headings
 from ._lines import Line, number
 
 _NO_UNIT = r"no\.?|-*"  # in a row of units
@@ -22,12 +20,6 @@ _DAMAGED = r"\d|^(|nan|[+-]?inf(inity)?|n/?a|null|none|[-?]+)$"
 _RULE = r"[-=_`|:+ \t]{3,}|```\w*"
 _GROUPED = r"[+-]?[1-9]\d{{0,2}}({0}\d{{3}})+"  # digits in threes, with this mark between them
 _OTHER_MARK = {".": ",", ",": "."}
-
-
-class Column(NamedTuple):
-    values: Array
-    unit: str
-    name: str  # as the header has it, if there is one
 
 
 def _cells(line: str, delimiter: str) -> list[str]:
@@ -66,7 +58,6 @@ def _delimiter(row: str) -> str:
 class Table:
     """The cells of each row, the rows' line numbers, and the header if there is one."""
 
-    path: Path
     cells: list[list[str]]
     lines: list[int]
     header: list[Heading] | None
@@ -89,7 +80,7 @@ class Table:
             value = _value(cell, self._decimal_mark)
             if value is None or not np.isfinite(value):
                 problem = f"{cell!r} is not a number" if cell else f"column {index + 1} is missing"
-                raise ValueError(f"{self.path}, line {line}: {problem}")
+                raise ValueError(f"line {line}: {problem}")
             values.append(value)
         return np.array(values)
 
@@ -108,13 +99,13 @@ class Table:
         they hold numbers and might stand for a role that is missing.
         """
         used = sorted({k for cells in self.cells for k, cell in enumerate(cells) if cell})
-        where = f"{self.path}, line {self.lines[0]}"
+        where = f"line {self.lines[0]}"
         if self.header is None:
             if len(used) not in by_count:
                 forms = " or ".join(f"({', '.join(roles)})" for roles in by_count.values())
                 raise ValueError(f"{where}: {len(used)} columns without a header; expected {forms}")
             roles = zip(used, by_count[len(used)], strict=True)
-            return {role: Column(self._values(k), "", "") for k, role in roles}
+            return {role: Column(self._values(k)) for k, role in roles}
 
         if max(map(len, self.cells)) < len(self.header) or used[-1] >= len(self.header):
             raise ValueError(f"{where}: {len(used)} columns under a header of {len(self.header)}")
@@ -123,7 +114,7 @@ class Table:
         for k, (name, unit) in enumerate(self.header):
             role = role_of(name, aliases)
             if role in found:
-                raise ValueError(f"{self.path}: the header has two columns of {role}")
+                raise ValueError(f"the header has two columns of {role}")
             if role is None and not re.fullmatch(_ROW_NUMBERS, name):
                 strangers += k < len(self.cells[0]) and _value(self.cells[0][k]) is not None
             elif role and not role.startswith("_"):  # such a role is known, and of no use
@@ -133,14 +124,8 @@ class Table:
         if not found.keys() >= set(needed) or (strangers and count in by_count):
             names = ", ".join(name for name, _ in self.header)
             expected = ", ".join(by_count.get(count, needed))
-            raise ValueError(f"{self.path}: the header names {names}; expected {expected}")
+            raise ValueError(f"the header names {names}; expected {expected}")
         return found
-
-
-def _headings(line: str, delimiter: str, words: str, count: int) -> list[Heading]:
-    if delimiter == " ":
-        return spaced_headings(line, words, count)
-    return [heading(cell, words) for cell in _cells(line.rstrip(delimiter), delimiter)]
 
 
 def _is_row(line: str) -> bool:
@@ -152,7 +137,10 @@ def _is_row(line: str) -> bool:
 
 def _as_header(line: str, delimiter: str, words: str, count: int) -> list[Heading] | None:
     """The line's headings, unless it has none of `words` or reads as a title."""
-    headings = _headings(line, delimiter, words, count)
+    if delimiter == " ":
+        headings = spaced_headings(line, words, count)
+    else:
+        headings = [heading(cell, words) for cell in _cells(line.rstrip(delimiter), delimiter)]
     known = sum(bool(re.fullmatch(words, name)) for name, _ in headings)
     title = known < min(2, len(headings)) or any(number(name) is not None for name, _ in headings)
     title = title or bool(re.search(r"\b(for|of|picks?)\b", line))
@@ -161,7 +149,7 @@ def _as_header(line: str, delimiter: str, words: str, count: int) -> list[Headin
 
 
 def _commented_header(
-    path: Path, above: list[Line], delimiter: str, words: str, count: int
+    above: list[Line], delimiter: str, words: str, count: int
 ) -> list[Heading] | None:
     """A header behind ``#``, as NumPy writes it: one that has a name for each column."""
     unmatched = None
@@ -174,7 +162,7 @@ def _commented_header(
                 unmatched = line
     if unmatched:  # to go on without it would be wrong by a factor of 1000
         raise ValueError(
-            f"{path}, line {unmatched.number}: this comment gives a unit, but does not name each "
+            f"line {unmatched.number}: this comment gives a unit, but does not name each "
             f"of the {count} columns; make it a header that does"
         )
     return None
@@ -215,7 +203,7 @@ def _numbers_its_rows(header: list[Heading], rows: list[list[str]]) -> bool:
     return one_more and len(header) > 1 and [row[0] for row in rows] in counts
 
 
-def table(path: Path, everything: list[Line], words: str) -> Table:
+def table(everything: list[Line], words: str) -> Table:
     """Split columns. The header is the last line above the numbers that has one of `words`."""
     content = [line for line in everything if line.text]
     first = next((k for k, line in enumerate(content) if _is_row(line.text)), None)
@@ -224,7 +212,7 @@ def table(path: Path, everything: list[Line], words: str) -> Table:
         first = numbered.index(True) if any(numbered[1:]) and not numbered[0] else None
     if first is None:
         last = content[-1]
-        raise ValueError(f"{path}, line {last.number}: expected rows of numbers, got {last.text!r}")
+        raise ValueError(f"line {last.number}: expected rows of numbers, got {last.text!r}")
     rows = [line.text for line in content[first:] if _is_row(line.text)] or [content[first].text]
     delimiter = _delimiter(max(rows, key=len))
     count = len(_cells(content[first].text, delimiter))
@@ -243,7 +231,7 @@ def table(path: Path, everything: list[Line], words: str) -> Table:
         start = k + 1
     if header is None:
         above = [line for line in everything if line.number < content[first].number]
-        header = _commented_header(path, above, delimiter, words, count)
+        header = _commented_header(above, delimiter, words, count)
         while start:  # a damaged first row must not pass for a title
             cells = _cells(content[start - 1].text, delimiter)
             if len(cells) < count or not all(re.search(_DAMAGED, cell) for cell in cells):
@@ -261,4 +249,4 @@ def table(path: Path, everything: list[Line], words: str) -> Table:
     body = _rows(lines, delimiter)
     if header and _numbers_its_rows(header, body):
         header = [Heading("", ""), *header]
-    return Table(path, body, [line.number for line in lines], header)
+    return Table(body, [line.number for line in lines], header)

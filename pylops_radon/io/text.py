@@ -11,8 +11,8 @@ from ..core import _units
 from ..core._checks import Array
 from ..core.regions import Polygon, Region, RegionField
 from ..core.velocity import VelocityField, VelocityFunction
-from . import _quantities as names
-from ._lines import read_lines
+from . import _headings as names
+from ._lines import Line, about, one_line, read_lines, whole
 from ._picks import UNIT_COMMENT, parse_picks
 from ._safety import check_output, replacing
 from ._shot_log import read_shot_log
@@ -34,11 +34,12 @@ def read_velocities(path: PathLike) -> VelocityField:
     -------
     VelocityField
     """
-    return parse_picks(Path(path), read_lines(Path(path)))
+    with about(Path(path)):
+        return parse_picks(read_lines(Path(path)))
 
 
-def _listed(values: Iterable[float], gap: str = ",") -> str:
-    return gap.join(f"{value:.10g}" for value in values)
+def _listed(values: Iterable[float]) -> str:
+    return ",".join(f"{value:.10g}" for value in values)
 
 
 def _write(path: PathLike, lines: list[str], overwrite: bool) -> None:
@@ -85,46 +86,44 @@ def read_polygons(path: PathLike) -> RegionField:
     -------
     RegionField
     """
-    path = Path(path)
+    with about(Path(path)):
+        return _polygons(read_lines(Path(path)))
+
+
+def _polygons(lines: list[Line]) -> RegionField:
     aliases = {
         "first cdp": rf"(first|from|min)({names.CDP})?|{names.CDP}(first|from|min|1)",
         "last cdp": rf"(last|to|max)({names.CDP})?|{names.CDP}(last|to|max|2)",
         "time": names.TIME,
         "value": rf"{names.VELOCITY}|q|p|moveouts?|slowness|value|parameter",
+        "_line": names.LINE,
     }
-    aliases["_line"] = names.LINE
-    lines = read_lines(path)
-    rows = table(path, lines, "|".join(aliases.values()))
-    names.one_line(path, rows.texts(names.LINE), lines)
+    rows = table(lines, "|".join(aliases.values()))
+    one_line(rows.texts(names.LINE), lines)
     by_count = {2: ("time", "value"), 4: ("first cdp", "last cdp", "time", "value")}
     columns = rows.columns(aliases, by_count)
-    times = names.seconds(path, columns["time"])
-    values, unit = names.panel_values(path, columns["value"])
+    times = columns["time"].seconds()
+    values, unit = columns["value"].panel_values()
 
     ends = [columns[role].values for role in ("first cdp", "last cdp") if role in columns]
     if len(ends) == 1:
-        raise ValueError(f"{path}: the header needs both a first cdp and a last cdp")
+        raise ValueError("the header needs both a first cdp and a last cdp")
     groups: list[tuple[float, float]] = [_EVERYWHERE] * len(times)
     if ends:
-        groups = list(zip(*(names.whole(path, end, rows.lines) for end in ends), strict=True))
+        groups = list(zip(*(map(whole, end, rows.lines) for end in ends), strict=True))
     polygons: dict[tuple[float, float], Region] = {}
     for group in dict.fromkeys(groups):
         corners = [k for k, other in enumerate(groups) if other == group]
-        where = f"{path}, line {rows.lines[corners[0]]}"
+        where = f"line {rows.lines[corners[0]]}"
         where += f", CDPs {group[0]}-{group[1]}" if ends else ""
         if times[corners].max() > _units.LONGEST_RECORD:
             raise ValueError(
                 f"{where}: time {times[corners].max():g} looks like milliseconds; put times first "
                 "and in seconds, or use a header 'time (ms)'"
             )
-        try:
+        with about(where):
             polygons[group] = Polygon(np.column_stack([times[corners], values[corners]]), unit=unit)
-        except ValueError as error:
-            raise ValueError(f"{where}: {error}") from None
-    try:
-        return RegionField(polygons)
-    except ValueError as error:
-        raise ValueError(f"{path}: {error}") from None
+    return RegionField(polygons)
 
 
 def write_polygon(path: PathLike, polygon: Polygon, *, overwrite: bool = False) -> None:
