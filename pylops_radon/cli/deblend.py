@@ -11,11 +11,10 @@ from typer import Argument, Option
 
 from ..core import _checks
 from ..core._checks import Array
-from ..io._continuous import continuous_record
+from ..io._continuous import continuous_record, read_array, read_signatures
 from ..io._pipe import PIPE
 from ..io._safety import replacing, save_figure
 from ..io._shot_log import ShotLog, read_shot_log
-from ..io._signatures import read_array, read_signatures
 from ..workflows._receivers import Recipe
 from ..workflows._shooting import Record, Shooting
 from ..workflows.deblend import Deblending, _in_memory, _separated

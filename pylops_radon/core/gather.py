@@ -265,11 +265,6 @@ class Gather(NDArrayOperatorsMixin):
         scale = np.abs(self.offsets[self.seismic & placed]).max() / np.hypot(*live.T).max()
         return self._like(self.data, vectors * (scale or 1), self.headers), placed
 
-    def _with_key(self, key: int) -> Gather:
-        twin = copy.copy(self)
-        vars(twin)["key"] = key
-        return twin
-
     @property
     def seismic(self) -> Array:
         """For each trace, whether it holds data: false if its header says auxiliary or dead.

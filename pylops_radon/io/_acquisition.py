@@ -9,6 +9,7 @@ from scipy.spatial import KDTree
 
 from ..core._checks import Array
 from ..core.geometry import line_direction, main_direction
+from ._geometry import on_a_map, without_a_place
 
 # 20 shots, spread through the file, show how the receivers lie.
 _SHOTS_SEEN = 20
@@ -43,9 +44,12 @@ def _sharpness(values: Array, width: float) -> float:
 
 
 class Acquisition:
-    """The sources and receivers, each (traces, 2), of live traces that have a place."""
+    """From the `RawHeaders.ends` of a file's live traces. Those without a place are `lost`."""
 
-    def __init__(self, sources: Array, receivers: Array) -> None:
+    def __init__(self, ends: Array) -> None:
+        self.on_a_map = on_a_map(ends)
+        self.lost = self.on_a_map & without_a_place(ends)
+        sources, receivers = ends[:, ~self.lost]
         self.midpoints = (sources + receivers) / 2
         self.distances = np.hypot(*(receivers - sources).T)
         shots, numbers = np.unique(sources @ [1, 1j], return_inverse=True)

@@ -13,8 +13,8 @@ from ..core._checks import Array
 from ..core.geometry import main_direction
 from . import _fields
 from ._acquisition import Acquisition, turned
-from ._geometry import GeometryCheck, on_a_map, without_a_place
-from ._headers import Headers
+from ._geometry import GeometryCheck, without_a_place
+from ._headers import ALL_AUXILIARY, RawHeaders
 from ._layout import Layout
 from ._scanning import Scan, live_traces
 
@@ -50,11 +50,6 @@ def shown(numbers: Sequence[float]) -> str:
     """As `bin_numbers` reads them."""
     words = [f"{number:.10g}" for number in numbers]
     return "x".join(words[:2]) + ("@" + ",".join(words[2:]) if words[2:] else "")
-
-
-def _bare_headers(layout: Layout, records: Array) -> Headers:
-    """Enough of these traces' headers to read their fields, before the file has been scanned."""
-    return Headers(records[:, : _fields.SIZE], layout, 0.0, False, np.zeros(len(records)), None)
 
 
 @dataclass(frozen=True)
@@ -93,7 +88,7 @@ class Binning:
         azimuth = np.degrees(np.arctan2(*self.direction)).round(6) % 360
         return shown([*self.size, azimuth, *self.centres(np.ones((1, 2)))[0].round(2)])
 
-    def put(self, headers: Headers, numbers: Array, traces: Array) -> None:
+    def put(self, headers: RawHeaders, numbers: Array, traces: Array) -> None:
         """Give these traces their bins' numbers and, in 3D, their centres."""
         fields = {"cdp": numbers[:, 0]}
         if self.is_3d:
@@ -103,29 +98,27 @@ class Binning:
         for name, values in fields.items():
             headers.put(name, np.where(traces, values, headers.field(name)))
 
-    def numbered(self, layout: Layout, records: Array) -> Array:
-        """A copy of whole traces, with their bins. A dead one may lie anywhere, but stays within.
+    def number(self, traces: RawHeaders) -> None:
+        """Give whole traces their bins. A dead one may lie anywhere, but stays within.
 
         A live one without a place is in bin 0.
         """
-        records = records.copy()
-        headers = _bare_headers(layout, records)
-        numbers = np.rint(self.places(headers.midpoints)).clip(self.first, self.last)
-        lost = self.on_a_map & without_a_place(*headers.ends)
+        numbers = np.rint(self.places(traces.midpoints)).clip(self.first, self.last)
+        lost = self.on_a_map & without_a_place(traces.ends)
         if lost.any():
-            numbers[lost & live_traces(layout, records)] = 0
-        self.put(headers, numbers, ~headers.auxiliary)
-        return records
+            numbers[lost & live_traces(traces)] = 0
+        self.put(traces, numbers, ~traces.has_code(ALL_AUXILIARY))
 
 
-def _surveyed(layout: Layout, blocks: Iterable[Array]) -> tuple[Acquisition, int, bool]:
-    """From all a file's traces: how it was shot, how many have no place, and if it is on a map."""
-    check = GeometryCheck(layout.order, "field")
+def _surveyed(layout: Layout, blocks: Iterable[tuple[int, Array]]) -> Acquisition:
+    """How a file was shot, from all its traces."""
+    check = GeometryCheck(layout.path, "field")
     found = []
-    for records in blocks:
-        headers = _bare_headers(layout, records[live_traces(layout, records)])
+    for _, records in blocks:
+        traces = RawHeaders(records, layout)
+        headers = traces.only(live_traces(traces))
         if len(headers.raw):
-            check.note(headers.raw)
+            check.note(headers)
             found.append(headers.ends)
     geometry = check.verdict()
     if not geometry.in_lengths:
@@ -134,16 +127,13 @@ def _surveyed(layout: Layout, blocks: Iterable[Array]) -> tuple[Acquisition, int
         raise ValueError(
             f"{layout.path}: binning needs the coordinates sx, sy and gx, gy, which are 0"
         )
-    sources, receivers = np.concatenate(found, axis=1)
-    mapped = on_a_map(sources, receivers)
-    lost = mapped & without_a_place(sources, receivers)
-    return Acquisition(sources[~lost], receivers[~lost]), int(lost.sum()), mapped
+    return Acquisition(np.concatenate(found, axis=1))
 
 
-def suitable_bins(scan: Scan, blocks: Iterable[Array]) -> str | None:
+def suitable_bins(scan: Scan, blocks: Iterable[tuple[int, Array]]) -> str | None:
     """A bin size, if the cdp field says nothing and the coordinates could fill it."""
     try:
-        sizes = None if np.ptp(scan.ranges["cdp"]) else _surveyed(scan.layout, blocks)[0].bins()
+        sizes = None if np.ptp(scan.ranges["cdp"]) else _surveyed(scan.layout, blocks).bins()
     except ValueError:  # they could not
         return None
     return None if sizes is None else shown(sizes)
@@ -154,7 +144,7 @@ def _phase(values: Array, size: float) -> float:
     return round(float(np.angle(np.exp(2j * np.pi * values / size).sum())) / (2 * np.pi), 6) * size
 
 
-def _on_a_line(layout: Layout, shot: Acquisition, size: float, mapped: bool) -> Binning:
+def _on_a_line(layout: Layout, shot: Acquisition, size: float) -> Binning:
     path, midpoints = layout.path, shot.midpoints
     if shot.is_3d:
         raise ValueError(
@@ -174,10 +164,10 @@ def _on_a_line(layout: Layout, shot: Acquisition, size: float, mapped: bool) -> 
     if not (direction[1] == 0 and first > 0 and last <= _LARGEST_LOCAL_NUMBER):
         origin += (first - 1) * size
         first, last = 1, last - first + 1
-    return Binning(tuple(direction.tolist()), (origin,), (size,), (first,), (last,), mapped)
+    return Binning(tuple(direction.tolist()), (origin,), (size,), (first,), (last,), shot.on_a_map)
 
 
-def _over_an_area(layout: Layout, shot: Acquisition, given: tuple, mapped: bool) -> Binning:
+def _over_an_area(layout: Layout, shot: Acquisition, given: tuple) -> Binning:
     size, grid = np.array(given[:2]), given[2:]
     azimuth = np.radians(grid[0] if grid else shot.azimuth)
     direction = np.array([np.sin(azimuth), np.cos(azimuth)]).round(15)
@@ -195,24 +185,23 @@ def _over_an_area(layout: Layout, shot: Acquisition, given: tuple, mapped: bool)
             f"{np.abs([first, last]).max():.0f}; check those fields, and the bins' unit and origin"
         )
     parts = direction, origin, size, first.astype(int), last.astype(int)
-    return Binning(*(tuple(part.tolist()) for part in parts), mapped)  # type: ignore[call-arg,arg-type]
+    return Binning(*(tuple(part.tolist()) for part in parts), shot.on_a_map)  # type: ignore[call-arg,arg-type]
 
 
-def find_binning(layout: Layout, blocks: Iterable[Array], size: BinSize) -> Binning:
-    """Bins of this size, centred on the midpoints where those are regular.
-
-    `blocks` are all the file's traces.
-    """
+def find_binning(layout: Layout, size: BinSize) -> Binning | None:
+    """Bins of this size, if one is given, centred on the midpoints where those are regular."""
     numbers = bin_numbers(size)
-    shot, lost, mapped = _surveyed(layout, blocks)
-    if lost:
+    if numbers is None:
+        return None
+    shot = _surveyed(layout, layout.blocks())
+    if lost := shot.lost.sum():
         _checks.warn(
             f"{layout.path}: {lost} live traces have sx, sy or gx, gy of 0; they get CDP 0"
         )
     if isinstance(numbers, tuple):
-        binning = _over_an_area(layout, shot, numbers, mapped)
+        binning = _over_an_area(layout, shot, numbers)
     else:
-        binning = _on_a_line(layout, shot, numbers or 0, mapped)
+        binning = _on_a_line(layout, shot, numbers)
     if 0 < np.ptp(binning.places(shot.midpoints)[:, 0]) < 1:
         _checks.warn(
             f"{layout.path}: one bin of {binning.size[0]:g} holds the whole line; check its unit"

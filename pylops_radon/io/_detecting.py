@@ -12,7 +12,6 @@ import numpy as np
 from . import _fields, _layout, _samples
 from ._fields import SIZE, Order
 from ._layout import REEL, TEXT, Layout
-from ._other_formats import other_format
 
 ORDERS: tuple[Order, Order] = ("<", ">")
 _END_TEXT = re.compile(r"\(\(\s*seg\s*:\s*endtext\s*\)\)", re.IGNORECASE)
@@ -23,6 +22,29 @@ _FILLERS = b"\x00\x20\x40\xff\x1a"  # zeros, ASCII and EBCDIC blanks, ones, and 
 _LONGEST_PADDING = 2**20  # bytes: larger than any tape or disk block
 _HEADER_ZEROS = 40  # a trace header has more zero bytes than this; text has few
 _WILD_EXPONENT = 127 + 60  # no amplitude is 2**60, but bytes in the wrong order often are
+
+_WITH_OBSPY = "read it with ObsPy, and use Gather.from_obspy and write_gathers"
+_WITH_DASCORE = "load it with DASCore or xdas, and use Gather.from_xarray"
+_IN_PYTHON = "load it in Python, and use Gather and write_gathers"
+#: Formats that are not read: how such a file starts, its name, and what to do.
+_OTHER_FORMATS = [
+    (rb"\x55\x3a\x01\x00|\x3a\x55\x00\x01", "SEG-2", _WITH_OBSPY),
+    (rb"\d{6}[DRQM][ \0]|MS\x03", "miniSEED", _WITH_OBSPY),
+    (
+        rb".{4}SD[123]\.\d|.{2}\x80[\x15\x22\x24\x36\x38\x42\x44\x48\x58]",
+        "SEG-D",
+        "convert it first",
+    ),
+    (rb"\x89HDF\r\n", "HDF5", _WITH_DASCORE),
+    (rb"TDSm", "TDMS", _WITH_DASCORE),
+    (rb"\x93NUMPY", "a NumPy array", _IN_PYTHON),
+    (rb"MATLAB \d", "a MATLAB file", _IN_PYTHON),
+    (
+        rb"\x1f\x8b\x08|PK\x03\x04|BZh\d",
+        "compressed, or a workbook",
+        "unpack it, or save it as text",
+    ),
+]
 
 
 def _read(file: BinaryIO, start: int, count: int) -> bytes:
@@ -53,6 +75,7 @@ class Probe:
         self.heads = [_read(file, start + k * layout.stride, SIZE) for k in places]
         counts = {stated_samples(head, layout.order) for head in self.heads}
         self.agreeing = len(self.heads) if len(counts) == 1 else 0
+        self.has_header = bool(self.heads) and not _is_text(self.heads[0])
         self.fits = bool(whole and not self.rest)
         self.exact = self.fits and bool(self.agreeing)
 
@@ -170,7 +193,6 @@ def _segy(file: BinaryIO, size: int, path: Path) -> Layout | None:
 
 def lengths_really_vary(layout: Layout) -> bool:
     """Whether following each header's sample count leads exactly to the end of the file."""
-    width = _samples.FORMATS[layout.code].width
     with layout.path.open("rb") as file:
         size = file.seek(0, 2)
         place = len(layout.preamble)
@@ -178,7 +200,7 @@ def lengths_really_vary(layout: Layout) -> bool:
             samples = stated_samples(_read(file, place, SIZE), layout.order)
             if not samples:
                 return False
-            place += SIZE + samples * width
+            place += SIZE + samples * layout.width
     return place == size
 
 
@@ -208,40 +230,32 @@ def likelier_su(file: BinaryIO, size: int, path: Path) -> Probe | None:
     return probes[ranks.index(min(ranks))] if probes else None
 
 
-def looks_like_su(probe: Probe) -> bool:
-    return not _is_text(probe.heads[0])
-
-
 def detect(path: Path) -> Layout:
     """The layout of a file, or an error that says why it cannot be read."""
-    try:
-        return _segy_or_su(path)
-    except ValueError:
-        with path.open("rb") as file:
-            known = other_format(file.read(SIZE))
-        if known is None:
-            raise
-    raise ValueError(f"{path}: {known}")
-
-
-def _segy_or_su(path: Path) -> Layout:
     with path.open("rb") as file:
-        size = file.seek(0, 2)
-        if size == 0:
-            raise ValueError(f"{path}: the file is empty")
-        su = likelier_su(file, size, path)
-        if su and su.exact and su.agreeing > 1:
-            return su.layout
         try:
-            segy = _segy(file, size, path)
-        except ValueError:  # samples of an SU file may look like a format code by chance
-            if not (su and (su.exact or (su.agreeing > 1 and looks_like_su(su)))):
-                raise
-            segy = None
-    if segy:
-        return segy
+            return _segy_or_su(file, file.seek(0, 2), path)
+        except ValueError:
+            for start, name, advice in _OTHER_FORMATS:
+                if re.match(start, _read(file, 0, SIZE), re.DOTALL):
+                    raise ValueError(f"{path}: it is {name}, which is not read; {advice}") from None
+            raise
+
+
+def _segy_or_su(file: BinaryIO, size: int, path: Path) -> Layout:
+    if size == 0:
+        raise ValueError(f"{path}: the file is empty")
+    su = likelier_su(file, size, path)
+    if su and su.exact and su.agreeing > 1:
+        return su.layout
+    try:
+        if segy := _segy(file, size, path):
+            return segy
+    except ValueError:  # samples of an SU file may look like a format code by chance
+        if not (su and (su.exact or (su.agreeing > 1 and su.has_header))):
+            raise
     if su and su.exact:
         return su.layout
-    if su and looks_like_su(su):
+    if su and su.has_header:
         raise su.failure()
     raise ValueError(f"{path}: it is neither SEG-Y nor SU, or it ends inside its first headers")

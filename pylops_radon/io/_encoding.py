@@ -9,10 +9,10 @@ import numpy as np
 
 from ..core._checks import Array
 from ..core.gather import Gather
-from . import _fields, _geometry, _headers, _layout, _samples
+from . import _fields, _headers, _layout, _samples
 from ._fields import Order
-from ._geometry import FINE_SCALAR
-from ._headers import DEPTH_FACTOR, Headers, headers_of
+from ._headers import DEPTH_FACTOR, FINE_SCALAR, Headers, RawHeaders, headers_of
+from ._keys import Key
 from ._layout import REEL, TEXT, Binary, Layout
 from ._pipe import PIPE
 
@@ -102,124 +102,124 @@ def _same_sampling(headers: Headers | None, samples: int, dt: float) -> bool:
     return headers.layout.samples == samples and abs(headers.dt - dt) < _SAME_INTERVAL * dt
 
 
-def _put_times(raw: Array, layout: Layout, milliseconds: Array, starts: Array) -> None:
+def _put_times(out: RawHeaders, milliseconds: Array, starts: Array) -> None:
     """Write every time that the scalar covers, with a scalar at which the delays are whole.
 
     `milliseconds` is (fields, traces), and `starts` replaces the delays.
     """
     delays = 1000 * starts
-    choices = [np.ones(len(raw), int)]
-    if layout.revision:
-        stated = _fields.get(raw, layout.order, "sctrh")
-        usable = np.where(_fields.factor(stated) == layout.time_factors(raw), stated, 0)
-        choices = [usable, *(np.full(len(raw), scalar) for scalar in _TIME_SCALARS)]
+    choices = [np.ones(len(starts), int)]
+    if out.layout.revision:
+        stated = out.field("sctrh")
+        usable = np.where(_fields.factor(stated) == out.time_factors, stated, 0)
+        choices = [usable, *(np.full(len(starts), scalar) for scalar in _TIME_SCALARS)]
     for scalars in choices:
         factors = _fields.factor(scalars)
         stored = np.rint(delays / factors)
         whole = np.abs(stored * factors - delays).max() < _DELAY_ROUNDING
         if whole and np.abs([stored, *milliseconds / factors]).max() < 2**15:
             for byte, values in zip(_fields.TIMES, milliseconds, strict=True):
-                _fields.put(raw, layout.order, byte, values / factors)
-            _fields.put(raw, layout.order, "delrt", stored)
-            if layout.revision:
-                _fields.put(raw, layout.order, "sctrh", scalars)
+                out.put(byte, values / factors)
+            out.put("delrt", stored)
+            if out.layout.revision:
+                out.put("sctrh", scalars)
             return
     raise ValueError(
         f"a first sample at {starts[0]:g} s, with the header's other times, does not fit its "
         "fields of whole milliseconds"
-        + ("" if layout.revision else "; SEG-Y from revision 1 has a scalar for them")
+        + ("" if out.layout.revision else "; SEG-Y from revision 1 has a scalar for them")
     )
 
 
-def _carried(headers: Headers, layout: Layout, dt: float, starts: Array) -> Array:
+def _carried(path: Path, headers: Headers, samples: int, dt: float, starts: Array) -> RawHeaders:
     """The headers in the output's layout. Only fields that would otherwise lie are changed."""
     source = headers.layout
-    order = layout.order
-    raw = (
-        headers.raw.copy() if source.order == order else _fields.swapped(headers.raw, source.order)
-    )
+    layout = _output_layout(path, headers, samples, dt)
+    same_order = source.order == layout.order
+    raw = headers.raw.copy() if same_order else _fields.swapped(headers.raw, source.order)
+    out = RawHeaders(raw, layout)
     if source.code not in _samples.FLOATS:  # the weighting factor is in the samples now
-        _fields.put(raw, order, "trwf", 0)
+        out.put("trwf", 0)
     if source.kind == "su" and headers.positions is None:
-        _fields.put(raw, order, _SU_TRACE_COUNT, 0)
+        out.put(_SU_TRACE_COUNT, 0)
 
     if source.kind != layout.kind or not _same_sampling(headers, layout.samples, dt):
-        _put_sampling(raw, layout, dt)
+        _put_sampling(out, dt)
     elif layout.samples < 2**16:  # 0 means that the count is not given; others may be junk
-        _fields.put(raw, order, "ns", (_fields.get(raw, order, "ns") > 0) * layout.samples)
+        out.put("ns", (out.field("ns") > 0) * layout.samples)
 
-    factors = source.time_factors(headers.raw)
     if bool(source.revision) != bool(layout.revision):  # a scalar appears or goes
-        scaling = _fields.time_factors(raw, order) != 1
-        _fields.put(raw, order, "sctrh", np.where(scaling, 0, _fields.get(raw, order, "sctrh")))
+        out.put("sctrh", np.where(out.stated_time_factors != 1, 0, out.field("sctrh")))
     moved = np.abs(headers.delays - starts).max() > _SAME_DELAY
-    if moved or (factors != layout.time_factors(raw)).any():
-        milliseconds = np.array([headers.field(byte) for byte in _fields.TIMES]) * factors
-        _put_times(raw, layout, milliseconds, starts)
-    return raw
+    if moved or (headers.time_factors != out.time_factors).any():
+        stored = np.array([headers.field(byte) for byte in _fields.TIMES])
+        _put_times(out, stored * headers.time_factors, starts)
+    return out
 
 
-def _fresh(gather: Gather, layout: Layout) -> Array:
+def _fresh(path: Path, gather: Gather, key: Key) -> RawHeaders:
     """Headers for a gather that has none."""
-    order = layout.order
-    raw = np.zeros((len(gather), _fields.SIZE), np.uint8)
-    _fields.put(raw, order, "trid", _headers.SEISMIC)
-    if gather.key is not None:
-        names = ("iline", "xline") if isinstance(gather.key, tuple) else ("cdp",)
-        for name, value in zip(names, np.atleast_1d(gather.key), strict=True):
-            _fields.put(raw, order, name, value)
-    _put_sampling(raw, layout, gather.dt)
+    layout = _output_layout(path, None, len(gather.taxis), gather.dt, gather.geometry.lateral.unit)
+    out = RawHeaders(np.zeros((len(gather), _fields.SIZE), np.uint8), layout)
+    out.put("trid", _headers.SEISMIC)
+    if key is not None:
+        names = ("iline", "xline") if isinstance(key, tuple) else ("cdp",)
+        for name, value in zip(names, np.atleast_1d(key), strict=True):
+            out.put(name, value)
+    _put_sampling(out, gather.dt)
     no_times = np.zeros((len(_fields.TIMES), len(gather)))
-    _put_times(raw, layout, no_times, np.full(len(gather), gather.taxis[0]))
+    _put_times(out, no_times, np.full(len(gather), gather.taxis[0]))
     vectors = gather.geometry.coordinates
+    if vectors[0].size > 2:
+        raise ValueError(f"{path}: new headers hold an offset or its vector, not more coordinates")
     if vectors.ndim == 2:  # about a midpoint at the origin, in centimetres
-        _fields.put(raw, order, "scalco", -100)
+        out.put("scalco", -100)
         for (source, receiver), part in zip((("sx", "gx"), ("sy", "gy")), vectors.T, strict=True):
-            _fields.put(raw, order, source, -100 * part / 2)
-            _fields.put(raw, order, receiver, 100 * part / 2)
-    return raw
+            out.put(source, -100 * part / 2)
+            out.put(receiver, 100 * part / 2)
+    return out
 
 
 def new_headers(gather: Gather) -> Headers:
     """SEG-Y headers for a gather that has none, so that more of their fields can be filled in."""
-    name = Path("a synthetic gather")
-    layout = _output_layout(name, None, len(gather.taxis), gather.dt, gather.geometry.lateral.unit)
-    return Headers(_fresh(gather, layout), layout, gather.dt, False, gather.offsets, None)
+    out = _fresh(Path("a synthetic gather"), gather, gather.key)
+    return Headers(out.raw, out.layout, gather.dt, False, gather.offsets, None)
 
 
-def _put_sampling(raw: Array, layout: Layout, dt: float) -> None:
-    _fields.put(raw, layout.order, "ns", layout.samples)
-    _fields.put(raw, layout.order, "dt", _microseconds(dt))
+def _put_sampling(out: RawHeaders, dt: float) -> None:
+    out.put("ns", out.layout.samples)
+    out.put("dt", _microseconds(dt))
 
 
-def _put_offsets(raw: Array, layout: Layout, gather: Gather, headers: Headers | None) -> None:
+def _put_offsets(out: RawHeaders, gather: Gather, headers: Headers | None) -> None:
     """The field holds whole numbers, so fractions go into the coordinates, if those are free."""
-    order, offsets = layout.order, gather.offsets
-    _fields.put(raw, order, "offset", offsets)
+    offsets = gather.offsets
+    out.put("offset", offsets)
     farthest = np.abs(offsets).max()
     unit = gather.geometry.lateral.unit
     in_lengths = unit in ("m", "ft") or (not unit and (headers or farthest > _LIKELY_KM))
-    scaled = ("sx", "sy", "gx", "gy", *(() if layout.kind == "su" else ("cdpx", "cdpy")))
-    free = not any(_fields.get(raw, order, name).any() for name in scaled)
+    scaled = ("sx", "sy", "gx", "gy", *(() if out.layout.kind == "su" else ("cdpx", "cdpy")))
+    free = not any(out.field(name).any() for name in scaled)
     fine = np.rint(-FINE_SCALAR * offsets)
     if in_lengths and free and (fine % FINE_SCALAR).any() and np.abs(fine).max() < 2**31:
-        _fields.put(raw, order, "scalco", FINE_SCALAR)
-        _fields.put(raw, order, "gx", fine)
+        out.put("scalco", FINE_SCALAR)
+        out.put("gx", fine)
     # A reader turns to the coordinates if the field is empty in all gathers: all must be short.
     long = headers and _OFFSET_ROUNDING * headers.geometry.largest_offset > 0.5
     for held_by in ["offset"] if long else ["offset", "x", "xy"]:
-        error = np.abs(_geometry.offsets(raw, order, held_by) - offsets).max()
+        error = np.abs(out.offsets_by(held_by) - offsets).max()
         if error <= _OFFSET_ROUNDING * farthest:
             return
-        _fields.put(raw, order, "offset", 0)
+        out.put("offset", 0)
     raise ValueError(
         "the offset field holds whole numbers, which would spoil these; if they are in metres or "
         "feet, give a Gather without headers whose `lateral` says so"
     )
 
 
-def _joined(layout: Layout, dt: float, raw: Array, data: Array, headers: Headers | None) -> Encoded:
-    records = np.hstack([raw, _samples.encode(data, layout.code, layout.order)])
+def _joined(out: RawHeaders, dt: float, data: Array, headers: Headers | None) -> Encoded:
+    layout = out.layout
+    records = np.hstack([out.raw, _samples.encode(data, layout.code, layout.order)])
     if headers is None:
         return Encoded(layout, dt, records, None, _headers.sorting_code(("cdp",)))
     auxiliary = int(np.count_nonzero(headers.auxiliary))
@@ -228,43 +228,36 @@ def _joined(layout: Layout, dt: float, raw: Array, data: Array, headers: Headers
 
 def encode_unchanged(path: Path, headers: Headers, data: Array) -> Encoded:
     """Traces as they were read, even if they would not make a valid gather."""
-    layout = _output_layout(path, headers, data.shape[1], headers.dt)
-    raw = _carried(headers, layout, headers.dt, headers.delays)
-    return _joined(layout, headers.dt, raw, data, headers)
+    out = _carried(path, headers, data.shape[1], headers.dt, headers.delays)
+    return _joined(out, headers.dt, data, headers)
 
 
-def encode(path: Path, gather: Gather) -> Encoded:
-    """The gather for the file `path`."""
+def encode(path: Path, gather: Gather, number: int | None = None) -> Encoded:
+    """The gather for the file `path`. If it has neither headers nor a key, `number` is its key."""
     if not isinstance(gather, Gather):
         raise TypeError(f"expected a Gather to write, got {type(gather).__name__}")
     headers = headers_of(gather)
+    key = number if gather.key is None else gather.key
     samples = len(gather.taxis)
     if gather.geometry.vertical.name == "depth" and gather.dt * 1e6 >= 2**16:  # not in km
-        gather = Gather(
-            gather.data,
-            gather.taxis / DEPTH_FACTOR,
-            gather.offsets,
-            headers=headers,
-            lateral=gather.geometry.lateral,
-        )
+        axes = gather.taxis / DEPTH_FACTOR, gather.geometry.coordinates
+        gather = Gather(gather.data, *axes, headers=headers, lateral=gather.geometry.lateral)
     if headers is None:
         dt = gather.dt
-        layout = _output_layout(path, None, samples, dt, gather.geometry.lateral.unit)
-        raw = _fresh(gather, layout)
+        out = _fresh(path, gather, key)
     elif len(headers.raw) != len(gather):
         raise ValueError(f"a gather of {len(gather)} traces has {len(headers.raw)} trace headers")
     else:
         dt = headers.dt if _same_sampling(headers, samples, gather.dt) else gather.dt
-        layout = _output_layout(path, headers, samples, dt)
         # Dead and auxiliary traces may have delays of their own, which move with the others.
         shift = gather.taxis[0] - headers.delays[np.argmax(headers.seismic)]
-        raw = _carried(headers, layout, dt, headers.delays + shift)
+        out = _carried(path, headers, samples, dt, headers.delays + shift)
     new = headers is None or headers.positions is None
     if new or (headers and not np.array_equal(headers.offsets, gather.offsets)):
-        _put_offsets(raw, layout, gather, headers)
+        _put_offsets(out, gather, headers)
     if new:
-        _fields.put(raw, layout.order, "cdpt", np.arange(len(gather)) + 1)
-    return _joined(layout, dt, raw, gather.data, headers)
+        out.put("cdpt", np.arange(len(gather)) + 1)
+    return _joined(out, dt, gather.data, headers)
 
 
 def renumbered(records: Array, order: Order, before: int) -> Array:

@@ -90,12 +90,6 @@ def factor(scalars: Array) -> Array:
     return np.where(scalars < 0, -1 / np.minimum(scalars, -1), np.maximum(scalars, 1))
 
 
-def time_factors(raw: Array, order: Order) -> Array:
-    """What the time scalar says to multiply by. Any value but a power of ten counts as 1."""
-    scalars = get(raw, order, "sctrh")
-    return factor(np.where(np.isin(np.abs(scalars), 10 ** np.arange(5)), scalars, 1))
-
-
 def tagged(raw: Array) -> Array:
     """Which headers are those of a Radon panel."""
     magic, version, curve = raw[:, SIZE - TAG.itemsize :].T[:3]

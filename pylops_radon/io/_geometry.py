@@ -5,19 +5,16 @@ It looks at live traces only, since the header of a dead or auxiliary one may ho
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from pathlib import Path
 
 import numpy as np
 
 from ..core import _checks
 from ..core._checks import Array
-from . import _fields
-from ._fields import Order
+from ._headers import STRAY, FileGeometry, RawHeaders
 
 #: What the user may give as `offsets_from`.
 OFFSET_SOURCES = ("field", "coordinates")
-#: With this scalar and no `sx`, `gx` adds the fraction to an offset field that is its rounding.
-FINE_SCALAR = -10000
 _ANGULAR_UNITS = (2, 3, 4)
 # Traces whose distances from (0, 0) vary by this factor lie around that point. On a map they don't.
 _AROUND_THE_ORIGIN = 1.5
@@ -26,49 +23,6 @@ _AROUND_THE_ORIGIN = 1.5
 _AGREEMENT = 0.15
 # It may also differ by one and a half of its units, as it and the coordinates are rounded.
 _ROUNDING = 1.5
-# A trace without data is misplaced if it lies this many times as far out as any live one.
-_STRAY = 2.0
-
-
-@dataclass(frozen=True)
-class FileGeometry:
-    """The verdict. The default is for headers that the package has made itself."""
-
-    offsets_from: str = "offset"  # or the coordinates: "x" alone, or "xy"
-    has_sources: bool = True
-    has_receivers: bool = True
-    has_midpoints: bool = True  # both ends move, or lie away from (0, 0)
-    in_lengths: bool = True  # the coordinates are not angles
-    largest_offset: float = 0.0
-    stray_beyond: float = np.inf  # the offset
-    direction: tuple[float, float] = (1.0, 0.0)  # unused, but in the released default of `Source`
-
-    @property
-    def has_vectors(self) -> bool:
-        """Whether the coordinates lead from each source to its receiver."""
-        return self.has_sources and self.has_receivers and self.in_lengths
-
-
-def points(raw: Array, order: Order, x: str, y: str) -> Array:
-    """(traces, 2): a pair of coordinates, with their scalar applied."""
-    scale = _fields.factor(_fields.get(raw, order, "scalco"))
-    return np.column_stack([_fields.get(raw, order, name) for name in (x, y)]) * scale[:, None]
-
-
-def offsets(raw: Array, order: Order, offsets_from: str) -> Array:
-    """Each trace's offset, from where `FileGeometry.offsets_from` says."""
-
-    def field(name: str) -> Array:
-        return _fields.get(raw, order, name)
-
-    distance = field("gx") - field("sx")
-    if offsets_from == "offset":
-        whole, fine = field("offset"), distance / -FINE_SCALAR
-        ours = (field("scalco") == FINE_SCALAR) & (field("sx") == 0)
-        return np.where(ours & (abs(fine - whole) <= 0.5), fine, whole)
-    if offsets_from == "xy":
-        distance = np.hypot(distance, field("gy") - field("sy"))
-    return distance * _fields.factor(field("scalco"))
 
 
 def around_the_origin(nearest: float, farthest: float) -> bool:
@@ -76,69 +30,58 @@ def around_the_origin(nearest: float, farthest: float) -> bool:
     return farthest > _AROUND_THE_ORIGIN * nearest
 
 
-def without_a_place(sources: Array, receivers: Array) -> Array:
+def without_a_place(ends: Array) -> Array:
     """Which traces have an end at (0, 0). That is an empty field, if the others are `on_a_map`."""
-    return np.asarray(~(sources.any(axis=1) & receivers.any(axis=1)))
+    return np.asarray(~ends.any(axis=2).all(axis=0))
 
 
-def on_a_map(sources: Array, receivers: Array) -> bool:
-    """Whether the traces that have both ends lie far from (0, 0)."""
-    placed = ~without_a_place(sources, receivers)
-    distances = np.hypot(*np.r_[sources[placed], receivers[placed]].T)
-    return bool(placed.any()) and not around_the_origin(distances.min(), distances.max())
-
-
-def is_stray(distances: Array, farthest_live: float) -> Array:
-    """Which traces lie too far out to be part of the spread."""
-    return distances > _STRAY * farthest_live
+def on_a_map(ends: Array) -> bool:
+    """Whether the traces that have both `RawHeaders.ends` lie far from (0, 0)."""
+    distances = np.hypot(*ends[:, ~without_a_place(ends)].T)
+    return bool(distances.size) and not around_the_origin(distances.min(), distances.max())
 
 
 class GeometryCheck:
     """Call `note` on the live traces' headers, block by block, and then ask for the `verdict`."""
 
-    def __init__(self, order: Order, choice: str | None = None) -> None:
-        self._order = order
+    def __init__(self, path: Path, choice: str | None = None) -> None:
+        self._path = path
         self._choice = choice and _checks.choice(choice, "offsets_from", OFFSET_SOURCES)
+        self._silent = {"offset": np.empty(0), "xy": np.empty(0)}
+        self.start_afresh()
+
+    def start_afresh(self) -> None:
+        """Forget all but the silent traces."""
         self._sources = self._receivers = self._across = self._angular = False
         self._stated = np.array([np.inf, 0.0])  # the least and largest size of the offset field
-        self.distances = np.array([np.inf, 0.0])  # and from a source to its receiver
+        self._distances = np.array([np.inf, 0.0])  # and from a source to its receiver
         self._disagreement = 0.0  # sums of squares
         self._size = 0.0
         self._stated_size = 0.0
         self._product = 0.0  # of the field and the distances
-        self._silent = {"offset": np.empty(0), "xy": np.empty(0)}
 
-    def afresh(self) -> GeometryCheck:
-        """A check that knows only the silent traces so far."""
-        check = GeometryCheck(self._order, self._choice)
-        check._silent = self._silent
-        return check
-
-    def note(self, raw: Array) -> None:
-        sources = points(raw, self._order, "sx", "sy")
-        receivers = points(raw, self._order, "gx", "gy")
-        if on_a_map(sources, receivers):
-            placed = ~without_a_place(sources, receivers)
-            raw, sources, receivers = raw[placed], sources[placed], receivers[placed]
+    def note(self, headers: RawHeaders) -> None:
+        if on_a_map(headers.ends):
+            headers = headers.only(~without_a_place(headers.ends))
+        sources, receivers = headers.ends
         self._sources |= bool(sources.any())
         self._receivers |= bool(receivers.any())
         self._across |= bool((sources != receivers)[:, 1].any())
-        units = _fields.get(raw, self._order, "counit")
-        self._angular |= bool(np.isin(units, _ANGULAR_UNITS).any())
+        self._angular |= bool(np.isin(headers.field("counit"), _ANGULAR_UNITS).any())
 
-        stated = np.abs(offsets(raw, self._order, "offset"))
-        distance = offsets(raw, self._order, "xy")
-        for extremes, values in ((self._stated, stated), (self.distances, distance)):
+        stated = np.abs(headers.offsets_by("offset"))
+        distance = headers.offsets_by("xy")
+        for extremes, values in ((self._stated, stated), (self._distances, distance)):
             extremes[:] = min(extremes[0], values.min()), max(extremes[1], values.max())
         self._disagreement += np.sum(np.maximum(np.abs(stated - distance) - _ROUNDING, 0) ** 2)
         self._size += np.sum(distance**2)
         self._stated_size += np.sum(stated**2)
         self._product += np.sum(stated * distance)
 
-    def note_silent(self, raw: Array) -> None:
+    def note_silent(self, headers: RawHeaders) -> None:
         """Traces of zeros are part of the spread, unless they turn out to lie far beyond it."""
         for source, seen in self._silent.items():
-            self._silent[source] = np.union1d(seen, np.abs(offsets(raw, self._order, source)))
+            self._silent[source] = np.union1d(seen, np.abs(headers.offsets_by(source)))
 
     @property
     def _field_is_filled(self) -> bool:
@@ -148,34 +91,33 @@ class GeometryCheck:
     def _field_agrees(self) -> bool:
         return bool(self._disagreement <= _AGREEMENT**2 * self._size)
 
-    @property
-    def _field_is_in_proportion(self) -> bool:
-        """Whether the field would agree with the coordinates, were it in another unit."""
-        return bool(self._product**2 >= (1 - _AGREEMENT**2) * self._size * self._stated_size)
-
     def _ends(self) -> tuple[bool, bool]:
         """Whether the sources, and the receivers, have coordinates."""
         if self._sources == self._receivers:
             return self._sources, self._receivers
         # One end is at (0, 0) in every trace. That is an empty field, unless the offsets bear it
         # out, or it is a shot among receivers with local coordinates.
-        real = self._receivers and around_the_origin(*self.distances)
+        real = self._receivers and around_the_origin(*self._distances)
         if self._field_is_filled and self._choice != "coordinates":
-            real = self._field_agrees or (real and self._field_is_in_proportion)
+            # The field may be in another unit than the coordinates.
+            in_proportion = self._product**2 >= (1 - _AGREEMENT**2) * self._size * self._stated_size
+            real = self._field_agrees or (real and bool(in_proportion))
         return real or self._sources, real or self._receivers
 
     def verdict(self) -> FileGeometry:
         sources, receivers = self._ends()
         if self._choice == "coordinates" and not (sources and receivers):
-            raise ValueError("offsets cannot come from the coordinates, as sx, sy or gx, gy are 0")
+            raise ValueError(
+                f"{self._path}: offsets cannot come from the coordinates, as sx, sy or gx, gy are 0"
+            )
         by_default = "coordinates" if sources and receivers else "field"
         from_field = (self._choice or ("field" if self._field_is_filled else by_default)) == "field"
         if self._angular and not from_field:
             raise ValueError(
-                "the offsets would come from the coordinates, but those are angles (bytes 89-90); "
-                "project them, or fill in the offset field"
+                f"{self._path}: the offsets would come from the coordinates, but those are angles "
+                "(bytes 89-90); project them, or fill in the offset field"
             )
-        farthest = float((self._stated if from_field else self.distances)[1])
+        farthest = float((self._stated if from_field else self._distances)[1])
         silent = self._silent["offset" if from_field else "xy"]
         return FileGeometry(
             offsets_from="offset" if from_field else "xy" if self._across else "x",
@@ -183,17 +125,17 @@ class GeometryCheck:
             has_receivers=receivers,
             has_midpoints=self._sources and self._receivers,
             in_lengths=not self._angular,
-            largest_offset=float(silent[~is_stray(silent, farthest)].max(initial=farthest)),
-            stray_beyond=_STRAY * farthest or np.inf,
+            largest_offset=float(silent[silent <= STRAY * farthest].max(initial=farthest)),
+            stray_beyond=STRAY * farthest or np.inf,
         )
 
     def complaint(self) -> str | None:
         """What is wrong with the geometry, if anything."""
-        comparable = self._field_is_filled and self.verdict().has_vectors and self.distances[1]
+        comparable = self._field_is_filled and self.verdict().has_vectors and self._distances[1]
         if self._choice or not comparable or self._field_agrees:
             return None
         return (
             "its offset field runs from {:.6g} to {:.6g}, but the coordinates put sources {:.6g} "
             "to {:.6g} from their receivers; the field is used, so set the offsets-from option to "
             "'coordinates' if they are right, or to 'field' if it is"
-        ).format(*self._stated, *self.distances)
+        ).format(*self._stated, *self._distances)

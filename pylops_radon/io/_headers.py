@@ -10,8 +10,7 @@ from numpy.typing import ArrayLike
 from ..core._checks import Array
 from ..core.gather import Gather
 from ..core.geometry import line_direction, nearest_traces
-from . import _fields, _geometry
-from ._geometry import FileGeometry
+from . import _fields, _samples
 from ._layout import Layout
 
 # Trace identification codes.
@@ -33,22 +32,42 @@ _SORTING_BY_KEY = {
 _BEYOND_NUMBERS = 10**6  # few surveys count their shots or channels so far
 #: The headers hold depths in thousandths of their unit, where times would be in microseconds.
 DEPTH_FACTOR = 1000
+#: With this scalar and no `sx`, `gx` adds the fraction to an offset field that is its rounding.
+FINE_SCALAR = -10000
+# A trace without data is misplaced if it lies this many times as far out as any live one.
+STRAY = 2.0
+#: Weighting factors are powers of 2; anything beyond this many is junk.
+LARGEST_WEIGHTING = 64
+
+
+@dataclass(frozen=True)
+class FileGeometry:
+    """What a file's geometry is. The default is for headers that the package has made itself."""
+
+    offsets_from: str = "offset"  # or the coordinates: "x" alone, or "xy"
+    has_sources: bool = True
+    has_receivers: bool = True
+    has_midpoints: bool = True  # both ends move, or lie away from (0, 0)
+    in_lengths: bool = True  # the coordinates are not angles
+    largest_offset: float = 0.0
+    stray_beyond: float = np.inf  # the offset
+    direction: tuple[float, float] = (1.0, 0.0)  # unused, but in the released default of `Source`
+
+    @property
+    def has_vectors(self) -> bool:
+        """Whether the coordinates lead from each source to its receiver."""
+        return self.has_sources and self.has_receivers and self.in_lengths
+
+
 UNJUDGED = FileGeometry()
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Headers:
-    """The headers of a gather's traces, with the file they came from and how they were read."""
+class RawHeaders:
+    """The bytes of trace headers, or of whole traces, and what they say by themselves."""
 
-    raw: Array
+    raw: Array  # (traces, bytes)
     layout: Layout
-    dt: float
-    overruled: bool  # the headers state another interval
-    offsets: Array  # those that the headers stand for
-    positions: Array | None  # the traces' places in the file; None for traces made since
-    sorting: int = 0  # the code that describes a file of such gathers
-    auxiliary_codes: tuple[int, ...] = ALL_AUXILIARY
-    geometry: FileGeometry = UNJUDGED
 
     def field(self, name: str | int) -> Array:
         return _fields.get(self.raw, self.layout.order, name)
@@ -56,42 +75,33 @@ class Headers:
     def put(self, name: str | int, values: ArrayLike) -> None:
         _fields.put(self.raw, self.layout.order, name, values)
 
-    @property
-    def length_unit(self) -> str:
-        return self.layout.length_unit
+    def only(self, traces: Array) -> RawHeaders:
+        """The headers of these traces."""
+        return RawHeaders(self.raw[traces, : _fields.SIZE], self.layout)
 
-    def _has_code(self, codes: tuple[int, ...]) -> Array:
+    def has_code(self, codes: tuple[int, ...]) -> Array:
         return np.logical_or.reduce(self.field("trid")[:, None] == codes, axis=1)
 
     @property
-    def auxiliary(self) -> Array:
-        """Which traces are not recordings of the earth."""
-        return self._has_code(self.auxiliary_codes)
+    def stated_time_factors(self) -> Array:
+        """What the time scalar says to multiply by. Any value but a power of ten counts as 1."""
+        scalars = self.field("sctrh")
+        return _fields.factor(np.where(np.isin(np.abs(scalars), 10 ** np.arange(5)), scalars, 1))
 
     @property
-    def stray(self) -> Array:
-        """Which traces hold no data, and lie so far out that their geometry must be junk."""
-        as_read = self.positions is not None
-        return as_read & (np.abs(self.offsets) > self.geometry.stray_beyond)
-
-    @property
-    def seismic(self) -> Array:
-        """Which traces hold data: those that are not auxiliary, flagged as dead, or stray."""
-        return ~(self._has_code(self.auxiliary_codes + DEAD) | self.stray)
-
-    @property
-    def usable(self) -> Array:
-        """The traces whose headers count: the `seismic` ones, or all if there are none."""
-        return self.seismic | ~self.seismic.any()
+    def time_factors(self) -> Array:
+        """Milliseconds in one unit of each header's times. Revision 0 and SU have no scalar."""
+        return self.stated_time_factors if self.layout.revision else np.ones(len(self.raw))
 
     @property
     def delays(self) -> Array:
         """The time of each trace's first sample, in seconds."""
-        return self.layout.delays(self.raw)
+        return self.field("delrt") * self.time_factors / 1000
 
     def points(self, x: str, y: str) -> Array:
         """(traces, 2): a pair of coordinates, with their scalar applied."""
-        return _geometry.points(self.raw, self.layout.order, x, y)
+        stored = np.column_stack([self.field(x), self.field(y)])
+        return stored * _fields.factor(self.field("scalco"))[:, None]
 
     def put_points(self, x: str, y: str, points: Array) -> None:
         stored = points / _fields.factor(self.field("scalco"))[:, None]
@@ -106,6 +116,64 @@ class Headers:
     @property
     def midpoints(self) -> Array:
         return self.ends.mean(axis=0)
+
+    def offsets_by(self, offsets_from: str) -> Array:
+        """Each trace's offset, from where `FileGeometry.offsets_from` says."""
+        distance = self.field("gx") - self.field("sx")
+        if offsets_from == "offset":
+            whole, fine = self.field("offset"), distance / -FINE_SCALAR
+            ours = (self.field("scalco") == FINE_SCALAR) & (self.field("sx") == 0)
+            return np.where(ours & (abs(fine - whole) <= 0.5), fine, whole)
+        if offsets_from == "xy":
+            distance = np.hypot(distance, self.field("gy") - self.field("sy"))
+        return distance * _fields.factor(self.field("scalco"))
+
+    def decoded(self, stored: Array) -> Array:
+        """The true values of these traces' samples, from their bytes."""
+        data = _samples.decode(stored, self.layout.code, self.layout.order)
+        if self.layout.code in _samples.FLOATS:
+            return data
+        powers = self.field("trwf")
+        powers[np.abs(powers) > LARGEST_WEIGHTING] = 0
+        return np.ldexp(data, -powers[:, None].astype(np.int32))
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Headers(RawHeaders):
+    """The headers of a gather's traces, with the file they came from and how they were read."""
+
+    dt: float
+    overruled: bool  # the headers state another interval
+    offsets: Array  # those that the headers stand for
+    positions: Array | None  # the traces' places in the file; None for traces made since
+    sorting: int = 0  # the code that describes a file of such gathers
+    auxiliary_codes: tuple[int, ...] = ALL_AUXILIARY
+    geometry: FileGeometry = UNJUDGED
+
+    @property
+    def length_unit(self) -> str:
+        return self.layout.length_unit
+
+    @property
+    def auxiliary(self) -> Array:
+        """Which traces are not recordings of the earth."""
+        return self.has_code(self.auxiliary_codes)
+
+    @property
+    def stray(self) -> Array:
+        """Which traces hold no data, and lie so far out that their geometry must be junk."""
+        as_read = self.positions is not None
+        return as_read & (np.abs(self.offsets) > self.geometry.stray_beyond)
+
+    @property
+    def seismic(self) -> Array:
+        """Which traces hold data: those that are not auxiliary, flagged as dead, or stray."""
+        return ~(self.has_code(self.auxiliary_codes + DEAD) | self.stray)
+
+    @property
+    def usable(self) -> Array:
+        """The traces whose headers count: the `seismic` ones, or all if there are none."""
+        return self.seismic | ~self.seismic.any()
 
     @property
     def vectors(self) -> Array | None:
@@ -124,11 +192,10 @@ class Headers:
         if vectors is None or not live.any() or line_direction(vectors[live]) is not None:
             return None
         lengths = np.hypot(*vectors.T)
-        for names in (("sx", "sy"), ("gx", "gy")):
-            end = self.points(*names)
+        for end in self.ends:
             shared = (end == end[live][0]).all(axis=1)
             if shared[live].all():
-                placed = shared & ~_geometry.is_stray(lengths, lengths[live].max())
+                placed = shared & (lengths <= STRAY * lengths[live].max())
                 return np.where(placed[:, None], vectors, np.nan)
         return None
 
@@ -173,8 +240,7 @@ class Headers:
                 column = headers.field(name)
                 column[kept < 0] = own
                 headers.put(name, column)
-        sources = self.points("sx", "sy")
-        receivers = self.points("gx", "gy")
+        sources, receivers = self.ends
         if not (sources.any() or receivers.any()):
             return headers
         if not (self.geometry.has_sources and self.geometry.has_receivers):

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..core._checks import Array
 from . import _fields
-from ._fields import Order
+from ._headers import RawHeaders
 
 KeyNames = str | int | Sequence[str | int] | None
 Key = int | tuple[int, ...] | None
@@ -55,19 +55,18 @@ def _other_width(name: str | int) -> str | None:
 class KeyCheck:
     """Collects the fields by which the first traces of a file could be gathered."""
 
-    def __init__(self, names: Names, order: Order) -> None:
+    def __init__(self, names: Names) -> None:
         self.names = names
-        self._order = order
         wanted = {"offset", *names, *(name for key in _CANDIDATES for name in key)}
         wanted |= {other for name in names if (other := _other_width(name))}
         self._blocks: dict[str | int, list[Array]] = {name: [] for name in wanted}
         self._traces = 0
 
-    def note(self, raw: Array) -> None:
+    def note(self, headers: RawHeaders) -> None:
         if self._traces < _MOST_TRACES:
-            self._traces += len(raw)
+            self._traces += len(headers.raw)
             for name, blocks in self._blocks.items():
-                blocks.append(_fields.get(raw, self._order, name).astype(np.int32))
+                blocks.append(headers.field(name).astype(np.int32))
 
     def _column(self, name: str | int) -> Array:
         return np.concatenate(self._blocks[name]).astype(np.int64)
@@ -132,7 +131,7 @@ class KeyCheck:
                 return names
         return None
 
-    def complaint(self, bins: Callable[[], str | None] | None = None) -> str | None:
+    def complaint(self, bins: Callable[[], str | None]) -> str | None:
         """What is wrong with the key in use, if anything. `bins` finds a size that would suit."""
         names = self.names
         if not names:
@@ -141,9 +140,9 @@ class KeyCheck:
             return wrong_width
         better = self.suggestion()
         advice = f"set the key option to {shown(better)}" if better else "choose another key"
-        if bins and self._joins_shots(names) and (size := bins()):
-            advice += f", or make CMPs from the coordinates with a bin size of {size}"
         if self._joins_shots(names):
+            if size := bins():
+                advice += f", or make CMPs from the coordinates with a bin size of {size}"
             value = shown(tuple(int(self._column(name)[0]) for name in names))
             return (
                 f"{shown(names)} is {value} in every trace, so all is read as one gather; {advice}"

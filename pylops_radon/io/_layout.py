@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import struct
+from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
@@ -15,6 +16,7 @@ from ._fields import Order
 
 TEXT = 3200  # bytes in a text header
 REEL = 3600  # in the text and binary headers together
+BLOCK = 4 * 2**20  # bytes read at a time
 
 
 class Binary(NamedTuple):
@@ -68,9 +70,14 @@ class Layout:
         return "segy" if self.preamble else "su"
 
     @property
+    def width(self) -> int:
+        """Bytes in a sample."""
+        return _samples.FORMATS[self.code].width
+
+    @property
     def stride(self) -> int:
         """Bytes from one trace to the next."""
-        return _fields.SIZE + self.samples * _samples.FORMATS[self.code].width
+        return _fields.SIZE + self.samples * self.width
 
     @property
     def revision(self) -> int:
@@ -93,6 +100,13 @@ class Layout:
                 if file.readinto(run.data) != run.size:
                     raise ValueError(f"{self.path}: it was cut short while being read")
         return records
+
+    def blocks(self, positions: Array | None = None) -> Iterator[tuple[int, Array]]:
+        """All traces, or these, a few at a time, each block with the count of those before it."""
+        positions = np.arange(self.traces) if positions is None else positions
+        step = max(1, BLOCK // self.stride)
+        for before in range(0, len(positions), step):
+            yield before, self.read(positions[before : before + step])
 
     def binary(self, field: Binary) -> float:
         return struct.unpack_from(self.order + field.kind, self.preamble, field.byte - 1)[0]
@@ -120,11 +134,3 @@ class Layout:
     def length_unit(self) -> str:
         """The unit that the file states: "m", "ft" or ""."""
         return LENGTH_UNITS.get(int(self.binary(MEASUREMENT_SYSTEM)), "") if self.preamble else ""
-
-    def time_factors(self, raw: Array) -> Array:
-        """Milliseconds in one unit of each header's times. Revision 0 and SU have no scalar."""
-        return _fields.time_factors(raw, self.order) if self.revision else np.ones(len(raw))
-
-    def delays(self, raw: Array) -> Array:
-        """The time of each trace's first sample, in seconds."""
-        return _fields.get(raw, self.order, "delrt") * self.time_factors(raw) / 1000

@@ -15,7 +15,7 @@ import numpy as np
 from ..core._checks import Array
 from . import _fields
 from ._binning import suitable_bins
-from ._detecting import ORDERS, likelier_su, looks_like_su, stated_samples, truncated
+from ._detecting import ORDERS, likelier_su, stated_samples, truncated
 from ._keys import Key, KeyNames, as_key, key_names, shown
 from ._layout import Layout
 from ._scanning import Scan
@@ -57,9 +57,8 @@ class Pipe:
         self._ahead = b""
         self._traces_read = 0
         self._dt = dt
-        self._names = key_names(key)
         self.layout = self._detect()
-        self._scan = Scan(self.layout, self._names, offsets_from)
+        self._scan = Scan(self.layout, key_names(key), offsets_from)
         self._gathers = self._read_gathers()
         self.first = next(self._gathers)
         self.source = self.first.source
@@ -81,7 +80,7 @@ class Pipe:
             probe = likelier_su(io.BytesIO(start), len(start), _NAME)
             if probe and probe.agreeing > 1:
                 break
-        if probe is None or not looks_like_su(probe):
+        if probe is None or not probe.has_header:
             raise NotSU(self._ahead)
         return replace(probe.layout, traces=0)
 
@@ -96,7 +95,7 @@ class Pipe:
 
     def _key_of(self, record: Array) -> Key:
         order = self.layout.order
-        return as_key([int(_fields.get(record, order, name)[0]) for name in self._names])
+        return as_key([int(_fields.get(record, order, name)[0]) for name in self._scan.names])
 
     def _read_gathers(self) -> Iterator[PipedGather]:
         """Those at the head wait for a live trace, by which a named file is judged too."""
@@ -107,7 +106,7 @@ class Pipe:
         for key, traces in groupby(self._records(), self._key_of):
             if key in done:
                 raise ValueError(
-                    f"{_NAME}, trace {first + 1}: {shown(self._names)} {key} has come before; "
+                    f"{_NAME}, trace {first + 1}: {shown(self._scan.names)} {key} has come before; "
                     "sort the traces by the key, or give the file by its name"
                 )
             done.add(key)
@@ -120,9 +119,9 @@ class Pipe:
             last = first == self._traces_read  # no trace of a next gather ended this one
             if not (judged or last or first > _LONGEST_HEAD):
                 continue
-            source = Source._scanned(self._scan, self._names, self._dt)
+            source = Source._scanned(self._scan, self._dt)
             if last:
-                self._scan.report(True, partial(suitable_bins, self._scan, [records]))
+                self._scan.report(True, partial(suitable_bins, self._scan, [(0, records)]))
             yield from (PipedGather(key, places, source, each) for key, places, each in waiting)
             waiting = []
 

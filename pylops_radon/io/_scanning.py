@@ -2,15 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
 from ..core import _checks
 from ..core._checks import Array
-from . import _fields, _geometry, _headers, _samples
+from . import _fields, _headers, _samples
 from ._detecting import lengths_really_vary
-from ._geometry import FileGeometry, GeometryCheck
+from ._geometry import GeometryCheck
+from ._headers import LARGEST_WEIGHTING, RawHeaders
 from ._keys import KeyCheck, Names
 from ._layout import Layout
 
@@ -20,30 +21,25 @@ _SAME_INTERVAL = 1e-7  # seconds
 _TRACES_TO_JUDGE = 32  # of each block, for the float format
 _COMPONENTS = range(11, 18)  # trace codes of hydrophones and of each direction of a geophone
 _SU_NOT_TIME = {*range(110, 123), 201, 202}  # spectra, complex traces and packed samples
-#: Weighting factors are powers of 2; anything beyond this many is junk.
-LARGEST_WEIGHTING = 64
 # What a trace is worth as evidence. A file is judged by the best kind that it has.
 _NOT_DATA, _SILENT, _LIVE = range(3)
 
 
-def _grades(layout: Layout, records: Array) -> Array:
+def _grades(traces: RawHeaders) -> Array:
     """For whole traces (count, stride): whether each is live, all zero, or flagged as no data."""
-    width = _samples.FORMATS[layout.code].width
-    samples = records[:, _fields.SIZE :]
-    middle = width * (layout.samples // 2)
-    live = (
-        _samples.decode(samples[:, middle : middle + width], layout.code, layout.order)[:, 0] != 0
-    )
+    layout = traces.layout
+    samples = traces.raw[:, _fields.SIZE :]
+    middle = samples[:, layout.width * (layout.samples // 2) :][:, : layout.width]
+    live = _samples.decode(middle, layout.code, layout.order)[:, 0] != 0
     if not live.all():
         live[~live] = _samples.decode(samples[~live], layout.code, layout.order).any(axis=1)
-    flags = _headers.ALL_AUXILIARY + _headers.DEAD
-    flagged = np.isin(_fields.get(records, layout.order, "trid"), flags)
+    flagged = traces.has_code(_headers.ALL_AUXILIARY + _headers.DEAD)
     return np.where(flagged, _NOT_DATA, np.where(live, _LIVE, _SILENT))
 
 
-def live_traces(layout: Layout, records: Array) -> Array:
+def live_traces(traces: RawHeaders) -> Array:
     """Which of these whole traces are flagged as data, and have a sample other than 0."""
-    return _grades(layout, records) == _LIVE
+    return _grades(traces) == _LIVE
 
 
 class Scan:
@@ -58,18 +54,19 @@ class Scan:
         "distance" (between source and receiver), over the live traces.
     keys : KeyCheck
         How those traces could be gathered.
+    geometry : GeometryCheck
+        What their coordinates and offsets show.
     """
 
     def __init__(self, layout: Layout, names: Names = (), offsets_from: str | None = None) -> None:
         self.layout = layout
         self.ranges: dict[str, tuple[float, float]] = {}
-        self._names = names
-        self._fields = {str(name): name for name in (*RANGES, *names)}
+        self.names = names
         # For some fields, the first trace that has each value.
         self._firsts: dict[str, dict[int, int]] = {name: {} for name in ("ns", "trid", "trwf")}
         self._likely_format: int | None = None
         self._ignored_scalar = False
-        self._geometry = GeometryCheck(layout.order, offsets_from)
+        self.geometry = GeometryCheck(layout.path, offsets_from)
         self._start_afresh(_NOT_DATA)
 
     def _start_afresh(self, grade: int) -> None:
@@ -77,8 +74,8 @@ class Scan:
         self._grade = grade
         self.ranges.clear()
         self._intervals: set[int] = set()
-        self.keys = KeyCheck(self._names, self.layout.order)
-        self._geometry = self._geometry.afresh()
+        self.keys = KeyCheck(self.names)
+        self.geometry.start_afresh()
 
     def note(self, records: Array, first: int) -> Array:
         """Take in whole traces (count, stride), the first of which has this place in the file.
@@ -86,103 +83,87 @@ class Scan:
         It returns which of them are live.
         """
         layout = self.layout
-        raw = records[:, : _fields.SIZE]
+        traces = RawHeaders(records, layout)
         for name, firsts in self._firsts.items():
-            values, places = np.unique(_fields.get(raw, layout.order, name), return_index=True)
+            values, places = np.unique(traces.field(name), return_index=True)
             for value, place in zip(values.tolist(), places.tolist(), strict=True):
                 firsts.setdefault(value, first + place)
         if self._likely_format is None and layout.code in (_samples.IBM, _samples.IEEE):
             some = records[:: len(records) // _TRACES_TO_JUDGE + 1, _fields.SIZE :]
             self._likely_format = _samples.likely_float_format(some, layout.order)
 
-        worth = _grades(layout, records)
+        worth = _grades(traces)
         if worth.max() > self._grade:
             self._start_afresh(worth.max())
         if (worth == _SILENT).any():
-            self._geometry.note_silent(raw[worth == _SILENT])
+            self.geometry.note_silent(traces.only(worth == _SILENT))
         if worth.max() == self._grade:
-            self._note_evidence(raw[worth == self._grade])
+            self._note_evidence(traces.only(worth == self._grade))
         return worth == _LIVE
 
-    def _note_evidence(self, raw: Array) -> None:
-        layout = self.layout
-        order = layout.order
-        self.keys.note(raw)
-        self._geometry.note(raw)
-        self._intervals |= set(np.unique(_fields.get(raw, order, "dt")).tolist())
-        if layout.kind == "segy" and not layout.revision:
-            dividing = _fields.time_factors(raw, order) < 1
-            self._ignored_scalar |= bool(layout.delays(raw)[dividing].any())
-        columns = {label: _fields.get(raw, order, name) for label, name in self._fields.items()}
-        columns["distance"] = _geometry.offsets(raw, order, "xy")
-        columns["delay"] = layout.delays(raw)
+    def _note_evidence(self, headers: RawHeaders) -> None:
+        self.keys.note(headers)
+        self.geometry.note(headers)
+        self._intervals |= set(np.unique(headers.field("dt")).tolist())
+        if self.layout.kind == "segy" and not self.layout.revision:
+            self._ignored_scalar |= bool(headers.delays[headers.stated_time_factors < 1].any())
+        columns = {str(name): headers.field(name) for name in (*RANGES, *self.names)}
+        columns["distance"] = headers.offsets_by("xy")
+        columns["delay"] = headers.delays
         for name, values in columns.items():
             low, high = self.ranges.get(name, (np.inf, -np.inf))
             self.ranges[name] = min(low, values.min()), max(high, values.max())
 
-    @property
-    def geometry(self) -> FileGeometry:
-        """What the traces so far show of it."""
-        try:
-            return self._geometry.verdict()
-        except ValueError as error:
-            raise ValueError(f"{self.layout.path}: {error}") from None
-
     def check(self) -> None:
         """Refuse traces that cannot be read as one set of time series."""
-        self._check_lengths()
-        codes = self._firsts["trid"]
-        for code in sorted(codes.keys() & _SU_NOT_TIME) if self.layout.kind == "su" else ():
-            raise ValueError(
-                f"{self.layout.path}, trace {codes[code] + 1}: its trid of {code} marks a "
-                "spectrum, a complex trace or packed samples, not a time series"
-            )
-
-    def report(self, format_given: bool, bins: Callable[[], str | None] | None = None) -> None:
-        """Warn of all that is doubtful. `bins` finds a size that would suit the coordinates."""
-        self._report_samples(format_given)
-        complaints = [self._geometry.complaint(), self.keys.complaint(bins)]
-        components = self._firsts["trid"].keys() & set(_COMPONENTS)
-        if len(components) > 1 and self._names and not {"trid", "29", 29} & set(self._names):
-            complaints.append("it mixes sensor components; add trid to the key")
-        for complaint in filter(None, complaints):
-            _checks.warn(f"{self.layout.path}: {complaint}")
-
-    def _check_lengths(self) -> None:
-        """Refuse traces of varying length. Junk counts do no harm if the traces fit anyway."""
         layout = self.layout
         su = layout.kind == "su"
         lengths = {count: at for count, at in self._firsts["ns"].items() if count or su}
+        # Junk counts do no harm if the traces fit anyway.
         if len(lengths) > 1 and (su or lengths_really_vary(layout)):
             (usual, _), (odd, trace) = sorted(lengths.items(), key=lambda item: item[1])[:2]
             raise ValueError(
                 f"{layout.path}, trace {trace + 1}: it has {odd} samples, but earlier ones "
                 f"{usual}; traces of varying length are not supported"
             )
-
-    def _report_samples(self, format_given: bool) -> None:
-        """Report whatever suggests that the samples are not what they will be read as."""
-        layout = self.layout
         codes = self._firsts["trid"]
-        if codes.keys() <= {*self.auxiliary_codes, *_headers.DEAD}:
-            _checks.warn(
-                f"{layout.path}: trid marks every trace as dead or auxiliary, so none will be "
-                "processed; set it to 1 if they are data"
+        for code in sorted(codes.keys() & _SU_NOT_TIME) if su else ():
+            raise ValueError(
+                f"{layout.path}, trace {codes[code] + 1}: its trid of {code} marks a "
+                "spectrum, a complex trace or packed samples, not a time series"
+            )
+
+    def report(self, format_given: bool, bins: Callable[[], str | None]) -> None:
+        """Warn of all that is doubtful. `bins` finds a size that would suit the coordinates."""
+        complaints = [self.geometry.complaint(), self.keys.complaint(bins)]
+        components = self._firsts["trid"].keys() & set(_COMPONENTS)
+        if len(components) > 1 and self.names and not {"trid", "29", 29} & set(self.names):
+            complaints.append("it mixes sensor components; add trid to the key")
+        for complaint in filter(None, [*self._doubts_of_samples(format_given), *complaints]):
+            _checks.warn(f"{self.layout.path}: {complaint}")
+
+    def _doubts_of_samples(self, format_given: bool) -> Iterator[str]:
+        """Whatever suggests that the samples are not what they will be read as."""
+        layout = self.layout
+        if self._firsts["trid"].keys() <= {*self.auxiliary_codes, *_headers.DEAD}:
+            yield (
+                "trid marks every trace as dead or auxiliary, so none will be processed; "
+                "set it to 1 if they are data"
             )
         likely = self._likely_format
         if layout.kind == "segy" and not format_given and likely not in (None, layout.code):
             name = "ieee" if likely == _samples.IEEE else "ibm"
-            _checks.warn(
-                f"{layout.path}: its samples are labelled {_samples.FORMATS[layout.code].name} but "
+            yield (
+                f"its samples are labelled {_samples.FORMATS[layout.code].name} but "
                 f"look like {name.upper()}; if so, set the sample format option to '{name}'"
             )
         junk = any(abs(power) > LARGEST_WEIGHTING for power in self._firsts["trwf"])
         if junk and layout.code not in _samples.FLOATS:
-            _checks.warn(f"{layout.path}: trace weighting factors beyond 2**64 are ignored as junk")
+            yield "trace weighting factors beyond 2**64 are ignored as junk"
         if self._ignored_scalar:
-            _checks.warn(
-                f"{layout.path}: bytes 215-216 look like a time scalar, but revision 0 has none, "
-                "so the delay is read as milliseconds; if it is one, mark the file as revision 1"
+            yield (
+                "bytes 215-216 look like a time scalar, but revision 0 has none, so the delay is "
+                "read as milliseconds; if it is one, mark the file as revision 1"
             )
 
     @property

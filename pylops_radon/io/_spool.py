@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import zlib
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import TypedDict, cast
 
@@ -13,10 +13,8 @@ from ..core._checks import Array
 from . import _headers, _layout
 from ._encoding import Encoded, renumbered
 from ._fields import Order
-from ._layout import Binary, Layout
+from ._layout import BLOCK, Binary, Layout
 from ._safety import Claim, beside, linked, naming, replacing, sync
-
-_BLOCK = 4 * 2**20  # bytes read at a time
 
 
 class SpoolState(TypedDict, total=False):
@@ -41,16 +39,12 @@ class WorkingFile:
         self.working = beside(path, suffix)
         self.state: SpoolState = state.copy() if state else {"bytes": 0, "checksum": 0}
         self._claim = Claim(path)
-        try:
+        with ExitStack() as on_error:
+            on_error.callback(self._claim.release)
             self.file = self.working.open("r+b" if self.working.exists() else "w+b")
-        except OSError:
-            self._claim.release()
-            raise
-        try:
+            on_error.callback(self.file.close)
             self._check_content()
-        except (OSError, ValueError):
-            self.close()
-            raise
+            on_error.pop_all()
         self.file.truncate(self.state["bytes"])
         self.file.seek(self.state["bytes"])
 
@@ -58,11 +52,9 @@ class WorkingFile:
         if self.file.seek(0, 2) < self.state["bytes"]:
             raise ValueError(f"{self.working}: it is shorter than the run had left it")
         checksum = 0
-        for place in range(self.state.get("start", 0), self.state["bytes"], _BLOCK):
+        for place in range(self.state.get("start", 0), self.state["bytes"], BLOCK):
             self.file.seek(place)
-            checksum = zlib.crc32(
-                self.file.read(min(_BLOCK, self.state["bytes"] - place)), checksum
-            )
+            checksum = zlib.crc32(self.file.read(min(BLOCK, self.state["bytes"] - place)), checksum)
         if self.state.setdefault("checksum", checksum) != checksum:  # the first format had none
             raise ValueError(f"{self.working}: it has been changed since the run left it")
 
@@ -153,12 +145,10 @@ class Spool(WorkingFile):
             self.move_into_place()
             return
         sync(self.file)
-        places = np.arange(layout.traces) if positions is None else np.argsort(positions)
-        step = max(1, _BLOCK // layout.stride)
+        places = None if positions is None else np.argsort(positions)
         with replacing(self.path, beside(self.working, ".sorted")) as file:
             file.write(preamble)
-            for before in range(0, len(places), step):
-                records = layout.read(places[before : before + step])
+            for before, records in layout.blocks(places):
                 numbered = renumbered(records, layout.order, before) if new else records
                 file.write(numbered.tobytes())
         self.discard()

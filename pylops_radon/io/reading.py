@@ -14,18 +14,16 @@ import numpy as np
 from ..core import _checks
 from ..core._checks import Array
 from ..core.gather import Gather
-from . import _fields, _geometry, _headers, _samples
+from . import _fields, _headers, _samples
 from ._binning import Binning, BinSize, find_binning, suitable_bins
 from ._detecting import detect
-from ._geometry import FileGeometry
-from ._headers import Headers
+from ._headers import FileGeometry, Headers, RawHeaders
 from ._keys import Key, KeyNames, Names, as_key, key_names
 from ._layout import Layout
-from ._rereading import Rereadable
-from ._scanning import LARGEST_WEIGHTING, Scan
+from ._safety import Rereadable
+from ._scanning import Scan
 
 PathLike = str | os.PathLike[str]
-_BLOCK = 4 * 2**20  # bytes read at a time while scanning
 _SAME_DELAY = 1e-9  # seconds
 
 
@@ -50,16 +48,14 @@ class Source:
     measures: tuple[str, str] = ("time", "offset")  # or "depth" and "angle"
 
     @classmethod
-    def _scanned(
-        cls, scan: Scan, names: Names, dt: float | None, binning: Binning | None = None
-    ) -> Source:
+    def _scanned(cls, scan: Scan, dt: float | None, binning: Binning | None = None) -> Source:
         interval, overruled = scan.interval(dt)
-        geometry = scan.geometry
+        geometry = scan.geometry.verdict()
         return cls(
             layout=scan.layout,
             dt=interval,
             overruled=overruled,
-            names=names,
+            names=scan.names,
             offsets_from=geometry.offsets_from,
             auxiliary_codes=scan.auxiliary_codes,
             binning=binning,
@@ -70,40 +66,36 @@ class Source:
         """The headers and samples, unchecked, of the traces at increasing `positions`."""
         layout = self.layout
         _checks.memory((len(positions), layout.samples), 4, f"{layout.path}: a gather")
-        return self._decoded(self._binned(layout.read(positions)), positions)
-
-    def _binned(self, records: Array) -> Array:
-        return self.binning.numbered(self.layout, records) if self.binning else records
+        return self._decoded(layout.read(positions), positions)
 
     def _headers_of(self, records: Array, positions: Array) -> Headers:
-        raw = records[:, : _fields.SIZE].copy()
+        traces = RawHeaders(records, self.layout)
+        if self.binning:
+            self.binning.number(traces)
         return Headers(
-            raw=raw,
+            raw=records[:, : _fields.SIZE].copy(),
             layout=self.layout,
             dt=self.dt,
             overruled=self.overruled,
-            offsets=_geometry.offsets(raw, self.layout.order, self.offsets_from),
+            offsets=traces.offsets_by(self.offsets_from),
             positions=positions,
             sorting=_headers.sorting_code(self.names),
             auxiliary_codes=self.auxiliary_codes,
             geometry=self.geometry,
         )
 
-    def _samples_of(self, headers: Headers, stored: Array) -> Array:
-        layout = self.layout
-        data = _samples.decode(stored, layout.code, layout.order)
-        if layout.code not in _samples.FLOATS:
-            powers = headers.field("trwf")
-            powers[np.abs(powers) > LARGEST_WEIGHTING] = 0
-            data = np.ldexp(data, -powers[:, None].astype(np.int32))
-        return data
-
     def _decoded(self, records: Array, positions: Array) -> tuple[Headers, Array]:
         headers = self._headers_of(records, positions)
-        return headers, self._samples_of(headers, records[:, _fields.SIZE :])
+        return headers, headers.decoded(records[:, _fields.SIZE :])
 
     def gather(self, key: Key, positions: Array) -> Gather:
         return self._checked(key, *self.traces(positions), positions)
+
+    def _check_finite(self, data: Array, positions: Array, first_sample: int = 0) -> None:
+        if not np.isfinite(data).all():
+            trace, sample = np.argwhere(~np.isfinite(data))[0]
+            where = f"{self.layout.path}, trace {positions[trace] + 1}"
+            raise ValueError(f"{where}: sample {first_sample + sample + 1} is NaN or infinite")
 
     def _checked(self, key: Key, headers: Headers, data: Array, positions: Array) -> Gather:
         path = self.layout.path
@@ -115,11 +107,7 @@ class Source:
                 f"{path}, trace {positions[odd[0]] + 1}: it starts at {delays[odd[0]]:g} s, but "
                 f"its gather's first trace at {start:g} s"
             )
-        if not np.isfinite(data).all():
-            trace, sample = np.argwhere(~np.isfinite(data))[0]
-            raise ValueError(
-                f"{path}, trace {positions[trace] + 1}: sample {sample + 1} is NaN or infinite"
-            )
+        self._check_finite(data, positions)
         taxis = start + self.dt * np.arange(self.layout.samples)
         vertical = lateral = None
         if self.measures[0] == "depth":
@@ -140,13 +128,12 @@ class Source:
 def _with_format(layout: Layout, sample_format: str | None) -> Layout:
     if sample_format is None:
         return layout
-    code = _samples.BY_NAME[
-        _checks.choice(sample_format.lower(), "sample_format", _samples.BY_NAME)
-    ]
-    stated = _samples.FORMATS[layout.code]
-    if stated.width != _samples.FORMATS[code].width:
-        raise ValueError(f"{layout.path}: its samples, each a {stated.name}, are not 4 bytes wide")
-    return replace(layout, code=code)
+    name = _checks.choice(sample_format.lower(), "sample_format", _samples.BY_NAME)
+    wanted = replace(layout, code=_samples.BY_NAME[name])
+    if wanted.width != layout.width:
+        stated = _samples.FORMATS[layout.code].name
+        raise ValueError(f"{layout.path}: its samples, each a {stated}, are not 4 bytes wide")
+    return wanted
 
 
 class Index:
@@ -178,24 +165,26 @@ class Index:
         names = key_names(key)
         self._scan = Scan(self.layout, names, offsets_from)
         keys = np.zeros((self.layout.traces, len(names) or 1), np.int32)
-        binning = None
-        if bin_size is not None:  # before the scan, since that judges the key which it fills in
-            binning = find_binning(self.layout, (each for _, each in self._blocks()), bin_size)
+        # The bins come before the scan, since that judges the key which they fill in.
+        binning = find_binning(self.layout, bin_size)
         renumbered = False
         live = np.zeros(self.layout.traces, bool)
-        for first, records in self._blocks(digest):
+        if digest:
+            digest.update(self.layout.preamble)
+        for first, records in self.layout.blocks():
+            if digest:
+                digest.update(records.tobytes())
+            traces = RawHeaders(records, self.layout)
             if binning:
-                stated = _fields.get(records, self.layout.order, "cdp")
-                records = binning.numbered(self.layout, records)
-                changed = stated != _fields.get(records, self.layout.order, "cdp")
-                renumbered |= bool(stated[changed].any())
+                stated = traces.field("cdp")
+                binning.number(traces)
+                renumbered |= bool(stated[stated != traces.field("cdp")].any())
             live[first : first + len(records)] = self._scan.note(records, first)
             for column, name in enumerate(names):
-                values = _fields.get(records, self.layout.order, name)
-                keys[first : first + len(records), column] = values
+                keys[first : first + len(records), column] = traces.field(name)
         self.ranges = self._scan.ranges
         self._scan.check()
-        self.source = Source._scanned(self._scan, names, dt, binning)
+        self.source = Source._scanned(self._scan, dt, binning)
         if renumbered:
             _checks.warn(f"{self.layout.path}: the bins' numbers replace those in its cdp field")
         self._scan.report(sample_format is not None, lambda: self._suggested_bin)
@@ -212,25 +201,10 @@ class Index:
         self.order = np.argsort(groups, kind="stable")
         self._bounds = np.r_[0, np.cumsum(self.folds)]
 
-    def _blocks(self, digest: Digest | None = None) -> Iterator[tuple[int, Array]]:
-        """Whole traces (count, stride), each block with the place of its first."""
-        layout = self.layout
-        step = max(1, _BLOCK // layout.stride)
-        with layout.path.open("rb") as file:
-            preamble = file.read(len(layout.preamble))
-            if digest:
-                digest.update(preamble)
-            for first in range(0, layout.traces, step):
-                block = file.read(min(step, layout.traces - first) * layout.stride)
-                if digest:
-                    digest.update(block)
-                yield first, np.frombuffer(block, np.uint8).reshape(-1, layout.stride)
-
     def _headed_blocks(self) -> Iterator[tuple[Headers, Array]]:
-        """The same blocks after the scan, each with its headers."""
-        for first, records in self._blocks():
-            positions = first + np.arange(len(records))
-            yield self.source._headers_of(self.source._binned(records), positions), records
+        """All traces, a few at a time, each block with its headers."""
+        for first, records in self.layout.blocks():
+            yield self.source._headers_of(records, first + np.arange(len(records))), records
 
     def _extents(self, names: Names) -> tuple[Array, Array]:
         """Each gather's value of these fields, and the range of its live traces' distances."""
@@ -251,7 +225,7 @@ class Index:
     @cached_property
     def _suggested_bin(self) -> str | None:
         """A bin size, if the cdp field says nothing and the coordinates could fill it."""
-        return suitable_bins(self._scan, (records for _, records in self._blocks()))
+        return suitable_bins(self._scan, self.layout.blocks())
 
     @property
     def largest_offset(self) -> float:

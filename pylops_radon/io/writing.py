@@ -50,9 +50,7 @@ def write_gathers(
     positions: list[Array | None] = []
     try:
         for number, gather in enumerate([gathers] if isinstance(gathers, Gather) else gathers, 1):
-            if isinstance(gather, Gather) and gather.key is None and gather.headers is None:
-                gather = gather._with_key(number)
-            traces = encode(path, gather)
+            traces = encode(path, gather, number)
             headers = headers_of(gather)
             source = headers.layout.path if headers else None
             if source and source not in sources:

@@ -228,3 +228,20 @@ def test_time_scalar_covers_statics_and_mutes():
     write_segy("in.sgy", np.ones((3, 50)), fields, binary={3501: 256})
     pr.write_gathers("out.su", pr.read_gathers("in.sgy"))
     assert first_gather("out.su").header("tstat")[0] == 12
+
+
+@pytest.mark.parametrize(("given", "written"), [([7, 9], [7, 9]), ([None, None], [1, 2])])
+def test_depth_gathers_keep_their_keys_and_offset_vectors(given, written):
+    vectors = [[100, 0], [0, 200], [-300, 400]]
+    axes = 5.0 * np.arange(50), vectors
+    gathers = [pr.Gather(np.ones((3, 50)), *axes, key=k, vertical=("depth", "m")) for k in given]
+    pr.write_gathers("out.sgy", gathers)
+    back = list(pr.read_gathers("out.sgy"))
+    assert [gather.key for gather in back] == written
+    np.testing.assert_allclose(back[0].headers.vectors, vectors)
+
+
+def test_a_gather_with_four_coordinates_is_refused_by_name():
+    gather = pr.Gather(np.ones((2, 50)), 0.004 * np.arange(50), [[0, 0, 1, 2], [25, 0, 3, 4]])
+    with pytest.raises(ValueError, match=r"out\.sgy: .* not more coordinates"):
+        pr.write_gathers("out.sgy", gather)

@@ -10,8 +10,7 @@ from ...core import _checks, _units
 from ...core._checks import Array
 from ...core.geometry import line_direction
 from ...io import _fields
-from ...io._clock import put_clock_times
-from ...io._continuous import ContinuousRecord
+from ...io._continuous import ContinuousRecord, put_clock_times
 from ...io._geometry import around_the_origin
 from ...io._headers import SHOTS, Headers
 from ...io._shot_log import ShotLog
