@@ -16,10 +16,6 @@ Array = NDArray[Any]
 
 #: No single model, data or work array may be larger than this many bytes.
 MEMORY_LIMIT = 8 * 2**30
-_UNEVENNESS = 1e-3  # of a sample: what an even axis may be off its grid, as when read from text
-_SINGLE_ROUNDING = 2e-7  # and of its largest value, as when it was stored as float32
-_GAP = 0.4  # but never by this much of a sample: a missing one puts it off by a half
-
 
 _notes: ContextVar[tuple[tuple[list[str], bool], ...]] = ContextVar("notes", default=())
 #: While this holds a reason, nothing is fitted, so a workflow passes its input through.
@@ -108,21 +104,6 @@ def coordinates(values: ArrayLike, name: str, most: int = 2) -> Array:
 def interval(values: Array) -> float:
     """The mean step of an axis."""
     return float(values[-1] - values[0]) / (len(values) - 1)
-
-
-def even_axis(values: ArrayLike, name: str) -> Array:
-    """An evenly sampled, increasing axis."""
-    times = axis(values, name)
-    if times.size < 2 or times[-1] <= times[0]:
-        raise ValueError(f"{name} must increase and have at least two samples")
-    step = interval(times)
-    error = np.abs(times - (times[0] + step * np.arange(times.size)))
-    if error.max() > _UNEVENNESS * step + min(_SINGLE_ROUNDING * np.abs(times).max(), _GAP * step):
-        raise ValueError(
-            f"{name} is uneven: sample {error.argmax()} is {error.max():.3g} s off a regular "
-            f"{step:.6g} s grid; resample the data first"
-        )
-    return times
 
 
 def spread(values: ArrayLike, name: str = "offsets") -> Array:

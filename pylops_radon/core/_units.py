@@ -18,8 +18,9 @@ LONGEST_RECORD = 60.0
 LONGEST_INTERVAL = 0.25
 _RECORDS_TO_FAR_OFFSET = 20  # no wave takes this many record lengths to cross the spread
 _SPREAD_OVER_REFERENCE = 100  # no spread is this many times its reference offset
-
-
+_UNEVENNESS = 1e-3  # of a sample: what an even axis may be off its grid, as when read from text
+_SINGLE_ROUNDING = 2e-7  # and of its largest value, as when it was stored as float32
+_GAP = 0.4  # but never by this much of a sample: a missing one puts it off by a half
 _METRES = {"m": 1.0, "ft": 0.3048, "km": 1000.0}
 
 
@@ -70,8 +71,16 @@ def length_factor(unit: str, wanted: str) -> float:
 
 def time_axis(values: ArrayLike, name: str = "taxis") -> Array:
     """An evenly sampled, increasing axis in seconds."""
-    times = _checks.even_axis(values, name)
+    times = _checks.axis(values, name)
+    if times.size < 2 or times[-1] <= times[0]:
+        raise ValueError(f"{name} must increase and have at least two samples")
     step = _checks.interval(times)
+    error = np.abs(times - (times[0] + step * np.arange(times.size)))
+    if error.max() > _UNEVENNESS * step + min(_SINGLE_ROUNDING * np.abs(times).max(), _GAP * step):
+        raise ValueError(
+            f"{name} is uneven: sample {error.argmax()} is {error.max():.3g} s off a regular "
+            f"{step:.6g} s grid; resample the data first"
+        )
     if step >= LONGEST_INTERVAL:
         _suspect(
             f"{name} steps by {step:g} s; is it in milliseconds or samples? Seconds are expected"

@@ -1,6 +1,7 @@
 """Whole jobs on gathers and files. Each is a short recipe over `pylops_radon.processing`."""
 
-from ..core._compat import stand_in_for_module
+import sys as _sys
+
 from .deblend import Deblending, deblend
 from .demultiple import demultiple, demultiple_hyperbolic, demultiple_parabolic
 from .denoise import Denoising, denoise
@@ -46,5 +47,7 @@ __all__ = [
     "velocity_spectrum",
 ]
 
+# Each of these hides the module of its name, but ``workflows.isolate.isolate`` is a released path.
 for _function in (deblend, demultiple, denoise, interpolate, isolate, stack, transform):
-    stand_in_for_module(_function)
+    _module = _sys.modules[_function.__module__]
+    vars(_function).update({name: getattr(_module, name) for name in _module.__all__})
