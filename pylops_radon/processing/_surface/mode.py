@@ -70,7 +70,7 @@ class Mode:
 
     def __init__(self, spread: Spread, ridge: Array, clarity: Array) -> None:
         self.spread = spread
-        self.usual_slowness = usual = float(np.average(ridge, weights=clarity))
+        usual = float(np.average(ridge, weights=clarity))
         splines = spread.splines
         shapes = spread.shapes.shape[1]
         roughness = _roughness(splines.shape[1])
