@@ -79,9 +79,6 @@ def main(arguments: list[str] | None = None) -> None:
             if not closed:
                 _say("error", f"{error.filename}: {error.strerror}" if error.filename else error)
             sys.exit(1)
-        except MemoryError as error:
-            _say("error", out_of_memory(error))
-            sys.exit(1)
-        except (ValueError, RuntimeError, ImportError) as error:
-            _say("error", error)
+        except (MemoryError, ValueError, RuntimeError, ImportError) as error:
+            _say("error", out_of_memory(error) if isinstance(error, MemoryError) else error)
             sys.exit(1)

@@ -1,6 +1,5 @@
 """The options that choose a transform and its solver."""
 
-import inspect
 from dataclasses import dataclass
 from typing import Annotated
 
@@ -102,11 +101,7 @@ class Modelling:
         for name in given.keys() - accepted.keys():
             raise ValueError(f"{_flag(name)} does not apply to the {self.name} curve")
         for name, parameter in accepted.items():
-            if (
-                name in values
-                and name not in given
-                and parameter.default is inspect.Parameter.empty
-            ):
+            if name in values.keys() - given.keys() and parameter.default is parameter.empty:
                 raise ValueError(f"the {self.name} curve needs {_flag(name)}")
         if self.kind == "moveouts" and "reference_offset" in accepted and largest_offset:
             given.setdefault("reference_offset", largest_offset)

@@ -1,6 +1,7 @@
 """``pylops-radon deblend``."""
 
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
@@ -19,11 +20,12 @@ from ..io._signatures import read_array, read_signatures
 from ..workflows._receivers import Recipe
 from ..workflows._shooting import Record, Shooting
 from ..workflows.deblend import Deblending, _in_memory, _separated
-from ..workflows.survey._receivers import Parts, PartTask, as_record, receiver_positions
+from ..workflows.survey._receivers import Parts, as_record, receiver_positions, shot_traces
 from ..workflows.survey._shot_headers import ShotHeaders
 from ..workflows.survey._survey import Survey
-from ._options import Interval, Overwrite, Plot, Progress, SampleFormat, check_plot, shows
-from ._running import Working, as_a_file, check_outputs, settings_of, write
+from ._options import Interval, Overwrite, Plot, Progress, SampleFormat
+from ._reading import as_a_file
+from ._running import Running, Working, settings_of, write
 
 _USUAL_WORKERS = Working()
 
@@ -52,8 +54,7 @@ def _recipe(
     shooting = Shooting.of(log.times, taxis, positions, signatures, record.samples)
     shooting.check_against(record)
     recipe = Recipe(shooting, method, basis)
-    together = recipe.default and shooting.positions.ndim == 1
-    return replace(recipe, receiver_positions=receivers) if together else recipe
+    return replace(recipe, receiver_positions=receivers) if recipe.fits_cubes else recipe
 
 
 def _draw(recipe: Recipe, record: Record, path: Path, unit: str) -> None:
@@ -64,7 +65,7 @@ def _draw(recipe: Recipe, record: Record, path: Path, unit: str) -> None:
     receivers = part.receivers[part.kept_receivers]
     middle = len(receivers) // 2
     data = recipe.separated(record, part)[:, middle]
-    pseudo = recipe.pseudo(record.read(receivers[[middle]], 0, record.samples)[0][0])[shots]
+    pseudo = recipe.pseudo(record, receivers[middle])[shots]
     shooting = recipe.shooting
     result = Deblending(data, pseudo, shooting.blending.taxis, shooting.positions[shots], None)
     save_figure(result.plot(unit=unit).savefig, path, dpi=110)
@@ -108,9 +109,8 @@ def deblend(
     Example:
       pylops-radon deblend blended.su shots.su --times firing.csv --duration 4 --plot qc.png
     """
-    run = working._run(overwrite, progress, keep_going=False)
-    check_outputs(run, [destination], source, times, signatures)
-    check_plot(plot, overwrite, source, destination)
+    running = Running(**vars(working), overwrite=overwrite, progress=progress)
+    run = running.run([destination], [source, times, signatures], plot=plot)
     _checks.choice(method, "--method", ["inversion", "robust"])
     _checks.choice(basis, "--basis", ["auto", "local", "stolt"])
     log = read_shot_log(times)
@@ -122,8 +122,7 @@ def deblend(
         interval = _checks.number(dt, "--dt", 0, above=True)
         array = read_array(source)
     else:
-        file = as_a_file(source)
-        survey = Survey(file.path, key, dt, sample_format)
+        survey = Survey(source, key, dt, sample_format, file=as_a_file(source))
         interval = survey.source.dt
         continuous = continuous_record(survey.index)
         places = receiver_positions(continuous) if together else None
@@ -138,26 +137,22 @@ def deblend(
         taxis = interval * np.arange(_samples(duration, interval, record.samples))
         recipe = _recipe(log, wavelets, record, taxis, method, basis, places)
         if destination.suffix == ".npy":
-            data = _separated(recipe, record, len(shape) == 2, shows(progress)).data
+            data = _separated(recipe, record, len(shape) == 2, run.progress).data
             with replacing(destination) as output:  # np.save may not notice that the disk is full
                 npy.write_array_header_1_0(output, npy.header_data_from_array_1_0(data))
                 output.write(data.data)
         else:
             headers = ShotHeaders.of(continuous, log)
-            paths = (destination if destination == PIPE else destination.absolute(),)
-            task = PartTask(paths=paths, recipe=recipe, record=continuous, headers=headers)
-            schedule = Parts(survey, recipe, record.receivers)
-            one_line = recipe.default and recipe.shooting.positions.ndim == 1
             what = settings_of(
                 command="deblend",
                 shooting=[log.times, headers.numbers.tolist(), log.positions, len(taxis)],
                 method=method,
                 basis=basis,
-                together=together and one_line,
+                together=together and recipe.fits_cubes,
                 signatures=log.polarities if wavelets is None else wavelets,
             )
-            with run.workers:
-                write(run, task, schedule, survey.settings(what, paths, None))
+            work = partial(shot_traces, recipe, continuous, headers)
+            write(run, work, Parts(survey, recipe, record.receivers), what)
     except (TypeError, ValueError) as error:
         raise ValueError(f"{source} with {times}: {error}") from None
     if plot is not None:

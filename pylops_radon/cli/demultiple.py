@@ -4,13 +4,10 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Annotated
 
-import numpy as np
-from numpy.typing import ArrayLike
 from typer import Option
 
-from ..core._checks import Array
 from ..core.gather import Gather
-from ..core.regions import MoveoutAbove, Region, RegionField, SlowerThan
+from ..core.regions import Region, RegionField, SlowerThan
 from ..core.velocity import VelocityFunction
 from ..io._keys import Names
 from ..io._matching import place_of
@@ -36,151 +33,24 @@ from ._options import (
     StretchMute,
     Velocity,
     gain_of,
-    numbers,
     read_picks,
 )
-from ._running import (
-    Running,
-    fullest_gather,
-    largest_offset,
-    places,
-    require_offsets,
-    settings_of,
-)
+from ._reading import fullest_gather, largest_offset, places, require_offsets
+from ._running import Running, process, settings_of
+from ._where import Where
 from .transform import usual_span
 
 
-class _SlownessAbove(Region):
-    """A moveout cut at the `reference` offset, on a panel of slownesses."""
-
-    def __init__(self, cut: MoveoutAbove, reference: float) -> None:
-        self.cut = cut
-        self.reference = reference
-        self.start = cut.start
-
-    def weights(self, parameters: ArrayLike, tauaxis: ArrayLike) -> Array:
-        return self.cut.weights(np.multiply(parameters, self.reference), tauaxis)
-
-    def landmarks(self) -> Array:
-        return self.cut.cut / self.reference
-
-    def __repr__(self) -> str:
-        return repr(self.cut)
-
-
-@dataclass(frozen=True)
-class Where:
-    """Where the multiples lie."""
-
-    cut: Annotated[
-        str | None,
-        Option(help="Multiples have more moveout than this, in seconds at the reference offset."),
-    ] = None
-    cut_times: Annotated[
-        str | None, Option(help="Times of a cut that varies: --cut 0.1,0.05 --cut-times 2,6.")
-    ] = None
-    ratio: Annotated[
-        float | None,
-        Option(
-            help="With --method hyperbolic: multiples are slower than this share of --velocity. "
-            "Default: 0.93."
-        ),
-    ] = None
-    polygon: Annotated[
-        Path | None, Option(help="A file of polygons, instead of --cut or --ratio.")
-    ] = None
-    start: Annotated[float | None, Option(help="Remove no earlier zero-offset time.")] = None
-    water_bottom: Annotated[
-        str | None, Option(help="Its two-way time, or 'auto': start at twice that. Or 'land'.")
-    ] = None
-
-    diffracted: Annotated[
-        bool, Option("--diffracted", help="Also remove multiples with shifted apexes.")
-    ] = False
-    water_layer: Annotated[
-        bool | None,
-        Option(
-            help="First remove short-period bounces. Default: by a trial, unless given a region."
-        ),
-    ] = None
-
-    @property
-    def given(self) -> bool:
-        return any(
-            option is not None for option in (self.cut, self.cut_times, self.ratio, self.polygon)
-        )
-
-    def regions(self, kind: str, reference: float, picked: bool) -> RegionField | None:
-        """None stands for the region that is slower than each gather's picks."""
-        everywhere = (-np.inf, np.inf)
-        if self.polygon is not None:
-            if self.cut or self.cut_times or self.ratio is not None:
-                raise ValueError("give --polygon without --cut or --ratio")
-            return read_polygons(self.polygon)
-        if kind == "velocities":
-            if self.cut or self.cut_times or not picked:
-                raise ValueError(
-                    "a velocity panel needs --velocity or --polygon, and takes no --cut"
-                )
-            return None
-        if self.ratio is not None:
-            raise ValueError(f"--ratio needs --velocity and --method hyperbolic, not {kind}")
-        if self.cut is None:
-            raise ValueError(
-                f"a panel of {kind} needs --cut or --polygon; for raw gathers, give --velocity "
-                "and no curve"
-            )
-        times = numbers(self.cut_times, "--cut-times") if self.cut_times else None
-        if "," in self.cut and times is None:
-            raise ValueError(
-                f"--cut {self.cut} is a list, which needs --cut-times; decimals take a point"
-            )
-        cut = MoveoutAbove(numbers(self.cut, "--cut"), self.start, times=times)
-        return RegionField(
-            {everywhere: cut if kind == "moveouts" else _SlownessAbove(cut, reference)}
-        )
-
-
-@dataclass(frozen=True)
-class _Mode:
-    """What the flags come to. "auto" leaves a choice to the first pass along the line."""
-
-    where: Where  # these two have what the other flags imply filled in
-    modelling: Modelling
-    automatic: bool  # no region was given, so each gather places its own
-    water_bottom: float | str | None
-    gain: float | str
-    water_layer: bool | str
-
-
-def _water_bottom(option: str | None) -> float | str | None:
-    if option is None or option in ("auto", "land"):
-        return option
-    times = numbers(option, "--water-bottom")
-    if len(times) > 1:
-        raise ValueError("--water-bottom takes one time, 'auto' or 'land'")
-    return float(times[0])
-
-
-def _mode(
+def _refuse_mismatches(
     where: Where,
     modelling: Modelling,
-    *,
     picked: bool,
-    gain: str | None,
     recipe: str,
     keep: float | None,
     azimuthal: bool,
     panels: bool,
-) -> _Mode:
-    """Decide the mode, and refuse flags that do not go with it. `picked` is for --velocity."""
-    automatic = picked and modelling.curve is None and not where.given
-    if automatic:
-        modelling = replace(modelling, curve="hyperbolic")
-    if where.water_bottom is None and ((automatic and where.start is None) or where.water_layer):
-        where = replace(where, water_bottom="auto")
-    by_trial = automatic and where.water_layer is None and where.water_bottom is not None
-
+) -> None:
+    """Refuse flags that do not go together. `picked` is for --velocity."""
     if (where.diffracted or where.water_layer) and not picked:
         raise ValueError("--diffracted and --water-layer need raw gathers and --velocity")
     if where.diffracted and modelling.name not in ("hyperbolic", "stretched"):
@@ -193,22 +63,17 @@ def _mode(
         )
     if recipe != "adaptive" and modelling.kind != "velocities":
         raise ValueError("--recipe applies to velocity curves, such as --method hyperbolic")
-    return _Mode(
-        where,
-        modelling,
-        automatic,
-        gain=gain_of(gain, "auto" if automatic else 0.0),
-        water_bottom=_water_bottom(where.water_bottom),
-        water_layer="auto" if by_trial else bool(where.water_layer),
-    )
 
 
 @dataclass(frozen=True)
 class _Job:
     """All that a worker needs to demultiple any gather of the file."""
 
-    mode: _Mode
+    where: Where
+    automatic: bool  # no region was given, so each gather places its own
+    water_layer: bool | str  # "auto" leaves it to the line
     plan: Plan
+    robust: bool
     regions: RegionField | None
     regions_by: Names
     line: LineAnalysis
@@ -219,29 +84,29 @@ class _Job:
     mute: Mute | None = None
 
     def _region(self, gather: Gather, picks: VelocityFunction | None) -> Region | None:
-        if self.mode.automatic:
+        if self.automatic:
             return None
         if self.regions:
             place = place_of(gather, self.regions_by)
             assert not isinstance(place, tuple)
             return self.regions.at(place)
         assert picks
-        return SlowerThan(picks, self.mode.where.ratio)
+        return SlowerThan(picks, self.where.ratio)
 
     def run(self, gather: Gather) -> Demultiple:
         picks = self.line._picks_if_any(gather)
-        mode = self.mode
+        bottom = self.where._bottom()
         return demultiple_gather(
             self.mute.applied(gather, picks) if self.mute else gather,
             picks,
-            self.line.water_bottom(gather) if mode.water_bottom == "auto" else mode.water_bottom,
-            self.line.gain if mode.gain == "auto" else mode.gain,
-            mode.where.diffracted,
-            self.line.water_layer(gather) if mode.water_layer == "auto" else mode.water_layer,
-            start=mode.where.start,
+            self.line.water_bottom(gather) if bottom == "auto" else bottom,
+            self.line.gain,
+            self.where.diffracted,
+            self.line.water_layer(gather) if self.water_layer == "auto" else self.water_layer,
+            start=self.where.start,
             region=self._region(gather, picks),
             plan=self.plan,
-            robust=mode.modelling.robust,
+            robust=self.robust,
         )
 
     def __call__(self, gather: Gather) -> list[object]:
@@ -319,68 +184,65 @@ def demultiple(
     """
     named = {"primaries": destination, "multiples": multiples, "panels": panels, "noise": noise}
     outputs = {name: path for name, path in named.items() if path is not None}
-    paths = list(outputs.values())
-    running.check(paths, source, velocity, where.polygon, log=log, plot=plot)
-    mode = _mode(
-        where,
-        modelling,
-        picked=velocity is not None,
-        gain=gain,
-        recipe=recipe,
-        keep=keep,
-        azimuthal=azimuthal,
-        panels=panels is not None,
-    )
+    inputs = [source, velocity, where.polygon]
+    run = running.run(list(outputs.values()), inputs, keep_going, log, plot)
+    picked = velocity is not None
+    automatic = picked and modelling.curve is None and not where.given
+    if automatic:
+        modelling = replace(modelling, curve="hyperbolic")
+    if where.water_bottom is None and ((automatic and where.start is None) or where.water_layer):
+        where = replace(where, water_bottom="auto")
+    by_trial = automatic and where.water_layer is None and where.water_bottom is not None
+    _refuse_mismatches(where, modelling, picked, recipe, keep, azimuthal, panels is not None)
+    power = gain_of(gain, "auto" if automatic else 0.0)
+    bottom = where._bottom()
     if panels and running.migrated:
         raise ValueError("panels are stored in time and offset; give no --vertical or --lateral")
-    where, modelling = mode.where, mode.modelling
+
     velocities = read_picks(velocity)
     polygons = None if where.polygon is None else read_polygons(where.polygon)
-    along_the_line = (velocities, polygons, where.water_bottom)
-    whole = modelling.needs_largest_offset or running.needs_the_line(*along_the_line)
-    whole = whole or (mode.gain == "auto" and velocities is not None)
-
-    with running.opened(source, whole=whole or bool(plot or panels)) as opened:
-        require_offsets(opened)
-        far = largest_offset(opened)
-        reference = abs(modelling.reference_offset or far) or 1.0
-        regions = where.regions(modelling.kind, reference, velocity is not None)
-        plan = _plan(modelling, far, recipe, keep)
+    whole = modelling.needs_largest_offset or bool(plot or panels) or (picked and power == "auto")
+    whole = whole or running.needs_the_line(velocities, polygons, where.water_bottom)
+    opened = running.opened(source, whole=whole)
+    require_offsets(opened)
+    far = largest_offset(opened)
+    regions = where.regions(modelling.kind, abs(modelling.reference_offset or far) or 1.0, picked)
+    plan = _plan(modelling, far, recipe, keep)
+    regions_by = places(regions, opened)
+    settings = settings_of(
+        where,
+        modelling,
+        muting,
+        command="demultiple",
+        outputs=tuple(outputs),
+        velocity=velocities,
+        polygon=polygons,
+        stretch_mute=stretch_mute,
+        gain=0.0 if gain is None else power,
+        denoise=denoise or None,
+        recipe=recipe,
+        keep=keep,
+        automatic=automatic or None,
+        azimuthal=azimuthal or None,
+    )
+    with run.workers:
+        line = running.line(run, opened, velocities, bottom == "auto", power == "auto", by_trial)
         job = _Job(
-            mode=mode,
+            where=where,
+            automatic=automatic,
+            water_layer="auto" if by_trial else bool(where.water_layer),
             plan=replace(plan, azimuthal=azimuthal, stretch_mute=stretch_mute),
+            robust=modelling.robust,
             regions=regions,
-            regions_by=places(regions, opened),
-            line=running.line(
-                opened,
-                velocities,
-                water_bottom=mode.water_bottom == "auto",
-                settings="auto" in (mode.gain, mode.water_layer),
-                water_layer=mode.water_layer == "auto",
-            ),
+            regions_by=regions_by,
+            line=line if power == "auto" else replace(line, gain=power),
             denoise=denoise,
             outputs=tuple(outputs),
             span=usual_span(opened.index) if isinstance(opened, Survey) else None,
             has_offsets=bool(opened.source.geometry.largest_offset),
             mute=muting.zone(),
         )
-        settings = settings_of(
-            where,
-            modelling,
-            muting,
-            command="demultiple",
-            outputs=job.outputs,
-            velocity=velocities,
-            polygon=polygons,
-            stretch_mute=stretch_mute,
-            gain=0.0 if gain is None else mode.gain,
-            denoise=denoise or None,
-            recipe=recipe,
-            keep=keep,
-            automatic=mode.automatic or None,
-            azimuthal=azimuthal or None,
-        )
-        running(job, opened, paths, settings, keep_going, log=log, newer_settings=f":{mode.gain}")
-        if plot is not None and isinstance(opened, Survey):
-            figure = job.run(fullest_gather(opened.index)).plot(denoised=denoise)
-            save_figure(figure.savefig, plot, dpi=110)
+        process(run, job, opened, settings, newer_settings=f":{power}")
+    if plot is not None and isinstance(opened, Survey):
+        figure = job.run(fullest_gather(opened.index)).plot(denoised=denoise)
+        save_figure(figure.savefig, plot, dpi=110)

@@ -1,6 +1,5 @@
 """``pylops-radon denoise``."""
 
-from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 from typing import Annotated
@@ -8,19 +7,9 @@ from typing import Annotated
 from typer import Option
 
 from ..core import _checks
-from ..core.gather import Gather
-from ..io._safety import save_figure
-from ..workflows.denoise import Denoising
 from ..workflows.denoise import denoise as denoise_gather
-from ..workflows.survey._stacked import Stacked
-from ..workflows.survey._survey import Survey
 from ._options import Input, KeepGoing, Output, Plot
-from ._running import Running, fullest_gather, settings_of
-
-
-def _parts(job: Callable[[Gather], Denoising], count: int, gather: Gather) -> list[Gather]:
-    result = job(gather)
-    return [result.signal, result.noise][:count]
+from ._running import Running, separate, settings_of
 
 
 def denoise(
@@ -48,17 +37,10 @@ def denoise(
       pylops-radon denoise volume.sgy out.sgy --key iline,xline --strength 0.5
     """
     _checks.number(strength, "--strength", 0, above=True)
-    paths = [destination] if noise is None else [destination, noise]
-    running.check(paths, source, plot=plot)
-    with running.opened(source, whole=True) as opened:
-        opened = running.in_blocks(opened, fill=False)
-        job = partial(denoise_gather, strength=strength, robust=robust, common_mode=common_mode)
-        settings = settings_of(
-            command="denoise", strength=strength, robust=robust, common_mode=common_mode or None
-        )
-        running(partial(_parts, job, len(paths)), opened, paths, settings, keep_going)
-        if plot is not None:
-            assert isinstance(opened, Survey)
-            stacked = isinstance(opened, Stacked)
-            shown = opened[len(opened) // 2].gather() if stacked else fullest_gather(opened.index)
-            save_figure(job(shown).plot().savefig, plot, dpi=110)
+    run = running.run([destination, noise], [source], keep_going, plot=plot)
+    opened = running.in_blocks(running.survey(source), fill=False)
+    function = partial(denoise_gather, strength=strength, robust=robust, common_mode=common_mode)
+    settings = settings_of(
+        command="denoise", strength=strength, robust=robust, common_mode=common_mode or None
+    )
+    separate(run, function, opened, settings, plot)

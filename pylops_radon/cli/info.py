@@ -9,9 +9,10 @@ import typer
 from ..io._keys import shown
 from ..io._safety import save_figure
 from ..io._samples import FORMATS
+from ..io.reading import Index
 from ..plotting.reports import fold_figure
 from ._options import Overwrite, check_plot
-from ._running import Reading, as_a_file
+from ._reading import Reading, as_a_file
 
 
 def _span(low: float, high: float) -> str:
@@ -32,7 +33,7 @@ def info(
     """
     check_plot(plot, overwrite, source)
     file = as_a_file(source)
-    index = reading.index(file.path)
+    index = Index(file.path, **vars(reading))
     layout = index.layout
     ranges = index.ranges
     order = "little" if layout.order == "<" else "big"

@@ -4,7 +4,6 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from itertools import product
-from pathlib import Path
 from typing import Annotated
 
 import numpy as np
@@ -17,10 +16,10 @@ from ..io._headers import require_headers
 from ..workflows.interpolate import interpolate as interpolate_gather
 from ..workflows.survey._regular import Regular, regularised
 from ..workflows.survey._stacked import Stacked
-from ..workflows.survey._survey import Survey
 from ._modelling import Modelling
 from ._options import Gain, Input, KeepGoing, Offsets, Output, Velocity, offset_axis, read_picks
-from ._running import Running, largest_offset, require_offsets, settings_of
+from ._reading import largest_offset, require_offsets
+from ._running import Running, process, settings_of, summarise, write
 
 
 def _interpolated(
@@ -41,24 +40,12 @@ def _interpolated(
     return [gather._like(np.vstack([gather[extra], filled.data]), all_offsets, headers)]
 
 
-def _regularise(
-    source: Path,
-    destination: Path,
-    running: Running,
-    offsets: Array,
-    velocity: Path | None,
-    gain: float,
-    robust: bool,
-) -> None:
-    running = replace(running, key="iline,xline")
-    velocities = read_picks(velocity)
-    with running.opened(source, whole=True) as survey:
-        assert isinstance(survey, Survey)
-        function = partial(regularised, running.line(survey, velocities), offsets, gain, robust)
-        settings = settings_of(
-            command="regularise", offsets=offsets, velocity=velocities, gain=gain, robust=robust
-        )
-        running(function, Regular(survey, len(offsets)), [destination], settings)
+def _offset_classes(along: Array, across: tuple[float, float, float] | None) -> Array:
+    if across:
+        return np.array(list(product(along, offset_axis(*across))))
+    if along.min() < 0:
+        raise ValueError("--offsets are distances here; signed ones need --cross-offsets")
+    return along
 
 
 def interpolate(
@@ -92,46 +79,47 @@ def interpolate(
       pylops-radon interpolate raw.su regular.su --curve hyperbolic --offsets 0 3200 25
       pylops-radon interpolate in.sgy out.sgy --bin 25x25 --offsets 150 2500 50 --velocity auto
     """
-    running.check([destination], source, velocity)
+    run = running.run([destination], [source, velocity], keep_going)
+    robust = modelling.robust
+    unnamed = modelling == Modelling(robust=robust)
     if offsets and isinstance(bin_numbers(running.bin_size), tuple):
-        if modelling != Modelling(robust=modelling.robust):
+        if not unnamed:
             raise ValueError("a 3D survey is regularised by local plane waves; give no curve")
-        classes = offset_axis(*offsets)
-        if cross_offsets:
-            classes = np.array(list(product(classes, offset_axis(*cross_offsets))))
-        elif classes.min() < 0:
-            raise ValueError("--offsets are distances here; signed ones need --cross-offsets")
-        _regularise(source, destination, running, classes, velocity, gain, modelling.robust)
+        classes = _offset_classes(offset_axis(*offsets), cross_offsets)
+        velocities = read_picks(velocity)
+        survey = replace(running, key="iline,xline").survey(source)
+        settings = settings_of(
+            command="regularise", offsets=classes, velocity=velocities, gain=gain, robust=robust
+        )
+        run = replace(run, keep_going=False)  # a block cannot be left out
+        with run.workers:
+            line = running.line(run, survey, velocities)
+            work = partial(regularised, line, classes, gain, robust)
+            summarise(run, write(run, work, Regular(survey, len(classes)), settings), "block")
         return
     if cross_offsets or velocity:
         raise ValueError("--cross-offsets and --velocity need 3D bins and --offsets")
     wanted = offset_axis(*offsets) if offsets else None
-    automatic = modelling.curve == "auto"
-    if automatic and modelling != Modelling(curve="auto", robust=modelling.robust):
+    if modelling.curve == "auto" and modelling != Modelling(curve="auto", robust=robust):
         raise ValueError("--curve auto chooses its own axes and solver; give no others")
-    unnamed = modelling == Modelling(robust=modelling.robust)
-    whole = (
-        not (automatic or unnamed)
-        and modelling.kind == "moveouts"
-        and modelling.needs_largest_offset
+    chosen = unnamed or modelling.curve == "auto"  # by each gather
+    whole = not chosen and modelling.kind == "moveouts" and modelling.needs_largest_offset
+    opened = running.opened(source, whole=whole)
+    opened = opened if offsets else running.in_blocks(opened, fill=True)
+    if not isinstance(opened, Stacked):
+        require_offsets(opened)
+    elif modelling.curve is None:  # a stack has no moveout
+        modelling, chosen = replace(modelling, curve="linear"), False
+    fill = partial(
+        interpolate_gather,
+        curve=modelling.curve if chosen else modelling.name,
+        parameters=modelling.axis,
+        options=None if chosen else modelling.options(largest_offset(opened)),
+        gain=gain,
+        solver=modelling.solver or "fista",
+        mu=modelling.mu,
+        avo=modelling.avo,
+        robust=robust,
     )
-    with running.opened(source, whole=whole) as opened:
-        opened = opened if offsets else running.in_blocks(opened, fill=True)
-        if not isinstance(opened, Stacked):
-            require_offsets(opened)
-        if isinstance(opened, Stacked) and modelling.curve is None:  # a stack has no moveout
-            modelling = replace(modelling, curve="linear")
-        chosen = automatic or (unnamed and modelling.curve is None)
-        fill = partial(
-            interpolate_gather,
-            curve=modelling.curve if chosen else modelling.name,
-            parameters=modelling.axis,
-            options=None if chosen else modelling.options(largest_offset(opened)),
-            gain=gain,
-            solver=modelling.solver or "fista",
-            mu=modelling.mu,
-            avo=modelling.avo,
-            robust=modelling.robust,
-        )
-        settings = settings_of(modelling, command="interpolate", offsets=offsets, gain=gain)
-        running(partial(_interpolated, fill, wanted), opened, [destination], settings, keep_going)
+    settings = settings_of(modelling, command="interpolate", offsets=offsets, gain=gain)
+    process(run, partial(_interpolated, fill, wanted), opened, settings)

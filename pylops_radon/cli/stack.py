@@ -16,6 +16,7 @@ from ..workflows.stack import stack as stack_gather
 from ..workflows.survey._executors import Workers
 from ..workflows.survey._first_pass import FirstPass
 from ..workflows.survey._line import LineAnalysis, with_velocities
+from ..workflows.survey._survey import Survey
 from ._options import (
     NO_MUTE,
     Input,
@@ -31,7 +32,8 @@ from ._options import (
     read_picks,
     shows,
 )
-from ._running import Reading, Running, settings_of
+from ._reading import Reading
+from ._running import Running, process, settings_of
 
 
 def _stacked(
@@ -60,14 +62,14 @@ def stack(
       pylops-radon stack primaries.su stack.su --velocity picks.par
       pylops-radon stack primaries.su far.su --velocity picks.par --angles 25 40
     """
-    running.check([destination], source, velocity)
+    run = running.run([destination], [source, velocity], keep_going)
     velocities = read_picks(velocity)
-    with running.opened(source, whole=running.needs_the_line(velocities)) as opened:
-        function = partial(_stacked, running.line(opened, velocities), stretch_mute, muting.zone())
-        settings = settings_of(
-            muting, command="stack", velocity=velocities, stretch_mute=stretch_mute
-        )
-        running(function, opened, [destination], settings, keep_going, pass_through=False)
+    opened = running.opened(source, whole=running.needs_the_line(velocities))
+    settings = settings_of(muting, command="stack", velocity=velocities, stretch_mute=stretch_mute)
+    with run.workers:
+        line = running.line(run, opened, velocities)
+        function = partial(_stacked, line, stretch_mute, muting.zone())
+        process(run, function, opened, settings, pass_through=False)
 
 
 def compare(
@@ -99,7 +101,7 @@ def compare(
     velocities = read_picks(velocity)
     if isinstance(velocities, str):
         with Workers() as pool:
-            first_pass = FirstPass(reading.survey(before), pool, shows(progress))
+            first_pass = FirstPass(Survey(before, **vars(reading)), pool, shows(progress))
             velocities = with_velocities(first_pass, velocities).velocities
     result = compare_surveys(
         before,

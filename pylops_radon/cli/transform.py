@@ -20,10 +20,10 @@ from ..io.reading import Index
 from ..processing import CannotFit, Fitted, Plan, Prepared, fit, prepare, recorded
 from ..processing._curves.axes import LONGEST_EXTENSION
 from ..workflows.panel_traces import Span, from_traces, record_of, storable, stored_taus, to_traces
-from ..workflows.survey._survey import Survey
 from ._modelling import Modelling
 from ._options import Input, KeepGoing, Offsets, Output, offset_axis
-from ._running import Reading, Running, fullest_gather, refuse_panels, require_offsets, settings_of
+from ._reading import fullest_gather, require_offsets
+from ._running import Running, process, settings_of
 
 # A fit with a smaller relative misfit has no events left to explain.
 _GOOD_MISFIT = 0.1
@@ -104,14 +104,14 @@ def _forward(plan: Plan, robust: bool, span: Span | None, gather: Gather) -> lis
 
 
 @lru_cache(maxsize=1)
-def _panels(path: Path, reading: Reading, _digest: str) -> tuple[Index, dict[Key, int]]:
+def _panels(path: Path, key: str, dt: float | None, _digest: str) -> tuple[Index, dict[Key, int]]:
     """Once in each worker. The digest keeps a file that has changed from being mistaken."""
-    index = reading.index(path)
+    index = Index(path, key, dt)
     return index, index.numbers()
 
 
-def _back_onto(path: Path, reading: Reading, digest: str, gather: Gather) -> list[Array]:
-    index, numbers = _panels(path, reading, digest)
+def _back_onto(path: Path, key: str, dt: float | None, digest: str, gather: Gather) -> list[Array]:
+    index, numbers = _panels(path, key, dt, digest)
     if gather.key not in numbers:
         empty = not gather[gather.seismic].any()
         CannotFit(f"{path.name} has no panel for it", empty=empty).report(gather)
@@ -161,28 +161,24 @@ def transform(
         raise ValueError("panels are stored in time and offset; give no --vertical or --lateral")
     if like == PIPE:
         raise ValueError("--like needs a file's name")
-    running.check([destination], source, like)
-    paths = [destination]
+    run = running.run([destination], [source, like], keep_going)
     settings = settings_of(modelling, command="transform", offsets=offsets)
-    # With --inverse, the panels have their numbers already, and --bin is for the file of --like.
-    reader = replace(running, bin_size=None) if inverse else running
-    with reader.opened(source, whole=offsets is None, panels=inverse) as opened, running.pool:
-        if offsets:
-            function = partial(_back_at, offset_axis(*offsets))
-            running(function, opened, paths, settings, keep_going, pass_through=False)
-            return
-        assert isinstance(opened, Survey)
-        if like is None:
-            require_offsets(opened)
-            plan = modelling.plan(opened.index.largest_offset)
-            span = _tau_span(plan, modelling.robust, opened.index, destination)
-            forward = partial(_forward, plan, modelling.robust, span)
-            running(forward, opened, paths, settings, keep_going, pass_through=False)
-            return
+    # Panels have their numbers already, and --bin is for the file of --like.
+    unbinned = replace(running, bin_size=None)
+    if offsets:
+        opened = unbinned.opened(source, panels=True)
+        process(run, partial(_back_at, offset_axis(*offsets)), opened, settings, pass_through=False)
+    elif like:
+        panels = unbinned.scanned(source)
         gathers = running.survey(like)
-        refuse_panels(gathers)
-        if not opened.index.numbers().keys() & gathers.index.numbers().keys():
+        if not panels.index.numbers().keys() & gathers.index.numbers().keys():
             raise ValueError(f"{source}: it has no panel for any gather of {like}")
-        reading = Reading(running.key, running.dt)
-        backward = partial(_back_onto, opened.path.absolute(), reading, opened.digest)
-        running(backward, gathers, paths, settings | {"panels": opened.digest}, keep_going)
+        backward = partial(_back_onto, panels.file.path, running.key, running.dt, panels.digest)
+        process(run, backward, gathers, settings | {"panels": panels.digest})
+    else:
+        gathers = running.survey(source)
+        require_offsets(gathers)
+        plan = modelling.plan(gathers.index.largest_offset)
+        span = _tau_span(plan, modelling.robust, gathers.index, destination)
+        forward = partial(_forward, plan, modelling.robust, span)
+        process(run, forward, gathers, settings, pass_through=False)

@@ -12,9 +12,9 @@ from ..io.text import write_velocities
 from ..workflows.survey._executors import Workers
 from ..workflows.survey._first_pass import EVERY, FirstPass
 from ..workflows.survey._line import with_velocities, with_water_bottom
-from ..workflows.survey._survey import Survey
 from ._options import GainOrAuto, Input, Overwrite, Plot, Progress, check_plot, gain_of, shows
-from ._running import Reading, Scheduler, Threads, WorkerCount, require_offsets
+from ._reading import Reading, require_offsets
+from ._running import Scheduler, Threads, WorkerCount
 
 
 def velocities(
@@ -44,8 +44,8 @@ def velocities(
         raise ValueError("PICKS must be a file's name")
     check_plot(plot, overwrite, source, destination)
     check_output(destination, overwrite, source)
-    with Workers(workers, threads, scheduler) as pool, reading.opened(source, whole=True) as survey:
-        assert isinstance(survey, Survey)
+    with Workers(workers, threads, scheduler) as pool:
+        survey = reading.survey(source)
         require_offsets(survey)
         first_pass = FirstPass(survey, pool, shows(progress))
         line = with_velocities(first_pass, "auto", every, gain_of(gain, "auto"))

@@ -71,10 +71,9 @@ class Recipe:
     receiver_positions: Array | None = None
 
     def __post_init__(self) -> None:
-        area = self.shooting.positions.ndim == 2
-        if area and self.basis == "stolt":
+        if self.shooting.positions.ndim == 2 and self.basis == "stolt":
             raise ValueError("the Stolt basis takes positions along one line")
-        if self.receiver_positions is not None and (area or not self.default):
+        if self.receiver_positions is not None and not self.fits_cubes:
             raise ValueError(
                 "receiver_positions need the default method, basis and solver, "
                 "and one line of shots"
@@ -85,6 +84,11 @@ class Recipe:
         """Whether it is the inversion in local plane waves on a grid."""
         in_plane_waves = self.basis in ("auto", "local") or isinstance(self.basis, LocalPlaneWaves)
         return self.method == "inversion" and in_plane_waves and self.solver is None
+
+    @property
+    def fits_cubes(self) -> bool:
+        """Whether neighbouring receivers can be fitted together."""
+        return self.default and self.shooting.positions.ndim == 1
 
     def parts(self, receivers: int, split_shots: bool = True) -> list[Part]:
         samples = PART_SAMPLES / (1 if self.default else _WHOLE_MODEL)
@@ -118,13 +122,14 @@ class Recipe:
             data[:, piece.receivers] = piece.shots
         return data[np.ix_(part.kept_shots, part.kept_receivers)]
 
-    def pseudo(self, record: Array) -> Array:
+    def pseudo(self, record: Record, receiver: int) -> Array:
         """One receiver's pseudo-deblended shots, in the record's precision."""
-        scaled, peak = normalised(record)
+        (trace,), _ = record.read(np.array([receiver]), 0, record.samples)
+        scaled, peak = normalised(trace)
         blending = self.shooting.blending
         energies = np.sum(blending.signatures**2, axis=1, keepdims=True)
-        gains = (peak / self.shooting.scale / energies).astype(record.dtype)
-        return (blending.H @ scaled).astype(record.dtype) * gains
+        gains = (peak / self.shooting.scale / energies).astype(trace.dtype)
+        return (blending.H @ scaled).astype(trace.dtype) * gains
 
     def for_all_shots(self, basis: LinearOperator | None) -> LinearOperator | None:
         """For one receiver's gather: plane waves in the windows of a part's, or its other basis."""

@@ -143,7 +143,7 @@ def _separated(recipe: Recipe, record: Record, several: bool, progress: bool) ->
             last = (part, piece)
     pseudo = np.empty_like(data)
     for k in range(record.receivers):
-        pseudo[:, k] = recipe.pseudo(record.read(np.array([k]), 0, record.samples)[0][0])
+        pseudo[:, k] = recipe.pseudo(record, k)
     if not several:
         data, pseudo = data[:, 0], pseudo[:, 0]
     if last is None:

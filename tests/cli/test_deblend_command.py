@@ -10,7 +10,7 @@ from scenes.areas import cube
 from seismic_files import save, traces, write_segy
 
 import pylops_radon as pr
-from pylops_radon.workflows.survey import _receivers
+from pylops_radon.cli import deblend
 
 pytestmark = pytest.mark.usefixtures("in_a_scratch_folder")
 
@@ -82,15 +82,15 @@ def test_the_command_writes_the_same_bytes_on_workers_resumed_and_from_pieces(co
     for name in ("two.su", "dask.su"):
         assert Path(name).read_bytes() == Path("out.su").read_bytes()
 
-    work, done = _receivers.PartTask._outcome, []
+    work, done = deblend.shot_traces, []
 
-    def interrupted_once(self, job, messages):
-        done.append(job.key)
+    def interrupted_once(*arguments):
+        done.append(arguments[-1].key)
         if done == [1, 2]:
             raise RuntimeError("the power failed")
-        return work(self, job, messages)
+        return work(*arguments)
 
-    monkeypatch.setattr(_receivers.PartTask, "_outcome", interrupted_once)
+    monkeypatch.setattr(deblend, "shot_traces", interrupted_once)
     command(f"deblend pieces.su again.su {options} --key tracf", 1)
     command(f"deblend pieces.su again.su {options} --key tracf")
     assert done == [1, 2, 2]

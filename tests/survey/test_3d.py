@@ -1,5 +1,7 @@
 """A 3D streamer swath with coordinates alone: its bins, its demultiple and its regular volume."""
 
+from pathlib import Path
+
 import numpy as np
 import pytest
 import raytraced
@@ -7,6 +9,7 @@ import segyio
 from raytraced import read_segy, write_segy
 
 import pylops_radon as pr
+from pylops_radon.io.reading import Source
 
 COORDINATES = ("sx", "sy", "gx", "gy")
 SWATH = raytraced.streamer_3d(shots=12)
@@ -114,8 +117,7 @@ def dipping_plane(headers):
     return pr.datasets.ricker_event(0.004 * np.arange(120), arrivals, frequency=20)
 
 
-@pytest.mark.parametrize("tiles", ["", "--cross-offsets -100 100 100"])
-def test_a_dead_cable_and_lost_shots_are_regularised(command, tiles):
+def write_a_swath_with_gaps():
     shot, cable, channel = np.indices((14, 5, 8)).reshape(3, -1)
     sx = 1000 + 25.0 * shot
     headers = {
@@ -128,6 +130,11 @@ def test_a_dead_cable_and_lost_shots_are_regularised(command, tiles):
     headers = {name: values[kept] for name, values in (headers | {"fldr": shot + 1}).items()}
     write_segy("in.sgy", dipping_plane(headers), 0.004 * np.arange(120), **headers)
     np.savetxt("picks.txt", [[0.25, 2050]])
+
+
+@pytest.mark.parametrize("tiles", ["", "--cross-offsets -100 100 100"])
+def test_a_dead_cable_and_lost_shots_are_regularised(command, tiles):
+    write_a_swath_with_gaps()
     options = f"--bin 25x25 --offsets 150 450 50 {tiles} --velocity picks.txt --workers 1"
     command(f"interpolate in.sgy out.sgy {options}")
     names = ("iline", "xline", "trid", "cdpx", "cdpy", *COORDINATES)
@@ -143,6 +150,28 @@ def test_a_dead_cable_and_lost_shots_are_regularised(command, tiles):
     new &= np.abs(places["gy"] - places["sy"]) < (50 if tiles else np.inf)
     assert new.sum() >= 49
     assert pr.quality(dipping_plane(places)[new], data[new]) > (11 if tiles else 15)
+
+
+def test_an_interrupted_regularisation_resumes_to_the_same_bytes(command, monkeypatch):
+    write_a_swath_with_gaps()
+    line = "interpolate in.sgy {} --bin 25x25 --offsets 150 250 50 --velocity picks.txt --workers 1"
+    command(line.format("whole.sgy"))
+    read, keys = Source.gather, []
+
+    def stop_at_the_second(source, key, positions):
+        keys.append(key)
+        if len(keys) == 2:
+            raise KeyboardInterrupt
+        return read(source, key, positions)
+
+    monkeypatch.setattr(Source, "gather", stop_at_the_second)
+    command(line.format("out.sgy"), 130)
+    assert "settings have changed" in command(line.format("out.sgy --gain 1"), 1).err
+    assert "2 blocks done, 1 of them in an earlier run" in command(line.format("out.sgy")).out
+    assert keys[2:] == [keys[1]]
+    assert Path("out.sgy").read_bytes() == Path("whole.sgy").read_bytes()
+    _, numbers = read_segy("out.sgy", "cdpt")
+    assert (numbers.reshape(-1, 3) == [1, 2, 3]).all()
 
 
 @pytest.mark.slow

@@ -12,9 +12,10 @@ from scenes.marine_line import PICKS, WATER, T, X, recorded, streamer
 from seismic_files import segy, traces
 
 import pylops_radon as pr
+from pylops_radon.cli import _running
 from pylops_radon.datasets import ricker_event
 from pylops_radon.processing._velocity.along_line import consistent
-from pylops_radon.workflows.survey import _line, _task
+from pylops_radon.workflows.survey import _line
 
 pytestmark = pytest.mark.usefixtures("in_a_scratch_folder")
 
@@ -142,16 +143,16 @@ def test_velocities_of_a_3d_survey_go_by_inline_and_crossline(command):
 
 
 def interrupted(monkeypatch, run, after):
-    work, done = _task.Task._outcome, []
+    work, done = _running.on_gather, []
 
-    def outcome(self, job, messages):
+    def outcome(function, paths, job):
         done.append(job.key)
         if len(done) > after:
             raise KeyboardInterrupt
-        return work(self, job, messages)
+        return work(function, paths, job)
 
     with monkeypatch.context() as patch:
-        patch.setattr(_task.Task, "_outcome", outcome)
+        patch.setattr(_running, "on_gather", outcome)
         run()
 
 

@@ -21,8 +21,7 @@ from scenes.shots import names, process, wait_until
 import pylops_radon as pr
 from pylops_radon.workflows.survey._executors import Workers
 from pylops_radon.workflows.survey._survey import Survey
-from pylops_radon.workflows.survey._task import Task
-from pylops_radon.workflows.survey._warnings import collected_warnings
+from pylops_radon.workflows.survey._task import Task, collected_warnings, on_gather
 
 pytestmark = pytest.mark.usefixtures("in_a_scratch_folder")
 
@@ -135,7 +134,7 @@ def test_few_gathers_are_in_flight(line):
     survey = Survey(line, "cdp", None)
     taken = []
     jobs = (taken.append(k) or survey[k] for k in range(shots.GATHERS))
-    results = Workers(2).run(Task(lambda gather: gather, (line,), several=False), jobs, 0)
+    results = Workers(2).run(Task(partial(on_gather, lambda g: [g]), (line,)), jobs, 0)
     assert [next(results)[0].key for _ in range(3)] == [0, 1, 2]
     assert len(taken) <= 3 + 6
     results.close()

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
 from contextlib import closing
 from functools import partial
 from typing import NamedTuple, TypeVar, cast
@@ -20,7 +20,7 @@ from ...processing._velocity.along_line import consistent
 from ..velocity_analysis import VelocitySpectrum, velocity_spectrum
 from ._executors import Workers
 from ._survey import Survey
-from ._task import Assignment, Measuring
+from ._task import Assignment, Outcome, Task
 
 Measured = TypeVar("Measured")
 
@@ -46,29 +46,25 @@ class FirstPass:
         self.placed_by = _position_fields(survey)
 
     def measured(
-        self,
-        function: Callable[[Gather], Measured],
-        jobs: Iterable[Assignment],
-        count: int,
-        name: str,
+        self, function: Callable[[Gather], Measured | None], jobs: list[Assignment], name: str
     ) -> Iterator[Measured]:
         """What the function finds on each job that it can do."""
-        results = self.workers.run(
-            Measuring.of(function), jobs, self.survey.memory, len(self.survey)
-        )
-        with closing(results):
-            for _, outcome in tqdm(results, name, count, leave=False, disable=not self.progress):
+        task: Task = Task(lambda _, job: Outcome([], measured=function(job.gather())))
+        with closing(self.workers.run(task, jobs, self.survey.memory, len(self.survey))) as results:
+            for _, outcome in tqdm(
+                results, name, len(jobs), leave=False, disable=not self.progress
+            ):
                 self.failure = outcome.failure or self.failure
                 if outcome.measured is not None:
                     yield cast(Measured, outcome.measured)
 
     def evenly(
-        self, function: Callable[[Gather], Measured], most: int, name: str
+        self, function: Callable[[Gather], Measured | None], most: int, name: str
     ) -> list[Measured]:
         """What it finds on all gathers, or on `most` that are evenly spread."""
         count = len(self.survey)
         numbers = ((np.arange(min(count, most)) + 0.5) * count / min(count, most)).astype(int)
-        return list(self.measured(function, (self.survey[k] for k in numbers), len(numbers), name))
+        return list(self.measured(function, [self.survey[k] for k in numbers], name))
 
 
 def _position_fields(survey: Survey) -> Names:
@@ -132,7 +128,7 @@ def pick_velocities(
     shares = (np.arange(_SPECTRA_KEPT) + 0.5) / _SPECTRA_KEPT
     plotted = [jobs[int(share * len(jobs))].key for share in shares]
     analyse = partial(_analysed, gain, plotted)
-    found = list(first_pass.measured(analyse, jobs, len(jobs), "velocities"))
+    found = list(first_pass.measured(analyse, jobs, "velocities"))
     if not found:
         raise ValueError(f"{path}: no velocities could be picked: {first_pass.failure}")
     if len(found) < len(jobs):

@@ -7,7 +7,6 @@ safely on disk; it is replaced atomically, and only after they have been synced.
 from __future__ import annotations
 
 import time
-from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
@@ -15,11 +14,11 @@ from pathlib import Path
 import numpy as np
 
 from ...core import _checks
-from ...core._checks import Array
 from ...io import _log
 from ...io._safety import beside, check_output, replacing, sync
 from ...io._spool import Spool, WorkingFile
 from ._resume import AGAIN, Record, resumed
+from ._survey import Survey
 from ._task import Assignment, Outcome
 
 _SAVE_EVERY = 1.0  # seconds: little is lost in a crash, and syncing costs nothing
@@ -117,21 +116,17 @@ class Journal:
     def suspend(self) -> None:
         """Keep what is done for the next run; if nothing is, leave no trace."""
         if not self.record.done:
-            self.discard()
+            for file in self._files:
+                file.discard()
+            self.path.unlink(missing_ok=True)
             return
         with suppress(OSError, ValueError):  # on a full disk, the last record stands
             self._save()
         for file in self._files:
             file.close()
 
-    def discard(self) -> None:
-        for file in self._files:
-            file.discard()
-        self.path.unlink(missing_ok=True)
-        self.record = replace(self.record, done=0)
-
-    def publish(self, order: Callable[[list[int]], Array], ensemble: int | None) -> None:
-        """Give the outputs their names. `order` and `ensemble` are the schedule's."""
+    def publish(self, schedule: Survey) -> None:
+        """Give the outputs their names."""
         self.record = replace(self.record, publishing=True)
         self._save()
         for k, spool in self.spools.items():
@@ -139,11 +134,11 @@ class Journal:
             if output.spool is None:
                 _checks.warn(f"{spool.path} is not written: no gather gave it any traces")
                 spool.discard()
-            elif ensemble is not None:
-                spool.state["fold"] = ensemble
-                spool.publish(order(output.absent))
+            elif schedule.ensemble is not None:
+                spool.state["fold"] = schedule.ensemble
+                spool.publish(schedule.order(output.absent))
             else:
-                spool.publish(order(output.absent) if output.aligned else None)
+                spool.publish(schedule.order(output.absent) if output.aligned else None)
         if self.log:
             self.log.move_into_place()
         self.path.unlink()

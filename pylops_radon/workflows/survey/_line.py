@@ -128,16 +128,17 @@ def with_velocities(
     first_pass: FirstPass, velocities: Velocities, every: int = EVERY, gain: float | str = "auto"
 ) -> LineAnalysis:
     """The analysis of a line's velocities alone, which are picked if they are "auto"."""
+    survey, by = first_pass.survey, first_pass.placed_by
     if isinstance(velocities, str):
         _checks.choice(velocities, "velocities, if not a VelocityField,", ["auto"])
         picked, spectra = pick_velocities(first_pass, every, gain)
-        return LineAnalysis(picked, first_pass.placed_by, _spectra=spectra)
+        return LineAnalysis(picked, by, _places_by=by, _spectra=spectra)
     if isinstance(velocities, VelocityFunction):
         velocities = VelocityField({0: velocities})
     if not isinstance(velocities, VelocityField | None):
         raise TypeError(f"velocities must be a VelocityField, 'auto' or None, got {velocities!r}")
-    survey = first_pass.survey
-    return LineAnalysis(velocities, lookup_fields(velocities, survey.source, survey.ranges))
+    picks_by = lookup_fields(velocities, survey.source, survey.ranges)
+    return LineAnalysis(velocities, picks_by, _places_by=by)
 
 
 def _stated_time(gather: Gather, nearest: int, picks: VelocityFunction | None) -> float:
@@ -172,9 +173,7 @@ def _sounding(line: LineAnalysis, gather: Gather) -> tuple[Array, Sounding, bool
 
 def with_water_bottom(first_pass: FirstPass, line: LineAnalysis, warn: bool = True) -> LineAnalysis:
     """The same analysis with the water bottom too. It can `warn` that the line is on land."""
-    line = replace(line, _places_by=first_pass.placed_by)
-    sounded = first_pass.evenly(partial(_sounding, line), _MOST_SOUNDINGS, "water bottom")
-    found = list(filter(None, sounded))
+    found = first_pass.evenly(partial(_sounding, line), _MOST_SOUNDINGS, "water bottom")
     if not found:
         if first_pass.failure:
             _checks.warn(f"no water bottom was found along the line: {first_pass.failure}")
@@ -207,7 +206,6 @@ def with_settings(
     first_pass: FirstPass, line: LineAnalysis, deconvolve: bool = True
 ) -> LineAnalysis:
     """The same analysis with the gain and, if asked, with trials of the water layer's removal."""
-    line = replace(line, _places_by=first_pass.placed_by)
     count = int(np.clip(len(first_pass.survey) // EVERY, *_TRIALS))
     trials = first_pass.evenly(partial(_trial, line, deconvolve), count, "settings")
     if not trials:

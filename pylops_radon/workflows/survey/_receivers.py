@@ -2,22 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
 from ...core._checks import Array
 from ...core.gather import Gather
-from ...io import _fields
 from ...io._continuous import ContinuousRecord
-from ...io._encoding import encode
 from .._parts import Part
 from .._receivers import Recipe
 from .._shooting import Record, along_their_line
 from ._shot_headers import ShotHeaders
 from ._survey import Survey
-from ._task import Assignment, Outcome, Task
+from ._task import Assignment, Outcome, Paths, in_ensembles
 
 _FEWEST_TOGETHER = 8  # with fewer, the second axis resolves too little to be worth its cost
 
@@ -37,22 +34,21 @@ def receiver_positions(record: ContinuousRecord) -> Array | None:
     return None if along is None else np.interp(np.arange(len(live)), np.flatnonzero(live), along)
 
 
+@dataclass(eq=False, kw_only=True)
 class PartJob(Assignment):
     """Its key is the part's number, from 1."""
 
     part: Part
-
-    @property
-    def kind(self) -> str:
-        return "part"
+    kind = "part"
 
 
-class Parts:
+class Parts(Survey):
     """The parts are written as they come, and then sorted into whole shots."""
 
+    ensemble: int
+
     def __init__(self, survey: Survey, recipe: Recipe, receivers: int, split: bool = True) -> None:
-        self.survey = survey
-        self.digest = survey.digest
+        vars(self).update(vars(survey))
         self.recipe = recipe
         self.ensemble = receivers
         self.parts = recipe.parts(receivers, split)
@@ -65,9 +61,8 @@ class Parts:
         return len(self.parts)
 
     def __getitem__(self, number: int) -> PartJob:
-        job = PartJob(number + 1, self.parts[number].receivers, self.survey.source)
-        job.part = self.parts[number]
-        return job
+        part = self.parts[number]
+        return PartJob(number + 1, part.receivers, self.source, part=part)
 
     def order(self, absent: list[int]) -> Array:
         def places(part: Part) -> Array:
@@ -78,32 +73,17 @@ class Parts:
 
     def as_they_appear(self) -> Parts:
         """Earlier releases made a job of all the shots."""
-        return Parts(self.survey, self.recipe, self.ensemble, split=False)
-
-    def check_unchanged(self) -> None:
-        self.survey.check_unchanged()
+        return Parts(self, self.recipe, self.ensemble, split=False)
 
 
-@dataclass(frozen=True, kw_only=True)
-class PartTask(Task):
-    """All that a worker needs to turn any part into shot traces."""
-
-    function: Callable[[Gather], object] = np.asarray  # not called: a part is read as a record
-    several: bool = False
-    pass_through: bool = False
-    recipe: Recipe
-    record: ContinuousRecord
-    headers: ShotHeaders
-
-    def _outcome(self, job: Assignment, messages: list[str]) -> Outcome:
-        assert isinstance(job, PartJob)
-        part = job.part
-        data = self.recipe.separated(as_record(self.record), part)
-        receivers = part.receivers[part.kept_receivers]
-        headers = self.headers(part.shots[part.kept_shots], receivers)
-        taxis = self.recipe.shooting.blending.taxis
-        shots = Gather(data.reshape(-1, len(taxis)), taxis, headers.offsets, headers=headers)
-        traces = encode(self.paths[0], shots)
-        # A part is no ensemble, so each trace is numbered within its shot instead.
-        _fields.put(traces.records, traces.layout.order, "cdpt", np.tile(receivers + 1, len(data)))
-        return Outcome([traces], messages)
+def shot_traces(
+    recipe: Recipe, record: ContinuousRecord, headers_of: ShotHeaders, paths: Paths, job: PartJob
+) -> Outcome:
+    """The work on a part."""
+    part = job.part
+    data = recipe.separated(as_record(record), part)
+    receivers = part.receivers[part.kept_receivers]
+    headers = headers_of(part.shots[part.kept_shots], receivers)
+    taxis = recipe.shooting.blending.taxis
+    shots = Gather(data.reshape(-1, len(taxis)), taxis, headers.offsets, headers=headers)
+    return Outcome([in_ensembles(paths[0], shots, np.tile(receivers + 1, len(data)))])

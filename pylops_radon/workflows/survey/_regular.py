@@ -3,22 +3,19 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from typing import cast
 
 import numpy as np
 from scipy.spatial import KDTree
 
 from ...core._checks import Array
-from ...core.gather import Gather
-from ...io import _fields
 from ...io._acquisition import turned
-from ...io._encoding import encode
-from ...io._headers import DEAD, require_headers, sorting_code
+from ...io._binning import Binning
+from ...io._headers import DEAD, Headers, require_headers, sorting_code
 from ..interpolate import interpolate
 from ._line import LineAnalysis
 from ._stacked import Block, Stacked
 from ._survey import Survey
-from ._task import Assignment, Outcome, Task
+from ._task import Outcome, Paths, in_ensembles
 
 # A block keeps 14 x 14 bins, and fits 3 more to each side. The fit takes that as one window.
 _KEPT = 14
@@ -30,32 +27,28 @@ _REACH = 2
 class Regular(Stacked):
     """Every bin within the survey's outline gets a trace at each of `count` offsets."""
 
+    ensemble: int
+
     def __init__(self, survey: Survey, count: int) -> None:
         super().__init__(survey, True, (_KEPT, _MARGIN))
         self.ensemble = count
         placed = (self._first + self._cells * self._steps).any(axis=1)
         self._members = {block: kept[placed[kept]] for block, kept in self._members.items()}
-        self._tiles = [
-            tile
-            for tile, kept in zip(self._tiles, self._members.values(), strict=True)
-            if kept.size
-        ]
-        self._blocks = [block for block, kept in self._members.items() if kept.size]
+        self._blocks = [(block, tile) for block, tile in self._blocks if self._members[block].size]
 
     @property
     def memory(self) -> float:
-        return super().memory * (self.ensemble or 1) / 2  # the fit needs less than a Radon panel
+        return super().memory * self.ensemble / 2  # the fit needs less than a Radon panel
 
     def order(self, absent: list[int]) -> Array:
-        bins = [np.unique(self._cells[self._members[block]], axis=0) for block in self._blocks]
+        bins = [np.unique(self._cells[self._members[block]], axis=0) for block, _ in self._blocks]
         ranks = np.argsort(np.lexsort(np.concatenate(bins).T[::-1]))
-        count = self.ensemble or 1
-        return (count * ranks[:, None] + np.arange(count)).ravel()
+        return (self.ensemble * ranks[:, None] + np.arange(self.ensemble)).ravel()
 
 
 def regularised(
-    line: LineAnalysis, offsets: Array, gain: float, robust: bool, job: Block
-) -> Gather:
+    line: LineAnalysis, offsets: Array, gain: float, robust: bool, paths: Paths, job: Block
+) -> Outcome:
     """The bins that a block keeps. `offsets` are (any,), or (any, 2): along and across the grid."""
     read = job.source.gather(job.key, job.positions)
     headers, binning = require_headers(read), job.source.binning
@@ -87,30 +80,24 @@ def regularised(
             data[made] = filled.data
     made &= data.any(axis=1)
 
-    new = wanted[:, 2:]
-    if offsets.ndim == 1:  # each takes the azimuth of the nearest recorded trace
-        azimuths = np.arctan2(*vectors[templates].T[::-1])
-        new = np.abs(new) * np.c_[np.cos(azimuths), np.sin(azimuths)]
-    lengths = wanted[:, 2] if offsets.ndim == 1 else np.hypot(*new.T)
-    result = replace(headers.copied(templates), offsets=lengths, sorting=sorting_code(("cdp",)))
-    binning.put(result, wanted[:, :2], np.ones(len(wanted), bool))
-    centres, half = binning.centres(wanted[:, :2]), binning.on_the_ground(new) / 2
-    result.put_points("sx", "sy", centres - half)
-    result.put_points("gx", "gy", centres + half)
+    new = _moved(headers.copied(templates), binning, wanted, vectors[templates])
+    new.put("trid", np.where(made, new.field("trid"), DEAD[0]))
+    numbers = np.tile(np.arange(len(classes)) + 1, len(bins))
+    return Outcome([in_ensembles(paths[0], read._like(data, new.offsets, new), numbers)])
+
+
+def _moved(headers: Headers, binning: Binning, wanted: Array, recorded: Array) -> Headers:
+    """Headers with the `recorded` offset vectors, moved to the `wanted` bins and offsets."""
+    bins, vectors = wanted[:, :2], wanted[:, 2:]
+    lengths = np.hypot(*vectors.T) if vectors.shape[1] == 2 else vectors[:, 0]
+    if vectors.shape[1] == 1:  # each keeps its azimuth
+        azimuths = np.arctan2(*recorded.T[::-1])
+        vectors = np.abs(vectors) * np.c_[np.cos(azimuths), np.sin(azimuths)]
+    headers = replace(headers, offsets=lengths, sorting=sorting_code(("cdp",)))
+    binning.put(headers, bins, np.ones(len(wanted), bool))
+    centres, half = binning.centres(bins), binning.on_the_ground(vectors) / 2
+    headers.put_points("sx", "sy", centres - half)
+    headers.put_points("gx", "gy", centres + half)
     for name in ("fldr", "tracf", "ep"):  # it is of no shot and no channel
-        result.put(name, 0)
-    result.put("trid", np.where(made, result.field("trid"), DEAD[0]))
-    return read._like(data, lengths, result)
-
-
-class RegularTask(Task):
-    """Its function is `regularised`, and takes the block itself."""
-
-    def _outcome(self, job: Assignment, messages: list[str]) -> Outcome:
-        gather = cast(Gather, self.function(cast(Gather, job)))
-        traces = encode(self.paths[0], gather)
-        _, firsts, bins = np.unique(gather.header("cdp"), return_index=True, return_inverse=True)
-        _fields.put(
-            traces.records, traces.layout.order, "cdpt", np.arange(len(bins)) - firsts[bins] + 1
-        )
-        return Outcome([traces], messages)
+        headers.put(name, 0)
+    return headers

@@ -7,11 +7,9 @@ from collections.abc import Iterable
 from contextlib import ExitStack, closing
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Protocol
 
 from tqdm.auto import tqdm
 
-from ...core._checks import Array
 from ...io import _log
 from ...io._encoding import Encoded, renumbered
 from ...io._pipe import PIPE
@@ -21,35 +19,8 @@ from ._executors import Results, Workers
 from ._journal import Journal, log_row
 from ._report import Note, SurveyReport, reported
 from ._resume import Output, Record
-from ._task import Assignment, Task
-
-
-class Schedule(Protocol):
-    """The jobs of a run, in the order in which they are done."""
-
-    @property
-    def digest(self) -> str:
-        """Of the input's content."""
-
-    @property
-    def ensemble(self) -> int | None:
-        """The traces in each of the output's gathers, if those are not the jobs' own."""
-
-    @property
-    def memory(self) -> float:
-        """The bytes that its largest job needs."""
-
-    def __len__(self) -> int: ...
-
-    def __getitem__(self, number: int) -> Assignment: ...
-
-    def order(self, absent: list[int]) -> Array:
-        """The place of each trace of all the other jobs, in turn."""
-
-    def as_they_appear(self) -> Schedule:
-        """The jobs in the order in which a run of resume format 1 or 2 did them."""
-
-    def check_unchanged(self) -> None: ...
+from ._survey import Survey
+from ._task import Assignment, Paths, Task, Work
 
 
 @dataclass(frozen=True)
@@ -57,14 +28,16 @@ class Run:
     """The arguments of `process_survey` that say how it runs."""
 
     workers: Workers
+    paths: Paths
     keep_going: bool = False
     overwrite: bool = False
     restart: bool = False
     resume_anyway: bool = False
     progress: bool = False
     log: Path | None = None
+    pass_through: bool = False  # a gather that fails is written unchanged, not left out
 
-    def check_outputs(self, paths: tuple[Path, ...], *inputs: Path) -> None:
+    def check_outputs(self, paths: Paths, *inputs: Path) -> None:
         """Refuse outputs that could not be written, before any work is done."""
         named = [path for path in (*paths, self.log) if path and path != PIPE]
         if not paths or len({path.resolve() for path in named}) < len(named):
@@ -78,12 +51,13 @@ class Run:
 
     def _results(
         self,
-        task: Task,
+        work: Work,
         jobs: Iterable[Assignment],
         memory: float,
         total: int | None,
         done: int = 0,
     ) -> Results:
+        task = Task(work, self.paths, self.pass_through)
         quiet = not self.progress or total == 1
         with (
             closing(self.workers.run(task, jobs, memory, total and total - done)) as results,
@@ -99,14 +73,12 @@ class Run:
                     raise error
                 yield job, outcome
 
-    def to_files(
-        self, task: Task, schedule: Schedule, settings: str, by_value: bool
-    ) -> SurveyReport:
+    def to_files(self, work: Work, schedule: Survey, settings: str, by_value: bool) -> SurveyReport:
         """Do the jobs that an interrupted run with these `settings` has not, and publish."""
         journal = Journal(
-            task.paths,
+            self.paths,
             self.log,
-            Record(schedule.digest, settings, by_value, [Output() for _ in task.paths]),
+            Record(schedule.digest, settings, by_value, [Output() for _ in self.paths]),
             overwrite=self.overwrite,
             restart=self.restart,
             resume_anyway=self.resume_anyway,
@@ -114,14 +86,13 @@ class Run:
         resumed = journal.record.done
         schedule = schedule if journal.record.by_key else schedule.as_they_appear()
         jobs = (schedule[number] for number in range(resumed, len(schedule)))
+        results = self._results(work, jobs, schedule.memory, len(schedule), resumed)
         try:
-            with closing(
-                self._results(task, jobs, schedule.memory, len(schedule), resumed)
-            ) as results:
+            with closing(results):
                 for job, outcome in results:
                     journal.add(job, outcome)
             schedule.check_unchanged()
-            journal.publish(schedule.order, schedule.ensemble)
+            journal.publish(schedule)
         except BaseException:
             journal.suspend()
             raise
@@ -137,7 +108,7 @@ class Run:
         )
 
     def in_passing(
-        self, task: Task, jobs: Iterable[Assignment], memory: float, total: int | None = None
+        self, work: Work, jobs: Iterable[Assignment], memory: float, total: int | None = None
     ) -> SurveyReport:
         """Write each result as it comes. A pipe cannot be resumed, so no record is kept."""
         failures: list[Note] = []
@@ -145,16 +116,15 @@ class Run:
         count = 0
         with ExitStack() as stack:
             sinks: list[Spool | _StandardOutput] = []
-            for path in task.paths:
+            for path in self.paths:
                 sinks.append(_StandardOutput() if path == PIPE else Spool(path, ".writing"))
                 stack.callback(sinks[-1].discard)
             log = WorkingFile(self.log, ".writing") if self.log else None
             if log:
                 stack.callback(log.discard)
                 log.write(_log.HEADER)
-            for job, outcome in stack.enter_context(
-                closing(self._results(task, jobs, memory, total))
-            ):
+            results = stack.enter_context(closing(self._results(work, jobs, memory, total)))
+            for job, outcome in results:
                 for sink, traces in zip(sinks, outcome.traces, strict=True):
                     if traces is not None:
                         sink.append(traces)

@@ -2,21 +2,21 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from itertools import product
+from pathlib import Path
 
 import numpy as np
 
 from ...core._checks import Array
 from ...core._tiling import tiles
 from ...core.gather import Gather
-from ...io import _fields
-from ...io._encoding import encode
+from ...io._encoding import Encoded, encode
 from ...io._headers import Headers, require_headers
 from ...io._keys import as_key
 from ._memory import BYTES_PER_SAMPLE
 from ._survey import Survey
-from ._task import Assignment, Outcome, Task
+from ._task import Assignment, in_ensembles
 
 # For one axis and for two: the traces along each that a block keeps, and those that it also fits
 # to each side. The margin is about half a window, beyond which a trace has little effect.
@@ -45,6 +45,7 @@ def may_be_a_volume(survey: Survey) -> bool:
     return all(np.ptp(headers.field(name)) for name in ("iline", "xline"))
 
 
+@dataclass(eq=False, kw_only=True)
 class Block(Assignment):
     """Some neighbouring traces, whose key is that of the first node that they keep."""
 
@@ -84,24 +85,15 @@ class Block(Assignment):
             whole.put(name, values)
         return whole
 
-
-class BlockTask(Task):
-    """Writes the traces that a block keeps of each of the function's gathers."""
-
-    def _outcome(self, job: Assignment, messages: list[str]) -> Outcome:
-        assert isinstance(job, Block)
-        parts = self.function(job.gather())
-        assert isinstance(parts, list)
-        kept = np.flatnonzero(job.kept)
-        traces = []
-        for path, part in zip(self.paths, parts, strict=True):
-            headers = require_headers(part).copied(kept)
-            if not job.renumbered:
-                headers = replace(headers, positions=job.positions[kept])
-            traces.append(encode(path, part._like(part[kept], headers.offsets, headers)))
-            if job.renumbered:  # each trace is an ensemble of its own
-                _fields.put(traces[-1].records, traces[-1].layout.order, "cdpt", 1)
-        return Outcome(list(traces), messages)
+    def encoded(self, path: Path, result: Gather) -> Encoded:
+        """Only the traces that it keeps."""
+        kept = np.flatnonzero(self.kept)
+        headers = require_headers(result).copied(kept)
+        if not self.renumbered:
+            headers = replace(headers, positions=self.positions[kept])
+        traces = result._like(result[kept], headers.offsets, headers)
+        # A new trace of a stack is an ensemble of its own.
+        return in_ensembles(path, traces, 1) if self.renumbered else encode(path, traces)
 
 
 def _holes(cells: Array) -> Array:
@@ -148,27 +140,20 @@ class Stacked(Survey):
         members = np.argsort(groups.ravel(), kind="stable")
         shares = np.split(members, np.cumsum(np.bincount(groups.ravel()))[:-1])
         self._members = dict(zip(map(tuple, blocks.tolist()), shares, strict=True))
-        self._blocks = list(self._members)
-        self._tiles = tiles(nodes.tolist(), size, margin, only=self._blocks)
-
-    def as_they_appear(self) -> Stacked:
-        return self
+        tiled = tiles(nodes.tolist(), size, margin, only=self._members)
+        self._blocks = list(zip(self._members, tiled, strict=True))
 
     @property
     def memory(self) -> float:
-        traces = np.prod([axis.stop - axis.start for axis in self._tiles[0].fitted])
+        _, tile = self._blocks[0]
+        traces = np.prod([axis.stop - axis.start for axis in tile.fitted])
         return BYTES_PER_SAMPLE * float(traces) * self.index.layout.samples
-
-    @property
-    def is_sorted(self) -> bool:
-        return False
 
     def __len__(self) -> int:
         return len(self._blocks)
 
-    def __getitem__(self, number: int) -> Assignment:
-        block = self._blocks[number]
-        tile = self._tiles[number]
+    def __getitem__(self, number: int) -> Block:
+        block, tile = self._blocks[number]
         low, high = np.array([(axis.start, axis.stop) for axis in tile.fitted]).T
         around = product(*[range(k - 2, k + 2) for k in block])
         near = np.sort(np.concatenate([self._members[b] for b in around if b in self._members]))
@@ -181,11 +166,15 @@ class Stacked(Survey):
         key = tuple((self._first + corner * self._steps).tolist())
         if not read.size:
             raise ValueError(f"{self.path}: the hole at {key} is too wide to fill")
-        job = Block(as_key(key), read, self.source)
-        job.places = self._first + cells[used] * self._steps
-        job.kept = kept[used]
-        job.renumbered = self._renumbered
-        return job
+        places = self._first + cells[used] * self._steps
+        return Block(
+            as_key(key),
+            read,
+            self.source,
+            places=places,
+            kept=kept[used],
+            renumbered=self._renumbered,
+        )
 
     def order(self, absent: list[int]) -> Array:
         written = np.concatenate(list(self._members.values()))

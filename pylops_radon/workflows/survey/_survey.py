@@ -25,9 +25,9 @@ def _stamp(path: Path) -> tuple[int, int]:
 
 
 class Survey:
-    """The jobs go in the order of their keys."""
+    """The jobs go in the order of their keys. Subclasses cut the same file into other jobs."""
 
-    ensemble: int | None = None
+    ensemble: int | None = None  # the traces in each of the output's gathers, if no job is one
 
     def __init__(
         self,
@@ -37,9 +37,10 @@ class Survey:
         sample_format: str | None = None,
         bin_size: BinSize = None,
         offsets_from: str | None = None,
+        file: Rereadable | None = None,  # a copy of `path`, if one was made already
     ) -> None:
-        self._file = Rereadable(path)
-        self.path = path if self._file.path == path.absolute() else self._file.path
+        self.file = file or Rereadable(path)
+        self.path = path if self.file.path == path.absolute() else self.file.path
         self._stamp = _stamp(self.path)
         content = hashlib.sha256()
         self.index = Index(
@@ -76,12 +77,13 @@ class Survey:
 
     @property
     def memory(self) -> float:
+        """The bytes that its largest job needs."""
         return BYTES_PER_SAMPLE * float(self.index.folds.max()) * self.index.layout.samples
 
     @property
     def is_sorted(self) -> bool:
         """Whether the jobs take the traces in the file's order."""
-        return bool((np.diff(self.order([])) == 1).all())
+        return self.ensemble is None and bool((np.diff(self.order([])) == 1).all())
 
     def __len__(self) -> int:
         return len(self.index)
@@ -90,6 +92,7 @@ class Survey:
         return Assignment(*self.index[int(self._numbers[number])], self.source)
 
     def order(self, absent: list[int]) -> Array:
+        """The place in the output of each trace of the jobs that are not `absent`, in turn."""
         present = np.delete(self._numbers, absent)
         return np.concatenate([np.empty(0, int), *(self.index[int(k)][1] for k in present)])
 

@@ -1,12 +1,15 @@
-"""The work on one gather, as any worker does it."""
+"""One job of a run, as any worker does it."""
 
 from __future__ import annotations
 
+import threading
 import traceback
-from collections.abc import Callable
-from dataclasses import dataclass, field
+import warnings
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import NamedTuple
+from typing import ClassVar, Generic, NamedTuple, TypeVar
 
 import numba
 import numpy as np
@@ -15,6 +18,7 @@ from ...core import _checks, _threads
 from ...core._checks import Array
 from ...core._messages import out_of_memory
 from ...core.gather import Gather
+from ...io import _fields
 from ...io._encoding import Encoded, encode, encode_unchanged
 from ...io._headers import Headers, require_headers
 from ...io._keys import Key
@@ -22,21 +26,17 @@ from ...io.reading import Source
 from ...processing import Curve, Result
 from ...processing._curves import registry
 from ..results import Demultiple
-from ._warnings import collected_warnings
 
 
-class Assignment(NamedTuple):
+@dataclass(eq=False)
+class Assignment:
     """One gather. Its bytes come with it if they were read from a pipe."""
 
     key: Key
     positions: Array
     source: Source
     records: Array | None = None
-
-    @property
-    def kind(self) -> str:
-        """What a message calls it."""
-        return "gather"
+    kind: ClassVar[str] = "gather"  # what a message calls it
 
     def traces(self) -> tuple[Headers, Array]:
         if self.records is None:
@@ -47,6 +47,16 @@ class Assignment(NamedTuple):
         if self.records is None:
             return self.source.gather(self.key, self.positions)
         return self.source._checked(self.key, *self.traces(), self.positions)
+
+    def encoded(self, path: Path, result: Gather) -> Encoded:
+        return encode(path, result)
+
+
+def in_ensembles(path: Path, gather: Gather, numbers: Array | int) -> Encoded:
+    """New traces that are no ensemble together, with the `numbers` that they have in their own."""
+    traces = encode(path, gather)
+    _fields.put(traces.records, traces.layout.order, "cdpt", numbers)
+    return traces
 
 
 @dataclass(frozen=True)
@@ -59,6 +69,12 @@ class Outcome:
     failure: str | None = None
     details: str = ""
     measured: object = None  # what a first pass has found
+
+
+Paths = tuple[Path, ...]
+Job = TypeVar("Job", bound=Assignment)
+#: Turns a job into the traces for each path.
+Work = Callable[[Paths, Job], Outcome]
 
 
 class Described(NamedTuple):
@@ -98,25 +114,84 @@ def _as_gather(answer: object, gather: Gather) -> Gather:
     return Gather(answer.data, answer.taxis, answer.offsets, key=gather.key, headers=headers)
 
 
-@dataclass(frozen=True)
-class Task:
-    """Reads a gather, applies the function and encodes what it returns."""
+def on_gather(
+    function: Callable[[Gather], object], paths: Paths, job: Assignment, several: bool = True
+) -> Outcome:
+    """The work of a function of a gather. With `several`, it returns a result for each path."""
+    gather = job.gather()
+    answers = function(gather) if several else [function(gather)]
+    if not isinstance(answers, tuple | list) or len(answers) != len(paths):
+        raise TypeError(f"the function must return {len(paths)} results, one for each file")
+    traces = [
+        None if several and answer is None else job.encoded(path, _as_gather(answer, gather))
+        for path, answer in zip(paths, answers, strict=True)
+    ]
+    return Outcome(traces, figures=next(filter(None, map(_figures, answers)), {}))
 
-    function: Callable[[Gather], object]
-    paths: tuple[Path, ...]
-    several: bool  # the function returns a result for each path
+
+class _Collector:
+    """Collects each job's warnings, also where several threads work at once.
+
+    `warnings.catch_warnings` changes the whole process, so all threads share one use of it.
+    """
+
+    def __init__(self) -> None:
+        self._lock = threading.Lock()
+        self._messages: dict[int, list[str]] = {}  # of each thread that is collecting
+        self._restore = ExitStack()
+        self._show_as_usual: Callable[..., None] = warnings.showwarning
+
+    def _show(self, message: Warning | str, *details: object, **named: object) -> None:
+        messages = self._messages.get(threading.get_ident())
+        if messages is None:
+            self._show_as_usual(message, *details, **named)
+        elif str(message) not in messages:
+            messages.append(str(message))
+
+    @contextmanager
+    def __call__(self) -> Iterator[list[str]]:
+        thread = threading.get_ident()
+        with self._lock:
+            if not self._messages:
+                self._restore.enter_context(warnings.catch_warnings())
+                warnings.simplefilter("always", UserWarning)
+                self._show_as_usual = warnings.showwarning
+                warnings.showwarning = self._show
+            outer = self._messages.get(thread)
+            messages: list[str] = []
+            self._messages[thread] = messages
+        try:
+            yield messages
+        finally:
+            with self._lock:
+                del self._messages[thread]
+                if outer is not None:  # a survey run from within another
+                    self._messages[thread] = outer
+                if not self._messages:
+                    self._restore.close()
+
+
+collected_warnings = _Collector()
+
+
+@dataclass(frozen=True)
+class Task(Generic[Job]):
+    """Does the work on a job with a worker's threads, and catches its warnings and errors."""
+
+    work: Work[Job]
+    paths: Paths = ()
+    pass_through: bool = False  # a gather that fails is written unchanged, not left out
     threads: int | None = None
-    pass_through: bool = True  # a gather that fails is written unchanged, not left out
     curves: tuple[Curve, ...] = field(default_factory=registry.own_curves)
 
-    def __call__(self, job: Assignment) -> Outcome:
+    def __call__(self, job: Job) -> Outcome:
         for curve in self.curves:
             registry.add(curve)
         usual = _threads.thread_count()
         numba.set_num_threads(min(self.threads or usual, numba.config.NUMBA_NUM_THREADS))
         try:
             with collected_warnings() as messages, _threads.serial_blas():
-                return self._outcome(job, messages)
+                return replace(self.work(self.paths, job), warnings=messages)
         except MemoryError as error:
             return self.failed(job, out_of_memory(error))
         except Exception as error:
@@ -132,29 +207,3 @@ class Task:
         if self.pass_through:
             traces[0] = encode_unchanged(self.paths[0], *job.traces())
         return Outcome(traces, failure=cause, details=details)
-
-    def _outcome(self, job: Assignment, messages: list[str]) -> Outcome:
-        gather = job.gather()
-        answer = self.function(gather)
-        answers = answer if self.several else [answer]
-        if not isinstance(answers, tuple | list) or len(answers) != len(self.paths):
-            raise TypeError(
-                f"the function must return {len(self.paths)} results, one for each file"
-            )
-        traces = [
-            None if self.several and part is None else encode(path, _as_gather(part, gather))
-            for path, part in zip(self.paths, answers, strict=True)
-        ]
-        figures = next(filter(None, map(_figures, answers)), {})
-        return Outcome(traces, messages, figures)
-
-
-class Measuring(Task):
-    """A first pass, which writes nothing and keeps what the function returns."""
-
-    @classmethod
-    def of(cls, function: Callable[[Gather], object]) -> Measuring:
-        return cls(function, (), several=False, pass_through=False)
-
-    def _outcome(self, job: Assignment, messages: list[str]) -> Outcome:
-        return Outcome([], messages, measured=self.function(job.gather()))

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Callable, Sequence
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -14,7 +15,7 @@ from ._executors import Workers
 from ._report import SurveyReport
 from ._run import Run
 from ._survey import Survey
-from ._task import Task
+from ._task import on_gather
 
 if TYPE_CHECKING:
     from distributed import Client
@@ -91,21 +92,23 @@ def process_survey(
     """
     if not callable(function):
         raise TypeError(f"the first argument must be a function of a gather, got {function!r}")
+    names = [destination] if isinstance(destination, str | os.PathLike) else destination
+    paths = tuple(Path(name).absolute() for name in names)
     run = Run(
         Workers(workers, threads, scheduler),
+        paths,
         keep_going=keep_going,
         overwrite=overwrite,
         restart=restart,
         resume_anyway=resume_anyway,
         progress=progress,
         log=None if log is None else Path(log).absolute(),
+        pass_through=True,
     )
-    names = [destination] if isinstance(destination, str | os.PathLike) else destination
-    paths = tuple(Path(name).absolute() for name in names)
     run.check_outputs(paths, Path(source))
     survey = Survey(Path(source), key, dt, sample_format, bin_size, offsets_from)
-    task = Task(function, paths, several=names is destination)
+    work = partial(on_gather, function, several=names is destination)
     what = function if settings is None else settings
     digest = survey.settings(what, paths, run.log)
     with run.workers:
-        return run.to_files(task, survey, digest, by_value=settings is not None)
+        return run.to_files(work, survey, digest, by_value=settings is not None)
