@@ -106,7 +106,7 @@ class Running(Working, Reading):
         log: Path | None = None,
         plot: Path | None = None,
     ) -> Run:
-        """It refuses the outputs, if need be, before the input is scanned."""
+        """Refuses the outputs, if need be, before the first of the `inputs` is scanned."""
         paths = tuple(filter(None, outputs))
         check_plot(plot, self.overwrite, inputs[0], log, *paths)
         run = Run(

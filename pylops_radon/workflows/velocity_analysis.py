@@ -48,9 +48,8 @@ class VelocitySpectrum:
     values: Array
     velocities: Array
     tauaxis: Array
-    _peaks: Array  # (time, velocity, score) of each candidate, by time
     _period: float
-    _chain: Array | None = None  # those that are picked
+    _chain: Array | None = None  # (time, velocity, score) of each peak that is picked
     warnings: list[str] = field(default_factory=list)
 
     def _picked(self) -> VelocityFunction | None:
@@ -159,4 +158,4 @@ def velocity_spectrum(
     chain = best_chain(scan.peaks, period, bottom) if len(scan.peaks) else None
     doubts = [] if chain is None else doubts_about(chain, prepared, bottom)
     velocities, taus = axes.main.values, axes.tau.values
-    return VelocitySpectrum(scan.values, velocities, taus, scan.peaks, period, chain, doubts)
+    return VelocitySpectrum(scan.values, velocities, taus, period, chain, doubts)

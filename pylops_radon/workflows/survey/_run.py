@@ -38,7 +38,7 @@ class Run:
     pass_through: bool = False  # a gather that fails is written unchanged, not left out
 
     def check_outputs(self, paths: Paths, *inputs: Path) -> None:
-        """Refuse outputs that could not be written, before any work is done."""
+        """Refuse outputs that could not be written. Errors name them as `paths` do."""
         named = [path for path in (*paths, self.log) if path and path != PIPE]
         if not paths or len({path.resolve() for path in named}) < len(named):
             names = [path.name for path in named]
