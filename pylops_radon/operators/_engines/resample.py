@@ -103,7 +103,8 @@ def _sample(signals: Array, out: Array, positions: Array, table: Array, tickets:
     samples = signals.shape[1]
     padded = np.zeros(samples + 2 * TAPS, signals.dtype)
     for row in tasks(tickets, len(signals), 1):
-        padded[TAPS : TAPS + samples] = signals[row]
+        for k in range(samples):  # Numba takes three seconds to compile a copy of a slice
+            padded[TAPS + k] = signals[row, k]
         for k, position in enumerate(positions[row % len(positions)]):
             if -1 < position < samples:
                 after = int(position + 1)
@@ -129,4 +130,5 @@ def _deposit(signals: Array, values: Array, positions: Array, table: Array, tick
                 value = values[row, k]
                 for tap in range(TAPS):
                     near[tap] += value * weights[tap]
-        signals[row] = padded[TAPS : TAPS + samples]
+        for k in range(samples):
+            signals[row, k] = padded[TAPS + k]
