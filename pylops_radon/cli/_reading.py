@@ -14,7 +14,7 @@ from ..core.velocity import VelocityField
 from ..io._keys import Names
 from ..io._matching import lookup_fields, varies
 from ..io._pipe import PIPE, NotSU, Pipe
-from ..io._safety import Rereadable
+from ..io._rereading import Rereadable
 from ..io.reading import Index
 from ..workflows.panel_traces import is_panel
 from ..workflows.survey._survey import Survey

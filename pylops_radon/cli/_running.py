@@ -18,7 +18,8 @@ from ..core import _checks
 from ..core.gather import Gather
 from ..core.velocity import VelocityField
 from ..io._pipe import PIPE, Pipe
-from ..io._safety import Rereadable, naming, save_figure
+from ..io._rereading import Rereadable
+from ..io._safety import naming, save_figure
 from ..workflows import Denoising, SurfaceWaves
 from ..workflows.survey._executors import Workers
 from ..workflows.survey._first_pass import FirstPass
@@ -195,6 +196,12 @@ def _to_standard_output(run: Run, work: Work, survey: Survey) -> SurveyReport:
     return report
 
 
+def refuse_keep_going(run: Run) -> None:
+    """For a run in blocks, none of which can be left out."""
+    if run.keep_going:
+        raise ValueError("--keep-going is for gathers, and this file is done in blocks")
+
+
 def process(
     run: Run,
     function: Callable[[Gather], object],
@@ -206,8 +213,8 @@ def process(
 ) -> None:
     """Run a function that returns a result for each path, and say how it went."""
     in_blocks = isinstance(opened, Stacked)
-    if in_blocks and run.keep_going:
-        raise ValueError("--keep-going is for gathers, and this file is done in blocks")
+    if in_blocks:
+        refuse_keep_going(run)
     run = replace(run, pass_through=pass_through and not in_blocks)
     report = write(run, partial(on_gather, function), opened, settings, newer_settings)
     summarise(run, report, "block" if in_blocks else "gather")

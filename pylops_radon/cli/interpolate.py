@@ -19,7 +19,7 @@ from ..workflows.survey._stacked import Stacked
 from ._modelling import Modelling
 from ._options import Gain, Input, KeepGoing, Offsets, Output, Velocity, offset_axis, read_picks
 from ._reading import largest_offset, require_offsets
-from ._running import Running, process, settings_of, summarise, write
+from ._running import Running, process, refuse_keep_going, settings_of, summarise, write
 
 
 def _interpolated(
@@ -85,8 +85,7 @@ def interpolate(
     if offsets and isinstance(bin_numbers(running.bin_size), tuple):
         if not unnamed:
             raise ValueError("a 3D survey is regularised by local plane waves; give no curve")
-        if keep_going:
-            raise ValueError("--keep-going is for gathers, and this file is done in blocks")
+        refuse_keep_going(run)
         classes = _offset_classes(offset_axis(*offsets), cross_offsets)
         velocities = read_picks(velocity)
         survey = replace(running, key="iline,xline").survey(source)

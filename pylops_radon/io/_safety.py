@@ -1,24 +1,13 @@
-"""Keeps outputs from replacing what they should not, and from appearing half written.
-
-An input that can be read only once, or only by this process, is made a plain file.
-"""
+"""Keeps outputs from replacing what they should not, and from appearing half written."""
 
 from __future__ import annotations
 
 import io
 import os
-import shutil
-import tempfile
-import weakref
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, nullcontext, suppress
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
-
-from ..core._messages import COPY_PREFIX
-
-# Names in these folders stand for what one process has open. A worker would find another file.
-_OF_THIS_PROCESS = ("/dev/fd/", "/dev/std", "/proc/")
 
 
 def check_output(path: Path, overwrite: bool, *inputs: Path) -> None:
@@ -120,22 +109,3 @@ class Claim:
 def lock(file: BinaryIO, path: Path) -> None:
     """Claim the output `path` until its working `file` is closed."""
     _claims_until_closed[file] = Claim(path)
-
-
-class Rereadable:
-    """`path` is the file itself, or a temporary copy that lasts as long as this object.
-
-    A `stream` is copied, after the bytes that were `taken` from it already.
-    """
-
-    def __init__(self, path: Path, stream: BinaryIO | None = None, taken: bytes = b"") -> None:
-        self.path = path.absolute()
-        if stream is None and not (str(self.path).startswith(_OF_THIS_PROCESS) or path.is_fifo()):
-            return
-        folder = tempfile.mkdtemp(prefix=COPY_PREFIX)
-        weakref.finalize(self, shutil.rmtree, folder, ignore_errors=True)
-        self.path = Path(folder, self.path.name)
-        opened = path.open("rb") if stream is None else nullcontext(stream)
-        with opened as source, naming(Path(folder).parent), self.path.open("wb") as file:
-            file.write(taken)
-            shutil.copyfileobj(source, file)

@@ -20,7 +20,7 @@ from ._detecting import detect
 from ._headers import FileGeometry, Headers, RawHeaders
 from ._keys import Key, KeyNames, Names, as_key, key_names
 from ._layout import Layout
-from ._safety import Rereadable
+from ._rereading import Rereadable
 from ._scanning import Scan
 
 PathLike = str | os.PathLike[str]

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Self
 
 import numpy as np
 
-from ..core import _checks, _units
+from ..core import _units
 from ..core._checks import Array
 from ..core.gather import Gather
 from ..core.panel import axes_of
@@ -91,9 +91,8 @@ class Separation(Result[Gather]):
         self.operator = None if fitted is None else fitted.operator
         self.mask = None if fitted is None else fitted.mask
         self.misfit = None if fitted is None else fitted.misfit
-        self.warnings.extend(self._reasons_for_doubt())
-        for doubt in self.warnings:
-            _checks.warn(doubt)
+        for reason in self._reasons_for_doubt():
+            self._doubt(reason)
 
     def with_region(self, region: Region, /) -> Self:
         """The result for another region, from the same fit. It costs one transform.

@@ -14,6 +14,7 @@ from ..core import _checks, _threads
 from ..core._checks import Array
 from ..operators._engines.arrays import added
 from ._linear import factors_of, norm
+from ._same_axes import warn_of_other_axes
 from .base import Solver
 from .irls import IRLS, PyLopsIRLS
 from .least_squares import CGLS, Direct
@@ -31,10 +32,6 @@ NAMES: dict[str, Callable[..., Solver]] = {
     "ista": ISTA,
     "fista": FISTA,
 }
-# Offsets count as the same within this share of the largest, since headers round them.
-_OFFSET_SLACK = 0.005
-# Times count as the same within this share of a sample, which moves no event noticeably.
-_TIME_SLACK = 0.1
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -164,7 +161,7 @@ def invert(
     if not (hasattr(op, "matvec") and hasattr(op, "rmatvec")):
         raise TypeError(f"op must be a linear operator, got {type(op).__name__}")
     solver = as_solver(solver)
-    _warn_of_other_axes(op, data)
+    warn_of_other_axes(op, data)
     op = aslinearoperator(op)
     x0 = solver.x0 if x0 is None else x0
     model_weights = solver.model_weights if model_weights is None else model_weights
@@ -206,35 +203,6 @@ def _kept_traces(op: LinearOperator) -> tuple[LinearOperator, Array] | None:
     numbers = np.arange(inner.shape[0]).reshape(restriction.dims)
     kept = np.take(numbers, restriction.iava, axis=restriction.axis).ravel()
     return (inner, kept) if len(np.unique(kept)) == len(kept) else None
-
-
-def _differ(ours: object, theirs: Array, slack: float) -> bool:
-    if not isinstance(ours, np.ndarray) or ours.shape != theirs.shape:
-        return False
-    return bool(abs(ours - theirs).max() > slack)
-
-
-def _warn_of_other_axes(op: LinearOperator, data: object) -> None:
-    """Notice a gather that the operator was not built for.
-
-    Plain arrays and composed operators have no axes to compare. It is no error, because an
-    operator may be built in another unit, or about another origin.
-    """
-    taxis, offsets, dt = (getattr(data, name, None) for name in ("taxis", "offsets", "dt"))
-    if taxis is None or offsets is None or dt is None:
-        return
-    slack = _OFFSET_SLACK * abs(offsets).max()
-    built_for = getattr(op, "offsets", None)
-    if _differ(built_for, offsets, slack) and _differ(built_for, abs(offsets), slack):
-        other = "offsets"
-    elif _differ(getattr(op, "taxis", None), taxis, _TIME_SLACK * dt):
-        other = "times"
-    else:
-        return
-    _checks.warn(
-        f"the operator was built for other {other} than the gather's, and its own are used; "
-        "if you mean that, give gather.data"
-    )
 
 
 def solved(problem: Problem, solver: Solver, data_shape: tuple[int, ...]) -> Inversion:

@@ -21,7 +21,8 @@ from scenes.shots import names, process, wait_until
 import pylops_radon as pr
 from pylops_radon.workflows.survey._executors import Workers
 from pylops_radon.workflows.survey._survey import Survey
-from pylops_radon.workflows.survey._task import Task, collected_warnings, on_gather
+from pylops_radon.workflows.survey._task import Task, on_gather
+from pylops_radon.workflows.survey._warnings import collected_warnings
 
 pytestmark = pytest.mark.usefixtures("in_a_scratch_folder")
 

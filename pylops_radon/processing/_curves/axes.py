@@ -28,6 +28,7 @@ _USUAL_ROWS = 112
 _NEGATIVE_MOVEOUT = 0.2
 # An axis grows by 4 rows at a time, so that small changes in the data move nothing.
 _ROWS_AT_A_TIME = 4
+# The usual range is a whole number of those, and this much more keeps rounding from deciding.
 _ROUNDING = 1e-6
 # The scan for events tries curves 1.5 rows apart. It has only to find them.
 _SCAN_STEP = 1.5
@@ -93,7 +94,6 @@ def _multiples_of(step: float, low: float, high: float) -> Array:
     """Whole numbers of steps that cover a range."""
     rows = _ROWS_AT_A_TIME
     first = rows * np.floor(low / step / rows)
-    # The usual range is itself a whole number of steps, and rounding must not decide its end.
     last = rows * np.ceil(high / step / rows + _ROUNDING)
     return step * np.arange(first, last + 1)
 

@@ -12,7 +12,7 @@ import numpy as np
 from ...core._checks import Array
 from ...io._binning import BinSize, bin_numbers
 from ...io._keys import KeyNames
-from ...io._safety import Rereadable
+from ...io._rereading import Rereadable
 from ...io.reading import Index
 from ._fingerprint import fingerprint
 from ._memory import BYTES_PER_SAMPLE
